@@ -1,0 +1,14 @@
+file(GLOB sources CONFIGURE_DEPENDS
+     core/*.cpp io/*.cpp lap/*.cpp qap/*.cpp reference/*.cpp simd/*.cpp transform/*.cpp verify/*.cpp)
+if(ADMIT_WITH_CUDA)
+  list(FILTER sources EXCLUDE REGEX "core/no_cuda.cpp$")
+endif()
+
+add_library(admit_host OBJECT ${sources})
+target_link_libraries(admit_host PRIVATE admit_internal OpenMP::OpenMP_CXX hwy::hwy)
+target_include_directories(admit_host SYSTEM PRIVATE ${ADMIT_XXHASH_DIR})
+# The kernels need a vector length that is known when compiling.
+target_compile_definitions(admit_host PRIVATE ADMIT_VERSION="${PROJECT_VERSION}"
+  "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# The back ends must round alike, so only explicit calls may fuse a multiply and an add.
+target_compile_options(admit_host PRIVATE -ffp-contract=off)

@@ -1,0 +1,76 @@
+#include "qap/bound_run.hpp"
+
+#include <utility>
+
+#include "core/access.hpp"
+#include "qap/descent.hpp"
+#include "verify/conclusion.hpp"
+
+namespace admit::detail {
+
+bound_run::bound_run(const executor& where, const qap_problem& problem,
+                     const qap_bound_options& options)
+    : on(where),
+      round_limit(options.rounds),
+      clock(options.control),
+      costs(on, access::storage_of(problem), options.sense),
+      pass(on, costs, options.engine, clock),
+      problem_(problem),
+      best_{problem.size(), options.sense, problem.fingerprint(), costs.scale_exponent()} {}
+
+leader_optimum bound_run::certify_without_symmetrizing() {
+  const double start = clock.elapsed();
+  return record(pass.without_symmetrizing(), start);
+}
+
+leader_optimum bound_run::certify(effort how) {
+  const double start = clock.elapsed();
+  return record(pass.symmetrized(how), start);
+}
+
+leader_optimum bound_run::record(leader_optimum optimum, double start) {
+  if (optimum.total > best_total_) {
+    best_total_ = optimum.total;
+    pass.download(best_.block_rows, best_.block_columns);
+    best_.leader_rows = optimum.alpha;
+    best_.leader_columns = optimum.beta;
+  }
+  exact_seconds_ += clock.elapsed() - start;
+
+  std::vector<i32> permutation = optimum.assignment;
+  const i128 value = descend(costs, permutation);
+  if (value < least_value_ && problem_.objective(permutation)) {
+    least_value_ = value;
+    best_.assignment = std::move(permutation);
+  }
+  proved_ = conclude(problem_, best_);
+  report();
+  return optimum;
+}
+
+bool bound_run::settled() const {
+  return proved_.status == status::optimal || proved_.status == status::infeasible;
+}
+
+std::optional<stop_reason> bound_run::must_stop() const {
+  if (settled()) return stop_reason::finished;
+  if (round_limit && rounds >= *round_limit) return stop_reason::round_limit;
+  if (clock.must_stop()) return clock.reason();
+  return std::nullopt;
+}
+
+void bound_run::report() { clock.report({proved_.bound, proved_.objective, rounds}); }
+
+qap_bound_result bound_run::finish(stop_reason reason) {
+  return {.status = proved_.status,
+          .bound = proved_.bound,
+          .objective = proved_.objective,
+          .assignment = best_.assignment,
+          .certificate = std::move(best_),
+          .stopped = settled() ? stop_reason::finished : reason,
+          .rounds = rounds,
+          .seconds = clock.elapsed(),
+          .exact_seconds = exact_seconds_};
+}
+
+}  // namespace admit::detail

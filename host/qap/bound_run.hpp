@@ -1,0 +1,50 @@
+/// What the methods share: the exact pass, the limits, and the best results so far.
+#pragma once
+
+#include <optional>
+
+#include "admit/qap_bound.hpp"
+#include "qap/exact_pass.hpp"
+
+namespace admit::detail {
+
+class bound_run {
+ public:
+  bound_run(const executor& where, const qap_problem& problem, const qap_bound_options& options);
+
+  /// Runs a pass, and keeps its bound and its permutation if they are the best so far.
+  leader_optimum certify_without_symmetrizing();
+  leader_optimum certify(effort how);
+
+  /// Whether the status is `optimal` or `infeasible`.
+  [[nodiscard]] bool settled() const;
+  /// The best permutation's value less the best bound, in fixed point.
+  [[nodiscard]] double gap() const { return static_cast<double>(least_value_ - best_total_); }
+  /// Why the method must end before another round, if it must.
+  [[nodiscard]] std::optional<stop_reason> must_stop() const;
+  void report();
+  qap_bound_result finish(stop_reason reason);
+
+  const executor& on;
+  const std::optional<i64> round_limit;
+  run_clock clock;
+  const fixed_costs costs;
+  exact_pass pass;
+  i64 rounds = 0;
+
+ private:
+  leader_optimum record(leader_optimum optimum, double start);
+
+  const qap_problem& problem_;
+  qap_certificate best_;
+  verification proved_;
+  i128 best_total_ = -(i128{1} << 100);
+  i128 least_value_ = i128{1} << 100;
+  double exact_seconds_ = 0;
+};
+
+/// The methods. Each starts from a run that holds the Gilmore-Lawler bound.
+stop_reason ascend_exactly(bound_run& run, leader_optimum start);
+stop_reason ascend_smoothly(bound_run& run);
+
+}  // namespace admit::detail

@@ -1,0 +1,13 @@
+/// Improves the permutations that the bounds meet.
+#pragma once
+
+#include <span>
+
+#include "qap/fixed_costs.hpp"
+
+namespace admit::detail {
+
+/// Swaps pairs until no swap helps, and returns the permutation's value in fixed point.
+i128 descend(const fixed_costs& costs, std::span<i32> permutation);
+
+}  // namespace admit::detail

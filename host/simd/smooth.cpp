@@ -1,0 +1,247 @@
+#include "kernels/smooth.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "core/buffer.hpp"
+#include "core/parallel.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "simd/smooth.cpp"
+#include <hwy/foreach_target.h>
+
+#include "simd/powers-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace admit::detail::HWY_NAMESPACE {
+namespace {
+
+constexpr i64 lanes = float_lanes;
+
+/// The blocks (i, j) of one tile, one in each lane. It works on doubled entries without the row's
+/// own u, which shifts a whole row alike: the new u is half the old plus half their soft minimum.
+template <int Terms>
+class tile_reducer {
+ public:
+  /// `work` holds 3n vectors.
+  tile_reducer(const smooth_state& s, float temperature, int i, int j, float* work)
+      : s_(s),
+        i_(i),
+        j_(j),
+        temperature_(temperature),
+        v_(s.v + s.tiled(i, 0, j)),
+        weights_(work),
+        column_weights_(work + 2 * lanes * s.n) {}
+
+  void run() {
+    const int n = s_.n;
+    std::fill_n(column_weights_, n * lanes, 0.0F);
+    floats raised = load(s_.leaders + s_.plain(i_, j_));
+    const auto nth = [&](int row) { return row + (row >= i_ ? 1 : 0); };
+    int row = 0;
+    for (; row + 2 < n; row += 2) raised = hn::Add(raised, reduce_rows<2>({nth(row), nth(row + 1)}));
+    if (row + 1 < n) raised = hn::Add(raised, reduce_rows<1>({nth(row)}));
+
+    for (i64 at = 0; at < n * lanes; at += lanes) {
+      const floats weight = hn::Max(load(column_weights_ + at), splat(least_column_weight));
+      const floats v = hn::NegMulAdd(splat(temperature_), log2(weight), load(v_ + at));
+      store(v, v_ + at);
+      raised = hn::Add(raised, hn::IfThenZeroElse(hn::Lt(v, splat(masked_dual / 2)), v));
+    }
+    store(raised, s_.raised + s_.plain(i_, j_));
+  }
+
+ private:
+  /// Writes the rows' doubled entries to `weights_`, and finds their minima. Taking two rows at
+  /// once shares the loads of v and the distances.
+  template <int Rows>
+  HWY_INLINE void form_rows(const std::array<int, Rows>& ks, floats (&least)[Rows]) const {
+    const float* mirror_u[Rows];
+    const float* mirror_v[Rows];
+    const float* pairs[Rows] = {};
+    floats flow[Rows][Terms + 1];
+    for (int r = 0; r < Rows; ++r) {
+      mirror_u[r] = s_.mirror_u + s_.plain(i_, ks[r], 0);
+      mirror_v[r] = s_.mirror_v + s_.tiled(ks[r], 0, j_);
+      if (Terms == 0) pairs[r] = s_.pairs + i_ * s_.cube_size() + s_.tiled(ks[r], 0, j_);
+      for (int term = 0; term < Terms; ++term) {
+        flow[r][term] = splat(s_.flows[term * s_.square_size() + s_.plain(i_, ks[r])]);
+      }
+      least[r] = splat(infinity<float>);
+    }
+    const float* distances = Terms == 0 ? nullptr : s_.distances + s_.tiled(0, j_);
+    const i64 next_term = s_.square_size();
+    const float* v = v_;
+    float* out = weights_;
+    for (i64 l = 0, n = s_.n; l < n; ++l) {
+      const floats own = load(v + l * lanes);
+      floats distance[Terms + 1];
+      for (int term = 0; term < Terms; ++term) {
+        distance[term] = load(distances + term * next_term + l * lanes);
+      }
+      for (int r = 0; r < Rows; ++r) {
+        floats entry = Terms == 0 ? hn::Sub(load(pairs[r] + l * lanes), own)
+                                  : hn::MulSub(flow[r][0], distance[0], own);
+        if constexpr (Terms == 2) entry = hn::MulAdd(flow[r][1], distance[1], entry);
+        entry = hn::Sub(entry, hn::Add(splat(mirror_u[r][l]), load(mirror_v[r] + l * lanes)));
+        least[r] = hn::Min(least[r], entry);
+        store(entry, out + (l * Rows + r) * lanes);
+      }
+    }
+  }
+
+  /// Reduces the rows, adds their weights to the columns', and returns the sum of their new u.
+  template <int Rows>
+  HWY_INLINE floats reduce_rows(const std::array<int, Rows>& ks) const {
+    const i64 n = s_.n;
+    float* weights = weights_;
+    float* column_weights = column_weights_;
+    floats least[Rows];
+    form_rows<Rows>(ks, least);
+
+    const weigher weigh(2 * temperature_);
+    floats total[Rows];
+    for (int r = 0; r < Rows; ++r) total[r] = splat(0);
+    for (i64 l = 0; l < n; ++l) {
+      for (int r = 0; r < Rows; ++r) {
+        float* at = weights + (l * Rows + r) * lanes;
+        const floats weight = weigh(hn::Sub(least[r], load(at)));
+        total[r] = hn::Add(total[r], weight);
+        store(weight, at);
+      }
+    }
+
+    floats sum = splat(0);
+    floats scale[Rows];
+    for (int r = 0; r < Rows; ++r) {
+      float* at = s_.u + s_.tiled(i_, ks[r], j_);
+      const floats half = hn::Mul(hn::Add(load(at), least[r]), splat(0.5F));
+      const floats u = hn::NegMulAdd(splat(temperature_), log2(total[r]), half);
+      store(u, at);
+      sum = hn::Add(sum, u);
+      scale[r] = hn::Div(splat(1), total[r]);
+    }
+    for (i64 l = 0; l < n; ++l) {
+      floats weight = load(column_weights + l * lanes);
+      for (int r = 0; r < Rows; ++r) {
+        weight = hn::MulAdd(load(weights + (l * Rows + r) * lanes), scale[r], weight);
+      }
+      store(weight, column_weights + l * lanes);
+    }
+    return sum;
+  }
+
+  const smooth_state& s_;
+  int i_;
+  int j_;
+  float temperature_;
+  float* v_;
+  float* weights_;
+  float* column_weights_;
+};
+
+/// The tile is the outer loop because its part of `mirror_v` serves every i.
+template <int Terms>
+void reduce_range(const executor& on, const smooth_state& s, float temperature, int first,
+                  int last) {
+  const buffer<float> work(on, 3 * lanes * s.n);
+  for (int j = 0; j < s.n; j += lanes) {
+    for (int i = first; i < last; ++i) tile_reducer<Terms>(s, temperature, i, j, work.data()).run();
+  }
+}
+
+void reduce_blocks(const executor& on, const smooth_state& s, float temperature, int first,
+                   int last) {
+  constexpr std::array by_terms{reduce_range<0>, reduce_range<1>, reduce_range<2>};
+  parallel_for(on.threads(), last - first, s.cube_size() / 4, sharing::even, [&](i64 from, i64 to) {
+    by_terms[s.terms](on, s, temperature, first + static_cast<int>(from),
+                      first + static_cast<int>(to));
+  });
+}
+
+/// Lane by lane, the soft minimum over q < n of `rows[q * stride] - duals[q]`.
+floats soft_minimum(const float* rows, i64 stride, const float* duals, int n, float temperature) {
+  const auto value = [&](int q) HWY_ATTR { return hn::Sub(load(rows + q * stride), splat(duals[q])); };
+  floats least = splat(infinity<float>);
+  for (int q = 0; q < n; ++q) least = hn::Min(least, value(q));
+  const weigher weigh(temperature);
+  floats total = splat(0);
+  for (int q = 0; q < n; ++q) total = hn::Add(total, weigh(hn::Sub(least, value(q))));
+  return hn::NegMulAdd(splat(temperature), log2(total), least);
+}
+
+void reduce_leaders(const executor& on, const smooth_state& s, float temperature, double* value) {
+  const buffer<float> transposed(on, s.square_size());
+  transposed.clear();
+  for (int i = 0; i < s.n; ++i) {
+    for (int j = 0; j < s.n; ++j) transposed.data()[s.plain(j, i)] = s.raised[s.plain(i, j)];
+  }
+  for (int sweep = 0; sweep < leader_sweeps; ++sweep) {
+    for (int i = 0; i < s.n; i += lanes) {
+      store(soft_minimum(transposed.data() + i, s.pitch, s.beta, s.n, temperature), s.alpha + i);
+    }
+    for (int j = 0; j < s.n; j += lanes) {
+      store(soft_minimum(s.raised + j, s.pitch, s.alpha, s.n, temperature), s.beta + j);
+    }
+  }
+  double sum = 0;
+  for (int q = 0; q < s.n; ++q) sum += double{s.alpha[q]} + double{s.beta[q]};
+  *value = sum;
+}
+
+HWY_INLINE floats carry_on(floats now, float* current, float* last, float momentum) {
+  const floats next = hn::MulAdd(splat(momentum), hn::Sub(now, load(last)), now);
+  store(now, last);
+  store(next, current);
+  return next;
+}
+
+void advance_tile(const smooth_state& s, float momentum, int i, int j) {
+  const floats duals = hn::Add(splat(s.alpha[i]), load(s.beta + j));
+  const floats rest = hn::Sub(load(s.raised + s.plain(i, j)), duals);
+  const floats part = hn::Div(rest, splat(static_cast<float>(s.n - 1)));
+  const i64 first = s.tiled(i, 0, j);
+  for (int q = 0; q < s.n; ++q) {
+    const i64 at = first + q * lanes;
+    carry_on(load(s.v + at), s.v + at, s.last_v + at, momentum);
+    if (q == i) continue;
+    const floats u = carry_on(hn::Sub(load(s.u + at), part), s.u + at, s.last_u + at, momentum);
+    store(u, s.mirror_u + s.plain(q, i, j));
+  }
+
+  const hn::RebindToSigned<float_tag> ints;
+  const auto down = hn::Mul(hn::Iota(ints, 0), hn::Set(ints, float_lanes));
+  const int count = std::min(float_lanes, s.n - j);
+  for (int q = 0; q < s.n; q += lanes) {
+    const auto rows = hn::Min(down, hn::Set(ints, (s.n - 1 - q) * float_lanes));
+    float* out = s.mirror_v + s.tiled(i, j, q);
+    for (int lane = 0; lane < count; ++lane) {
+      store(hn::GatherIndex(float_tag(), s.v + first + q * lanes + lane, rows), out + lane * lanes);
+    }
+  }
+}
+
+void advance(const executor& on, const smooth_state& s, float momentum) {
+  parallel_for(on.threads(), s.n, s.cube_size() / 4, sharing::even, [&](i64 first, i64 last) {
+    for (auto i = static_cast<int>(first); i < last; ++i) {
+      for (int j = 0; j < s.n; j += lanes) advance_tile(s, momentum, i, j);
+    }
+  });
+}
+
+}  // namespace
+
+smooth_kernels smooth_table() { return {float_lanes, false, reduce_blocks, reduce_leaders, advance}; }
+
+}  // namespace admit::detail::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace admit::detail {
+
+HWY_EXPORT(smooth_table);
+
+smooth_kernels smooth_kernels::simd() { return HWY_DYNAMIC_DISPATCH(smooth_table)(); }
+
+}  // namespace admit::detail
+#endif

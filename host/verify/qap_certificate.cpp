@@ -1,0 +1,146 @@
+/// Checks the inequalities of docs/certificates.md, from the caller's own costs.
+#include <cmath>
+#include <utility>
+
+#include "admit/certificate.hpp"
+#include "core/access.hpp"
+#include "core/qap_storage.hpp"
+#include "core/views.hpp"
+#include "verify/conclusion.hpp"
+
+namespace admit {
+namespace {
+
+using namespace detail;
+
+/// Above every sum of duals, so it serves for ∞, and costs may be cut off here.
+constexpr i128 huge = i128{1} << 100;
+constexpr int greatest_integer_exponent = 60;
+constexpr int greatest_real_exponent = 4096;
+
+/// mantissa · 2^exponent.
+struct dyadic {
+  i64 mantissa;
+  int exponent;
+};
+
+dyadic exactly(double value) {
+  int exponent = 0;
+  const double fraction = std::frexp(value, &exponent);
+  return {static_cast<i64>(fraction * 0x1p53), exponent - 53};
+}
+
+/// ⌊sign · a · b · 2^exponent⌋. The limits on integer problems keep a · b within 2⁵⁵.
+i128 scaled_product(i64 a, i64 b, int sign, int exponent) {
+  return i128{a * b * sign} * (i64{1} << exponent);
+}
+
+/// The same, cut off at `huge`. A product below -`huge` becomes -4 `huge`, which fails every
+/// inequality unless the other cost in it is forbidden.
+i128 scaled_product(double a, double b, int sign, int exponent) {
+  const dyadic x = exactly(a);
+  const dyadic y = exactly(b);
+  const i128 product = i128{x.mantissa} * y.mantissa * sign;
+  const int shift = x.exponent + y.exponent + exponent;
+  // The product of two mantissas is 0, or at least 2¹⁰⁴ in size.
+  const i128 scaled = shift >= 0 ? product : product >> std::min(-shift, 127);
+  return scaled < -huge ? -4 * huge : std::min(scaled, huge);
+}
+
+template <class T>
+class inequalities {
+ public:
+  inequalities(const qap_arrays<T>& costs, const qap_certificate& proof)
+      : costs_(costs), proof_(proof), n_(proof.size), sign_(proof.sense == sense::minimize ? 1 : -1) {}
+
+  /// The first inequality that fails, or "".
+  [[nodiscard]] std::string fault() const {
+    for (i64 i = 0; i < n_; ++i) {
+      for (i64 j = 0; j < n_; ++j) {
+        if (!leader_holds(i, j)) return message("the duals exceed the cost of ", i, " -> ", j);
+      }
+    }
+    for (i64 k = 0; k < n_; ++k) {
+      for (i64 i = 0; i < k; ++i) {
+        if (std::string found = pair_fault(i, k); !found.empty()) return found;
+      }
+    }
+    return {};
+  }
+
+ private:
+  [[nodiscard]] i128 u(i64 i, i64 j, i64 k) const { return proof_.block_rows[(i * n_ + j) * n_ + k]; }
+  [[nodiscard]] i128 v(i64 i, i64 j, i64 l) const {
+    return proof_.block_columns[(i * n_ + j) * n_ + l];
+  }
+
+  [[nodiscard]] i128 scaled(T cost) const {
+    return is_infinite(cost) ? 8 * huge : scaled_product(cost, T{1}, sign_, proof_.scale_exponent);
+  }
+  [[nodiscard]] i128 cost(i64 i, i64 j, i64 k, i64 l) const {
+    if (!costs_.d.empty()) return scaled(costs_.d[((i * n_ + j) * n_ + k) * n_ + l]);
+    return scaled_product(costs_.a[i * n_ + k], costs_.b[j * n_ + l], sign_, proof_.scale_exponent);
+  }
+
+  [[nodiscard]] bool leader_holds(i64 i, i64 j) const {
+    i128 left = cost(i, j, i, j) - proof_.leader_rows[i] - proof_.leader_columns[j];
+    if (!costs_.linear.empty()) left += scaled(costs_.linear[i * n_ + j]);
+    for (i64 q = 0; q < n_; ++q) left += (q == i ? 0 : u(i, j, q)) + (q == j ? 0 : v(i, j, q));
+    return left >= 0;
+  }
+
+  [[nodiscard]] std::string pair_fault(i64 i, i64 k) const {
+    for (i64 j = 0; j < n_; ++j) {
+      for (i64 l = 0; l < n_; ++l) {
+        const i128 taken = u(i, j, k) + v(i, j, l) + u(k, l, i) + v(k, l, j);
+        if (l != j && taken > cost(i, j, k, l) + cost(k, l, i, j)) {
+          return message("the duals exceed the cost of ", i, " -> ", j, " with ", k, " -> ", l);
+        }
+      }
+    }
+    return {};
+  }
+
+  const qap_arrays<T>& costs_;
+  const qap_certificate& proof_;
+  i64 n_;
+  int sign_;
+};
+
+/// Why the certificate cannot belong to the problem, or "".
+std::string mismatch(const qap_storage& problem, const qap_certificate& proof) {
+  const i64 n = problem.n;
+  if (proof.size != n) return message("it is for an instance of size ", proof.size, ", not ", n);
+  if (proof.fingerprint != problem.fingerprint) return "it is for another instance of this size";
+  if (std::ssize(proof.block_rows) != n * n * n || std::ssize(proof.block_columns) != n * n * n ||
+      std::ssize(proof.leader_rows) != n || std::ssize(proof.leader_columns) != n) {
+    return "it has the wrong number of duals";
+  }
+  const int most = problem.is_integer() ? greatest_integer_exponent : greatest_real_exponent;
+  if (proof.scale_exponent > most || proof.scale_exponent < (problem.is_integer() ? 0 : -most)) {
+    return message("its scale 2^", proof.scale_exponent, " is out of range");
+  }
+  const bool minimize = proof.sense == sense::minimize;
+  if (const auto& entry = minimize ? problem.negative_infinity : problem.positive_infinity;
+      !entry.empty()) {
+    return entry + " is infinite on the side that its objective seeks";
+  }
+  if (proof.assignment.empty()) return {};
+  const std::string fault = permutation_fault<i32>(proof.assignment, n);
+  return fault.empty() ? fault : "its assignment is not a permutation: " + fault;
+}
+
+}  // namespace
+
+verification verify(const qap_problem& problem, const qap_certificate& certificate) {
+  const qap_storage& storage = access::storage_of(problem);
+  std::string reason = mismatch(storage, certificate);
+  if (reason.empty()) {
+    reason = std::visit([&](const auto& costs) { return inequalities(costs, certificate).fault(); },
+                        storage.arrays);
+  }
+  if (!reason.empty()) return {.reason = std::move(reason)};
+  return conclude(problem, certificate);
+}
+
+}  // namespace admit

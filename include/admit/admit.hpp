@@ -1,0 +1,14 @@
+/// The whole public API.
+#pragma once
+
+#include "admit/certificate.hpp"
+#include "admit/common.hpp"
+#include "admit/context.hpp"
+#include "admit/error.hpp"
+#include "admit/generate.hpp"
+#include "admit/io.hpp"
+#include "admit/lap.hpp"
+#include "admit/qap_bound.hpp"
+#include "admit/qap_problem.hpp"
+#include "admit/transform.hpp"
+#include "admit/view.hpp"

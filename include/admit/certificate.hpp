@@ -1,0 +1,52 @@
+/// Proofs of bounds, and their independent check.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <iosfwd>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "admit/common.hpp"
+#include "admit/qap_problem.hpp"
+
+namespace admit {
+
+/// The duals of an admissible transformation that leaves no cost negative. They count units of
+/// 2^-scale_exponent, and belong to the negated costs when maximising. docs/certificates.md states
+/// the inequalities that they satisfy.
+struct qap_certificate {
+  int size = 0;
+  admit::sense sense = sense::minimize;
+  std::uint64_t fingerprint = 0;  ///< Of the instance.
+  int scale_exponent = 0;
+  std::vector<std::int64_t> block_rows{};      ///< u(i, j, k), n³ of them.
+  std::vector<std::int64_t> block_columns{};   ///< v(i, j, l), n³ of them.
+  std::vector<std::int64_t> leader_rows{};     ///< α(i).
+  std::vector<std::int64_t> leader_columns{};  ///< β(j).
+  std::vector<std::int32_t> assignment{};      ///< The best permutation met, or empty.
+};
+
+/// What a certificate proves. Only `reason` has a meaning unless it is valid.
+struct verification {
+  bool valid = false;
+  std::string reason{};  ///< Why it is not valid.
+  admit::status status = status::invalid;
+  number bound{};
+  std::optional<number> objective{};  ///< Of the certificate's assignment.
+};
+
+/// Checks every inequality in exact integer arithmetic, with no code of the solvers. O(n⁴) time.
+ADMIT_API verification verify(const qap_problem& problem, const qap_certificate& certificate);
+
+/// The path's old content is replaced only once the new one is complete.
+ADMIT_API void write_certificate(const std::filesystem::path& path,
+                                 const qap_certificate& certificate);
+ADMIT_API void write_certificate(std::ostream& out, const qap_certificate& certificate);
+
+/// Throws `integrity_error` for a file that was cut short or altered. `name` is for messages.
+ADMIT_API qap_certificate read_qap_certificate(const std::filesystem::path& path);
+ADMIT_API qap_certificate read_qap_certificate(std::istream& in, const std::string& name);
+
+}  // namespace admit

@@ -1,0 +1,96 @@
+/// The vocabulary that all problem kinds share.
+#pragma once
+
+#include <atomic>
+#include <compare>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+
+#include "admit/export.hpp"
+
+namespace admit {
+
+enum class sense : std::uint8_t { minimize, maximize };
+
+/// How linear assignment problems are solved.
+enum class engine : std::uint8_t {
+  automatic,
+  covering,  ///< The paper's method: kernels transform the costs, the host grows the matchings.
+  fused,     ///< Shortest augmenting paths, a whole problem in one kernel.
+};
+
+/// What a solver concluded.
+enum class status : std::uint8_t {
+  optimal,     ///< The assignment is proved best.
+  feasible,    ///< There is an assignment, not proved best.
+  bounded,     ///< There is only a bound.
+  infeasible,  ///< Every assignment uses a forbidden entry.
+  invalid,     ///< One problem of a batch holds NaN, or a cost that is out of range.
+};
+
+/// Why an iterative method ended.
+enum class stop_reason : std::uint8_t { finished, round_limit, time_limit, interrupted };
+
+ADMIT_API std::string_view to_string(status value);
+ADMIT_API std::string_view to_string(stop_reason value);
+
+/// The library's version, as "major.minor.patch".
+ADMIT_API std::string_view version();
+
+/// The paper's ∞. For integers the largest value stands in, and its negative for -∞.
+template <class T>
+inline constexpr T infinity = std::numeric_limits<T>::has_infinity
+                                  ? std::numeric_limits<T>::infinity()
+                                  : std::numeric_limits<T>::max();
+
+/// An objective value or a bound: an exact integer for integer costs, else a double.
+class ADMIT_API number {
+ public:
+  number() = default;
+  number(std::int64_t value) : value_(value) {}
+  number(int value) : value_(std::int64_t{value}) {}
+  number(double value) : value_(value) {}
+
+  [[nodiscard]] bool is_integer() const { return value_.index() == 0; }
+  /// Throws `input_error` unless `is_integer()`.
+  [[nodiscard]] std::int64_t as_integer() const;
+  /// The nearest double.
+  [[nodiscard]] double as_double() const;
+  /// The shortest text that reads back as the same value.
+  [[nodiscard]] std::string to_string() const;
+
+  /// Comparisons are exact, also between an integer and a double.
+  std::partial_ordering operator<=>(const number& other) const;
+  bool operator==(const number& other) const { return std::is_eq(*this <=> other); }
+
+ private:
+  std::variant<std::int64_t, double> value_;
+};
+
+/// What a running method has reached.
+struct progress {
+  number bound{};                     ///< Certified.
+  std::optional<number> objective{};  ///< Of the best assignment so far.
+  std::int64_t rounds = 0;
+  double seconds = 0;
+};
+
+/// Limits and observers of a long call. Each of them ends it with its best certified result.
+struct run_control {
+  /// Seconds. The method plans its work to fit.
+  std::optional<double> time_limit{};
+  /// Bytes of working memory. A job that needs more throws `memory_error` before it allocates.
+  std::optional<std::size_t> memory_limit{};
+  /// Set the flag, from another thread or a signal handler, to stop.
+  const std::atomic<bool>* interrupt = nullptr;
+  /// Called on the calling thread between rounds. Return false to stop.
+  std::function<bool(const progress&)> on_progress{};
+};
+
+}  // namespace admit

@@ -1,0 +1,85 @@
+/// Where work runs.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "admit/export.hpp"
+
+struct CUstream_st;
+
+namespace admit {
+
+namespace detail {
+class executor;
+struct access;
+}  // namespace detail
+
+/// The same type as `cudaStream_t`.
+using cuda_stream = CUstream_st*;
+
+enum class backend : std::uint8_t {
+  reference,  ///< Plain scalar loops, for checking the others.
+  cpu,        ///< SIMD, chosen at run time, and threads.
+  cuda,
+};
+
+ADMIT_API std::string_view to_string(backend value);
+
+/// A source of device memory, such as a framework's pool. Both calls are in stream order.
+class ADMIT_API device_allocator {
+ public:
+  virtual ~device_allocator() = default;
+  /// Returns memory aligned to 256 bytes, or throws.
+  virtual void* allocate(std::size_t bytes, cuda_stream stream) = 0;
+  virtual void deallocate(void* memory, std::size_t bytes, cuda_stream stream) noexcept = 0;
+};
+
+struct cuda_options {
+  int device = -1;  ///< The device's index; -1 means the current one.
+  std::shared_ptr<device_allocator> allocator{};  ///< By default, `cudaMallocAsync`.
+  int threads = 0;  ///< For the host's share of the work; 0 means all cores.
+};
+
+/// A back end with its resources. Copies are cheap and share them. Threads may share a context.
+class ADMIT_API context {
+ public:
+  static context reference();
+  /// 0 threads means all cores.
+  static context cpu(int threads = 0);
+  /// All work goes on `stream`, which must belong to the device and outlive the context.
+  /// Throws `device_error` when there is no such device.
+  static context cuda(cuda_stream stream, const cuda_options& options = {});
+  /// The same on a stream that the context owns.
+  static context cuda_with_own_stream(const cuda_options& options = {});
+  /// A CUDA device when there is one, else `cpu(threads)`.
+  static context automatic(int threads = 0);
+
+  [[nodiscard]] admit::backend backend() const;
+  [[nodiscard]] int threads() const;
+  /// Null unless the back end is `cuda`.
+  [[nodiscard]] cuda_stream stream() const;
+  /// Waits for the asynchronous calls made so far.
+  void synchronize() const;
+
+ private:
+  friend struct detail::access;
+  explicit context(std::shared_ptr<const detail::executor> executor);
+  std::shared_ptr<const detail::executor> executor_;
+};
+
+struct device_info {
+  admit::backend backend = backend::cpu;
+  int index = 0;  ///< Among the devices of its back end.
+  std::string name{};
+  std::size_t memory = 0;  ///< In bytes.
+};
+
+/// The usable devices, fastest kind first. Without a driver it lists only the host's two.
+ADMIT_API std::vector<device_info> devices();
+
+}  // namespace admit

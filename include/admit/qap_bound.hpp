@@ -1,0 +1,50 @@
+/// Certified bounds for the QAP.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "admit/certificate.hpp"
+#include "admit/common.hpp"
+#include "admit/context.hpp"
+#include "admit/qap_problem.hpp"
+
+namespace admit {
+
+enum class qap_method : std::uint8_t {
+  smooth,      ///< Soft reductions under a falling temperature, then one exact pass.
+  hahn_grant,  ///< The paper's steps 1-4, repeated with redistribution.
+  glb,         ///< Gilmore-Lawler. The other two never fall below it.
+};
+
+struct qap_bound_options {
+  qap_method method = qap_method::smooth;
+  /// For the linear subproblems. With `automatic`, `glb` sorts where the form allows it.
+  admit::engine engine = engine::automatic;
+  /// When maximising, the bound is an upper one.
+  admit::sense sense = sense::minimize;
+  /// At most this many rounds. By default the method runs until it gains too little.
+  std::optional<std::int64_t> rounds{};
+  run_control control{};
+};
+
+struct qap_bound_result {
+  /// `optimal` only when the objective provably equals the bound.
+  admit::status status = status::bounded;
+  /// For integer costs, rounded to the next integer. For real ones, rounded to the safe side.
+  number bound{};
+  std::optional<number> objective{};       ///< Of `assignment`.
+  std::vector<std::int32_t> assignment{};  ///< The best permutation met, if any is allowed.
+  qap_certificate certificate{};
+  stop_reason stopped = stop_reason::finished;
+  std::int64_t rounds = 0;
+  double seconds = 0;
+  double exact_seconds = 0;  ///< The part of `seconds` spent in exact passes, certifying.
+};
+
+/// Without a time limit or an interrupt, the result is the same on every run and thread count.
+ADMIT_API qap_bound_result lower_bound(const context& on, const qap_problem& problem,
+                                       const qap_bound_options& options = {});
+
+}  // namespace admit

@@ -1,0 +1,57 @@
+/// Quadratic assignment problems.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "admit/common.hpp"
+#include "admit/view.hpp"
+
+namespace admit {
+
+namespace detail {
+struct qap_storage;
+struct access;
+}  // namespace detail
+
+enum class qap_form : std::uint8_t { koopmans_beckmann, lawler };
+
+/// An immutable instance. It copies its costs from host memory; copies of it share them.
+///
+/// The factories throw `input_error` for a wrong shape, NaN, or costs that could overflow. Doubles
+/// that are all whole numbers within the limit for integers make an integer problem. In `linear`
+/// and `d`, ±`infinity<T>` on the side that the objective avoids forbids the entry.
+class ADMIT_API qap_problem {
+ public:
+  static constexpr int max_size = 2048;
+
+  /// The value of p is the sum of a(i, k) · b(p[i], p[k]) over i and k, plus that of
+  /// linear(i, p[i]) over i.
+  static qap_problem koopmans_beckmann(view<const std::int64_t, 2> a, view<const std::int64_t, 2> b,
+                                       view<const std::int64_t, 2> linear = {});
+  static qap_problem koopmans_beckmann(view<const double, 2> a, view<const double, 2> b,
+                                       view<const double, 2> linear = {});
+
+  /// The value of p is the sum of d(i, p[i], k, p[k]) over i and k.
+  static qap_problem lawler(view<const std::int64_t, 4> d);
+  static qap_problem lawler(view<const double, 4> d);
+
+  [[nodiscard]] int size() const;
+  [[nodiscard]] qap_form form() const;
+  [[nodiscard]] bool is_integer() const;
+
+  /// The value of a permutation, or nothing if it uses a forbidden entry.
+  [[nodiscard]] std::optional<number> objective(std::span<const std::int32_t> permutation) const;
+
+  /// A hash of the form and the costs, the same on every machine and for every file format.
+  [[nodiscard]] std::uint64_t fingerprint() const;
+
+ private:
+  friend struct detail::access;
+  explicit qap_problem(std::shared_ptr<const detail::qap_storage> storage);
+  std::shared_ptr<const detail::qap_storage> storage_;
+};
+
+}  // namespace admit
