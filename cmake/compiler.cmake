@@ -12,6 +12,10 @@ target_include_directories(admit_internal INTERFACE
 target_compile_options(admit_internal INTERFACE
   "$<$<COMPILE_LANGUAGE:CXX>:-Wall;-Wextra;-Wpedantic;-Wshadow>"
   "$<$<COMPILE_LANGUAGE:CUDA>:-Xcompiler=-Wall,-Wextra>")
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+  # GCC bug 105651: a false warning wherever a literal is put in front of a std::string.
+  target_compile_options(admit_internal INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:-Wno-restrict>")
+endif()
 if(ADMIT_WARNINGS_AS_ERRORS)
   target_compile_options(admit_internal INTERFACE
     "$<$<COMPILE_LANGUAGE:CXX>:-Werror>"

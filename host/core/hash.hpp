@@ -1,34 +1,29 @@
 /// XXH64 with seed 0, for fingerprints and checksums.
 #pragma once
 
-#define XXH_INLINE_ALL
-#include <xxhash.h>
-
-#include <bit>
+#include <memory>
 #include <span>
 
 #include "core/types.hpp"
 
 namespace admit::detail {
 
-static_assert(std::endian::native == std::endian::little, "stored hashes are of little-endian words");
-
-/// It has internal linkage because the inlined state has.
-namespace {  // NOLINT(misc-anonymous-namespace-in-header)
-
 class hasher {
  public:
-  hasher() { XXH64_reset(&state_, 0); }
+  hasher();
+  ~hasher();
 
   template <class T>
   void add(std::span<const T> values) {
-    if (!values.empty()) XXH64_update(&state_, values.data(), values.size_bytes());
+    add_bytes(std::as_bytes(values));
   }
-  [[nodiscard]] u64 digest() const { return XXH64_digest(&state_); }
+  [[nodiscard]] u64 digest() const;
 
  private:
-  XXH64_state_t state_{};
+  void add_bytes(std::span<const std::byte> bytes);
+
+  struct state;
+  std::unique_ptr<state> state_;
 };
 
-}  // namespace
 }  // namespace admit::detail

@@ -17,8 +17,8 @@ int default_threads() { return omp_get_max_threads(); }
 void parallel_for(int threads, i64 count, i64 cost, sharing how,
                   const std::function<void(i64, i64)>& work) {
   if (count <= 0) return;
-  const double worthwhile = static_cast<double>(count) *
-                            std::min(1.0, static_cast<double>(cost) / least_cost_per_thread);
+  const double worthwhile =
+      static_cast<double>(count) * std::min(1.0, static_cast<double>(cost) / least_cost_per_thread);
   const int team = static_cast<int>(std::min<double>(threads, worthwhile));
   if (team <= 1) return work(0, count);
 

@@ -137,8 +137,10 @@ std::vector<T> copy_of(view<const T, Rank> array, std::string_view name, i64 n) 
   if (n > qap_problem::max_size) {
     throw input_error(message("n is ", n, ", but a QAP can have at most ", qap_problem::max_size));
   }
-  if (array.space != memory_space::host) throw input_error(message(name, " must be in host memory"));
-  require_host_memory(static_cast<double>(array.size()) * sizeof(T), {}, message("a copy of ", name));
+  if (array.space != memory_space::host)
+    throw input_error(message(name, " must be in host memory"));
+  require_host_memory(static_cast<double>(array.size()) * sizeof(T), {},
+                      message("a copy of ", name));
   return dense_copy(array);
 }
 

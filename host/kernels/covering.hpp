@@ -33,7 +33,8 @@ struct mask_layout {
   [[nodiscard]] ADMIT_HOST_DEVICE i64 zeros_of_row(int i) const {
     return 1 + i64{i} * words_for(columns);
   }
-  /// To the kernels: 1 while the problem is unsolved, the uncovered rows I, the uncovered columns J.
+  /// To the kernels: 1 while the problem is unsolved, the uncovered rows I, the uncovered columns
+  /// J.
   [[nodiscard]] ADMIT_HOST_DEVICE i64 cover_size() const {
     return uncovered_columns() + words_for(columns);
   }

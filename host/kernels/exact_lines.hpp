@@ -116,7 +116,8 @@ struct form_block_line {
     const i64* mirror_v = duals.mirror_v + (i64{j} * n + k) * n;
     for (int at = mine.first; at < m; at += mine.step) {
       const int l = skip(at, j);
-      out[at] = (source.entry(l) + source.complement(l) - u - v[l] - mirror_u[l] - mirror_v[l]) >> 1;
+      out[at] =
+          (source.entry(l) + source.complement(l) - u - v[l] - mirror_u[l] - mirror_v[l]) >> 1;
     }
   }
 

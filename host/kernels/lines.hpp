@@ -13,15 +13,13 @@
 
 namespace admit::detail {
 
-using line_operation =
-    std::variant<finish_covering<i32>, finish_covering<i64>, finish_covering<float>,
-                 finish_covering<double>, transform_line<i64>, transform_line<double>,
-                 exclude_line<i64>, exclude_line<double>, symmetrize_line<i64>,
-                 symmetrize_line<double>, redistribute_line<i64>, redistribute_line<double>,
-                 mirror_line, form_block_line<product_costs<i64>>,
-                 form_block_line<product_costs<double>>, form_block_line<array_costs>, absorb_line,
-                 raise_line, spread_line, staircase_line<i64>, staircase_line<double>, mask_line,
-                 round_line>;
+using line_operation = std::variant<
+    finish_covering<i32>, finish_covering<i64>, finish_covering<float>, finish_covering<double>,
+    transform_line<i64>, transform_line<double>, exclude_line<i64>, exclude_line<double>,
+    symmetrize_line<i64>, symmetrize_line<double>, redistribute_line<i64>,
+    redistribute_line<double>, mirror_line, form_block_line<product_costs<i64>>,
+    form_block_line<product_costs<double>>, form_block_line<array_costs>, absorb_line, raise_line,
+    spread_line, staircase_line<i64>, staircase_line<double>, mask_line, round_line>;
 
 struct line_kernels {
   /// `length` is a rough number of elements in a line.

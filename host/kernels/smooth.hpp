@@ -20,6 +20,13 @@ inline constexpr float least_column_weight = 0x1p-64F;
 
 inline constexpr int leader_sweeps = 3;
 
+/// Momentum: returns `now` carried on along its change, and remembers it in `last`.
+ADMIT_HOST_DEVICE constexpr float carry_on(float now, float& last, float momentum) {
+  const float next = now + momentum * (now - last);
+  last = now;
+  return next;
+}
+
 /// Each SIMD lane or GPU thread works on its own j, so no reduction crosses lanes. Arrays are cut
 /// along j into tiles of `lanes`, within which every read is contiguous.
 struct smooth_layout {
@@ -58,9 +65,9 @@ struct smooth_state : smooth_layout {
   const float* pairs = nullptr;      ///< For each i, tiled (k, l, j).
   const float* leaders = nullptr;    ///< Plain (i, j).
 
-  float* u = nullptr;         ///< Tiled (i, k, j); 0 where k = i.
-  float* v = nullptr;         ///< Tiled (i, l, j).
-  float* last_u = nullptr;    ///< The duals after the last round, before momentum carried them on.
+  float* u = nullptr;       ///< Tiled (i, k, j); 0 where k = i.
+  float* v = nullptr;       ///< Tiled (i, l, j).
+  float* last_u = nullptr;  ///< The duals after the last round, before momentum carried them on.
   float* last_v = nullptr;
   float* mirror_u = nullptr;  ///< Plain (i, k, l) holds u(k, l, i).
   float* mirror_v = nullptr;  ///< Tiled (k, l, j) holds v(k, l, j).
@@ -75,8 +82,8 @@ struct smooth_kernels {
   int lanes;
   bool needs_scratch;
 
-  /// Symmetrization and Type I: in the blocks with `first` <= i < `last`, adds the rows' soft minima
-  /// to u, then those of the columns that remain to v. Sets `raised`.
+  /// Symmetrization and Type I: in the blocks with `first` <= i < `last`, adds the rows' soft
+  /// minima to u, then those of the columns that remain to v. Sets `raised`.
   void (*reduce_blocks)(const executor&, const smooth_state&, float temperature, int first,
                         int last);
   /// Type II: `leader_sweeps` soft reductions of the rows and columns of `raised`, from the last β.
@@ -110,8 +117,8 @@ struct mask_line {
 struct round_line {
   smooth_state state;
   exact_duals duals;
-  double unit;                ///< The fixed-point value of 1.0F.
-  const double* row_offsets;  ///< (i, k)
+  double unit;                   ///< The fixed-point value of 1.0F.
+  const double* row_offsets;     ///< (i, k)
   const double* column_offsets;  ///< (j, l)
 
   ADMIT_HOST_DEVICE void operator()(i64 block, share mine) const {

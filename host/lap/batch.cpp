@@ -80,8 +80,9 @@ void solve_batch_async(const context& on, view<const T, 3> costs,
   const auto v = stage_output(where, outputs.column_duals, "column_duals", {count, columns});
   const staged<const T, 3> input(where, costs, "costs");
 
-  batch_answer<wide_t<T>> answer{statuses.local().data, objectives.local().data,
-                                 assignments.local().data, nullptr, u.local().data, v.local().data};
+  batch_answer<wide_t<T>> answer{statuses.local().data,    objectives.local().data,
+                                 assignments.local().data, nullptr,
+                                 u.local().data,           v.local().data};
   if (rows > columns) {
     std::swap(answer.column_of, answer.row_of);
     std::swap(answer.row_duals, answer.column_duals);
@@ -122,9 +123,9 @@ std::vector<lap_result<wide_t<T>>> solve_batch(const context& on, view<const T, 
   return results;
 }
 
-#define ADMIT_INSTANTIATE(T)                                                                     \
-  template void solve_batch_async<T>(const context&, view<const T, 3>,                           \
-                                     const lap_outputs<wide_t<T>>&, const lap_options&);         \
+#define ADMIT_INSTANTIATE(T)                                                                   \
+  template void solve_batch_async<T>(const context&, view<const T, 3>,                         \
+                                     const lap_outputs<wide_t<T>>&, const lap_options&);       \
   template std::vector<lap_result<wide_t<T>>> solve_batch<T>(const context&, view<const T, 3>, \
                                                              const lap_options&)
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);

@@ -91,8 +91,9 @@ void solve_lap(const executor& on, engine choice, const cost_batch<T>& costs,
   if (choice == engine::covering && costs.rows > 0) return solve_by_covering(on, costs, out);
   kernels_for<fused_kernels<T>>(on).solve(on, costs, out);
 }
-#define ADMIT_INSTANTIATE(T) \
-  template void solve_lap(const executor&, engine, const cost_batch<T>&, const batch_answer<wide_t<T>>&)
+#define ADMIT_INSTANTIATE(T)                                             \
+  template void solve_lap(const executor&, engine, const cost_batch<T>&, \
+                          const batch_answer<wide_t<T>>&)
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
 
 void reduce_lap(const executor& on, const cost_batch<i64>& costs, const batch_answer<i64>& out) {

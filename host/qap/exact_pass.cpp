@@ -9,8 +9,8 @@
 namespace admit::detail {
 namespace {
 
-/// Blocks are formed a chunk at a time, which is what keeps memory at O(n³). A host's chunk stays in
-/// its caches; a device's must be large enough to fill it.
+/// Blocks are formed a chunk at a time, which is what keeps memory at O(n³). A host's chunk stays
+/// in its caches; a device's must be large enough to fill it.
 i64 blocks_per_chunk(const executor& on, i64 n) {
   const i64 entries = on.on_device() ? i64{1} << 24 : (i64{1} << 17) * on.threads();
   return std::min(n * n, std::max<i64>(entries / std::max<i64>(n * n, 1), i64{8} * on.threads()));
@@ -115,7 +115,8 @@ void exact_pass::solve_blocks(bool symmetrize, effort how) {
     } else {
       solve_lap(on_, engine_, batch, answer);
     }
-    for_each_line(on_, count, m, absorb_line{duals(), first, row_duals.data(), column_duals.data()});
+    for_each_line(on_, count, m,
+                  absorb_line{duals(), first, row_duals.data(), column_duals.data()});
   }
 }
 

@@ -6,12 +6,13 @@
 namespace admit::detail {
 namespace {
 
-/// With costs and duals within L = 2⁵⁶ / n, a block's entry is within 3 L and a raised leader within
-/// 6 n L, which the engines accept.
+/// With costs and duals within L = 2⁵⁶ / n, a block's entry is within 3 L and a raised leader
+/// within 6 n L, which the engines accept.
 i64 dual_limit(int n) { return (i64{1} << 56) / std::max(n, 1); }
 
 /// The finest scale that leaves the duals room to grow, and a forbidden entry dearer than twice any
-/// allowed permutation. Integers are never scaled down; the problem's own limit keeps them within L.
+/// allowed permutation. Integers are never scaled down; the problem's own limit keeps them within
+/// L.
 int choose_scale(const qap_storage& problem) {
   if (problem.magnitude == 0) return 0;
   const long double n = problem.n;
@@ -85,7 +86,9 @@ void fixed_costs::load_products(const executor& on, const qap_arrays<T>& arrays)
     }
   }
   const auto [host, local] = keep(on, std::move(values));
-  const auto costs_at = [&](const T* a) { return product_costs<T>{n_, a, a + n * n, a + 2 * n * n}; };
+  const auto costs_at = [&](const T* a) {
+    return product_costs<T>{n_, a, a + n * n, a + 2 * n * n};
+  };
   host_ = costs_at(host);
   local_ = costs_at(local);
 

@@ -8,9 +8,9 @@
 
 namespace admit::detail {
 
-/// Floats have few digits, so what every permutation pays alike is taken out first, by an admissible
-/// transformation, and the rest is scaled so that the mean size of a pair's cost is 1. The arrays are
-/// those of `smooth_state`, on the host.
+/// Floats have few digits, so what every permutation pays alike is taken out first, by an
+/// admissible transformation, and the rest is scaled so that the mean size of a pair's cost is 1.
+/// The arrays are those of `smooth_state`, on the host.
 struct smooth_costs {
   int terms = 0;
   double unit = 1;  ///< The fixed-point value of 1.0F.

@@ -84,19 +84,14 @@ void reduce_leaders(const executor& /*on*/, const smooth_state& s, float tempera
 }
 
 void advance(const executor& /*on*/, const smooth_state& s, float momentum) {
-  const auto carry_on = [&](float now, float& last) {
-    const float next = now + momentum * (now - last);
-    last = now;
-    return next;
-  };
   for (int i = 0; i < s.n; ++i) {
     for (int j = 0; j < s.n; ++j) {
       const float rest = s.raised[s.plain(i, j)] - s.alpha[i] - s.beta[j];
       const float part = rest / static_cast<float>(s.n - 1);
       for (int q = 0; q < s.n; ++q) {
         const i64 at = s.tiled(i, q, j);
-        if (q != i) s.u[at] = carry_on(s.u[at] - part, s.last_u[at]);
-        s.v[at] = carry_on(s.v[at], s.last_v[at]);
+        if (q != i) s.u[at] = carry_on(s.u[at] - part, s.last_u[at], momentum);
+        s.v[at] = carry_on(s.v[at], s.last_v[at], momentum);
         s.mirror_u[s.plain(q, i, j)] = s.u[at];
         s.mirror_v[s.tiled(i, j, q)] = s.v[at];
       }

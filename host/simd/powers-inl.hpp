@@ -1,5 +1,5 @@
 /// Short base-2 exponentials and logarithms. Highway's own are exact to the last bits and take
-/// twice the instructions; soft minima only steer, and four digits are plenty.
+/// several times the instructions, but soft minima only steer.
 #if defined(ADMIT_SIMD_POWERS_INL) == defined(HWY_TARGET_TOGGLE)
 #ifdef ADMIT_SIMD_POWERS_INL
 #undef ADMIT_SIMD_POWERS_INL
@@ -23,28 +23,29 @@ HWY_INLINE floats load(const float* from) { return hn::Load(float_tag(), from); 
 HWY_INLINE void store(floats value, float* to) { hn::Store(value, float_tag(), to); }
 
 /// The weights of a soft minimum at one temperature.
+///
+/// A float whose bits are (127 + x) · 2²³ is 2^x for whole x, and linear in between (Schraudolph,
+/// 1999). Its error of 3% moves a soft minimum by a twentieth of the temperature, which is far less
+/// than the softness itself.
 class weigher {
  public:
-  explicit weigher(float temperature)
-      : coldness_(splat(1 / temperature)), floor_(splat(-100 * temperature)) {}
+  explicit weigher(float temperature) : slope_(splat(one / temperature)) {}
 
-  /// 2^(gap / temperature) for gap <= 0, to 1e-4. It stops at 2⁻¹⁰⁰, well above the slow subnormals.
+  /// 2^(gap / temperature) for gap <= 0. It stops at 2⁻¹⁰⁰, well above the slow subnormals.
   HWY_INLINE floats operator()(floats gap) const {
-    const hn::RebindToSigned<float_tag> ints;
-    const floats rounder = splat(0x1.8p23F);  // Adding it leaves the nearest integer in the low bits.
-    gap = hn::Max(gap, floor_);
-    const floats shifted = hn::MulAdd(gap, coldness_, rounder);
-    const floats fraction = hn::MulSub(gap, coldness_, hn::Sub(shifted, rounder));
-    floats power = hn::MulAdd(fraction, splat(0.0550086141F), splat(0.242211019F));
-    power = hn::MulAdd(power, fraction, splat(0.693283016F));
-    power = hn::MulAdd(power, fraction, splat(1));
-    const auto exponent = hn::ShiftLeft<23>(hn::BitCast(ints, shifted));
-    return hn::BitCast(float_tag(), hn::Add(hn::BitCast(ints, power), exponent));
+    const floats fixed =
+        hn::Max(hn::MulAdd(gap, slope_, splat(zero - centring)), splat(zero - 100 * one));
+    const auto bits = hn::BitCast(hn::RebindToSigned<float_tag>(), fixed);
+    return hn::BitCast(float_tag(), hn::ShiftLeft<8>(bits));
   }
 
  private:
-  floats coldness_;
-  floats floor_;
+  /// Floats from 2²³ up keep a whole number in their low bits: here 127 + x, in units of 2⁻¹⁵.
+  static constexpr float one = 0x1p15F;
+  static constexpr float zero = 0x1p23F + 127 * one;
+  static constexpr float centring = 0.043F * one;
+
+  floats slope_;
 };
 
 /// log₂ x for normal positive x, to 2e-5.

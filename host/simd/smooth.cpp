@@ -17,13 +17,15 @@ namespace admit::detail::HWY_NAMESPACE {
 namespace {
 
 constexpr i64 lanes = float_lanes;
+/// Rows taken at once share the loads of v and the distances, and hide each other's latencies.
+constexpr int rows_at_once = 4;
 
 /// The blocks (i, j) of one tile, one in each lane. It works on doubled entries without the row's
 /// own u, which shifts a whole row alike: the new u is half the old plus half their soft minimum.
 template <int Terms>
 class tile_reducer {
  public:
-  /// `work` holds 3n vectors.
+  /// `work` holds (`rows_at_once` + 1) n vectors.
   tile_reducer(const smooth_state& s, float temperature, int i, int j, float* work)
       : s_(s),
         i_(i),
@@ -31,16 +33,12 @@ class tile_reducer {
         temperature_(temperature),
         v_(s.v + s.tiled(i, 0, j)),
         weights_(work),
-        column_weights_(work + 2 * lanes * s.n) {}
+        column_weights_(work + rows_at_once * lanes * s.n) {}
 
   void run() {
     const int n = s_.n;
     std::fill_n(column_weights_, n * lanes, 0.0F);
-    floats raised = load(s_.leaders + s_.plain(i_, j_));
-    const auto nth = [&](int row) { return row + (row >= i_ ? 1 : 0); };
-    int row = 0;
-    for (; row + 2 < n; row += 2) raised = hn::Add(raised, reduce_rows<2>({nth(row), nth(row + 1)}));
-    if (row + 1 < n) raised = hn::Add(raised, reduce_rows<1>({nth(row)}));
+    floats raised = hn::Add(load(s_.leaders + s_.plain(i_, j_)), reduce_from<rows_at_once>(0));
 
     for (i64 at = 0; at < n * lanes; at += lanes) {
       const floats weight = hn::Max(load(column_weights_ + at), splat(least_column_weight));
@@ -52,8 +50,20 @@ class tile_reducer {
   }
 
  private:
-  /// Writes the rows' doubled entries to `weights_`, and finds their minima. Taking two rows at
-  /// once shares the loads of v and the distances.
+  /// Reduces the rows from the `row`th on, not counting row i, and returns the sum of their u.
+  template <int Rows>
+  HWY_INLINE floats reduce_from(int row) const {
+    floats sum = splat(0);
+    for (; row + Rows < s_.n; row += Rows) {
+      std::array<int, Rows> ks{};
+      for (int r = 0; r < Rows; ++r) ks[r] = row + r + (row + r >= i_ ? 1 : 0);
+      sum = hn::Add(sum, reduce_rows<Rows>(ks));
+    }
+    if constexpr (Rows > 1) sum = hn::Add(sum, reduce_from<Rows - 1>(row));
+    return sum;
+  }
+
+  /// Writes the rows' doubled entries to `weights_`, and finds their minima.
   template <int Rows>
   HWY_INLINE void form_rows(const std::array<int, Rows>& ks, floats (&least)[Rows]) const {
     const float* mirror_u[Rows];
@@ -144,7 +154,7 @@ class tile_reducer {
 template <int Terms>
 void reduce_range(const executor& on, const smooth_state& s, float temperature, int first,
                   int last) {
-  const buffer<float> work(on, 3 * lanes * s.n);
+  const buffer<float> work(on, (rows_at_once + 1) * lanes * s.n);
   for (int j = 0; j < s.n; j += lanes) {
     for (int i = first; i < last; ++i) tile_reducer<Terms>(s, temperature, i, j, work.data()).run();
   }
@@ -161,7 +171,8 @@ void reduce_blocks(const executor& on, const smooth_state& s, float temperature,
 
 /// Lane by lane, the soft minimum over q < n of `rows[q * stride] - duals[q]`.
 floats soft_minimum(const float* rows, i64 stride, const float* duals, int n, float temperature) {
-  const auto value = [&](int q) HWY_ATTR { return hn::Sub(load(rows + q * stride), splat(duals[q])); };
+  const auto value = [&](int q)
+                         HWY_ATTR { return hn::Sub(load(rows + q * stride), splat(duals[q])); };
   floats least = splat(infinity<float>);
   for (int q = 0; q < n; ++q) least = hn::Min(least, value(q));
   const weigher weigh(temperature);
@@ -196,7 +207,30 @@ HWY_INLINE floats carry_on(floats now, float* current, float* last, float moment
   return next;
 }
 
-void advance_tile(const smooth_state& s, float momentum, int i, int j) {
+/// Transposes a square of `lanes` vectors, of which only the first `rows` exist in `from` and the
+/// first `columns` in `to`.
+HWY_INLINE void copy_transposed(const float* from, int rows, float* to, int columns) {
+  floats square[lanes];
+  for (int r = 0; r < lanes; ++r) square[r] = load(from + std::min(r, rows - 1) * lanes);
+#if HWY_TARGET != HWY_SCALAR
+  // Each unshuffle turns the bits of an element's position by one.
+  HWY_UNROLL(4)
+  for (int turned = 1; turned < lanes; turned *= 2) {
+    floats next[lanes];
+    for (int r = 0; r < lanes / 2; ++r) {
+      next[r] = hn::ConcatEven(float_tag(), square[2 * r + 1], square[2 * r]);
+      next[r + lanes / 2] = hn::ConcatOdd(float_tag(), square[2 * r + 1], square[2 * r]);
+    }
+    for (int r = 0; r < lanes; ++r) square[r] = next[r];
+  }
+#endif
+  for (int r = 0; r < lanes; ++r) {
+    if (r < columns) store(square[r], to + r * lanes);
+  }
+}
+
+/// By value, so that the compiler knows that no store changes the state's own fields.
+void advance_tile(const smooth_state s, float momentum, int i, int j) {
   const floats duals = hn::Add(splat(s.alpha[i]), load(s.beta + j));
   const floats rest = hn::Sub(load(s.raised + s.plain(i, j)), duals);
   const floats part = hn::Div(rest, splat(static_cast<float>(s.n - 1)));
@@ -209,15 +243,8 @@ void advance_tile(const smooth_state& s, float momentum, int i, int j) {
     store(u, s.mirror_u + s.plain(q, i, j));
   }
 
-  const hn::RebindToSigned<float_tag> ints;
-  const auto down = hn::Mul(hn::Iota(ints, 0), hn::Set(ints, float_lanes));
-  const int count = std::min(float_lanes, s.n - j);
   for (int q = 0; q < s.n; q += lanes) {
-    const auto rows = hn::Min(down, hn::Set(ints, (s.n - 1 - q) * float_lanes));
-    float* out = s.mirror_v + s.tiled(i, j, q);
-    for (int lane = 0; lane < count; ++lane) {
-      store(hn::GatherIndex(float_tag(), s.v + first + q * lanes + lane, rows), out + lane * lanes);
-    }
+    copy_transposed(s.v + first + q * lanes, s.n - q, s.mirror_v + s.tiled(i, j, q), s.n - j);
   }
 }
 
@@ -231,7 +258,9 @@ void advance(const executor& on, const smooth_state& s, float momentum) {
 
 }  // namespace
 
-smooth_kernels smooth_table() { return {float_lanes, false, reduce_blocks, reduce_leaders, advance}; }
+smooth_kernels smooth_table() {
+  return {float_lanes, false, reduce_blocks, reduce_leaders, advance};
+}
 
 }  // namespace admit::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

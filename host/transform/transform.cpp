@@ -115,8 +115,8 @@ T apply(const operand<T, Rank>& array, const block_array<T>& part,
         std::span<const transformation<T>> steps) {
   const i64 side = i64{part.blocks} * part.n;
   const T index = total_index(steps, side);
-  exact reach = array.magnitude({part.data, part.blocks, part.n, part.stride_i, part.stride_j,
-                                 part.stride_k, part.stride_l});
+  exact reach = array.magnitude(
+      {part.data, part.blocks, part.n, part.stride_i, part.stride_j, part.stride_k, part.stride_l});
   for (const auto& step : steps) reach += std::abs(static_cast<exact>(step.amount));
   require_in_range<T>(reach, "a transformed cost");
 
@@ -219,17 +219,17 @@ bool proves_optimal(const context& on, view<const T, 4> d, std::span<const i32> 
   return satisfies_lemma_1(on, d, permutation);
 }
 
-#define ADMIT_INSTANTIATE(T)                                                                  \
-  template T index_of(const transformation<T>&, i64);                                         \
-  template T index_of(const composition<T>&, i64);                                            \
-  template T transform(const context&, view<T, 2>, const transformation<T>&);                 \
-  template T transform(const context&, view<T, 2>, const composition<T>&);                    \
-  template bool proves_optimal<T>(const context&, view<const T, 2>, std::span<const i32>);    \
-  template void exclude_conflicts(const context&, view<T, 4>);                                \
-  template void symmetrize(const context&, view<T, 4>, split);                                \
+#define ADMIT_INSTANTIATE(T)                                                                     \
+  template T index_of(const transformation<T>&, i64);                                            \
+  template T index_of(const composition<T>&, i64);                                               \
+  template T transform(const context&, view<T, 2>, const transformation<T>&);                    \
+  template T transform(const context&, view<T, 2>, const composition<T>&);                       \
+  template bool proves_optimal<T>(const context&, view<const T, 2>, std::span<const i32>);       \
+  template void exclude_conflicts(const context&, view<T, 4>);                                   \
+  template void symmetrize(const context&, view<T, 4>, split);                                   \
   template void transform_block(const context&, view<T, 4>, i64, i64, const transformation<T>&); \
-  template T transform_kronecker(const context&, view<T, 4>, const transformation<T>&);       \
-  template void redistribute(const context&, view<T, 4>);                                     \
+  template T transform_kronecker(const context&, view<T, 4>, const transformation<T>&);          \
+  template void redistribute(const context&, view<T, 4>);                                        \
   template bool proves_optimal<T>(const context&, view<const T, 4>, std::span<const i32>)
 ADMIT_INSTANTIATE(i64);
 ADMIT_INSTANTIATE(double);

@@ -19,7 +19,8 @@ i64 integer_bound(i128 total, int exponent) {
 /// A double that is at most total / 2^exponent.
 double real_bound(i128 total, int exponent) {
   for (; total != static_cast<i64>(total); total >>= 1) --exponent;
-  const long double exact = std::ldexp(static_cast<long double>(static_cast<i64>(total)), -exponent);
+  const long double exact =
+      std::ldexp(static_cast<long double>(static_cast<i64>(total)), -exponent);
   constexpr double greatest = std::numeric_limits<double>::max();
   const auto nearest = static_cast<double>(clamped<long double>(exact, greatest));
   return nearest > exact ? std::nextafter(nearest, -infinity<double>) : nearest;

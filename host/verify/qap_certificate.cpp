@@ -51,7 +51,10 @@ template <class T>
 class inequalities {
  public:
   inequalities(const qap_arrays<T>& costs, const qap_certificate& proof)
-      : costs_(costs), proof_(proof), n_(proof.size), sign_(proof.sense == sense::minimize ? 1 : -1) {}
+      : costs_(costs),
+        proof_(proof),
+        n_(proof.size),
+        sign_(proof.sense == sense::minimize ? 1 : -1) {}
 
   /// The first inequality that fails, or "".
   [[nodiscard]] std::string fault() const {
@@ -69,7 +72,9 @@ class inequalities {
   }
 
  private:
-  [[nodiscard]] i128 u(i64 i, i64 j, i64 k) const { return proof_.block_rows[(i * n_ + j) * n_ + k]; }
+  [[nodiscard]] i128 u(i64 i, i64 j, i64 k) const {
+    return proof_.block_rows[(i * n_ + j) * n_ + k];
+  }
   [[nodiscard]] i128 v(i64 i, i64 j, i64 l) const {
     return proof_.block_columns[(i * n_ + j) * n_ + l];
   }

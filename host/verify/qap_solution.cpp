@@ -47,8 +47,8 @@ solution_check verify(const qap_problem& problem, const qap_solution& solution) 
   if (!check.objective) {
     check.reason = "its permutation uses a forbidden entry";
   } else if (!check.valid) {
-    check.reason = message("it states the value ", stated.to_string(), ", but its permutation costs ",
-                           check.objective->to_string());
+    check.reason = message("it states the value ", stated.to_string(),
+                           ", but its permutation costs ", check.objective->to_string());
   }
   return check;
 }

@@ -45,9 +45,9 @@ ADMIT_API std::string_view version();
 
 /// The paper's ∞. For integers the largest value stands in, and its negative for -∞.
 template <class T>
-inline constexpr T infinity = std::numeric_limits<T>::has_infinity
-                                  ? std::numeric_limits<T>::infinity()
-                                  : std::numeric_limits<T>::max();
+inline constexpr T infinity =
+    std::numeric_limits<T>::has_infinity ? std::numeric_limits<T>::infinity()
+                                         : std::numeric_limits<T>::max();
 
 /// An objective value or a bound: an exact integer for integer costs, else a double.
 class ADMIT_API number {

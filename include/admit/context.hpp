@@ -40,7 +40,7 @@ class ADMIT_API device_allocator {
 };
 
 struct cuda_options {
-  int device = -1;  ///< The device's index; -1 means the current one.
+  int device = -1;                                ///< The device's index; -1 means the current one.
   std::shared_ptr<device_allocator> allocator{};  ///< By default, `cudaMallocAsync`.
   int threads = 0;  ///< For the host's share of the work; 0 means all cores.
 };

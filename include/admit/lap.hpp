@@ -43,11 +43,11 @@ struct lap_result {
 /// The same for a batch, in the caller's dense arrays. Leave out those that are not wanted.
 template <class Wide>
 struct lap_outputs {
-  view<admit::status, 1> statuses{};   ///< (batch)
-  view<Wide, 1> objectives{};          ///< (batch)
+  view<admit::status, 1> statuses{};    ///< (batch)
+  view<Wide, 1> objectives{};           ///< (batch)
   view<std::int32_t, 2> assignments{};  ///< (batch, rows)
-  view<Wide, 2> row_duals{};           ///< (batch, rows)
-  view<Wide, 2> column_duals{};        ///< (batch, columns)
+  view<Wide, 2> row_duals{};            ///< (batch, rows)
+  view<Wide, 2> column_duals{};         ///< (batch, columns)
 };
 
 /// Solves `costs(b, :, :)` for every b. The shorter side of a rectangle is assigned in full.

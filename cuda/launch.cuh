@@ -1,0 +1,61 @@
+/// Launching kernels, and finding a thread's place in them.
+#pragma once
+
+#include <cuda_runtime.h>
+
+#include <cub/warp/warp_reduce.cuh>
+
+#include "runtime.hpp"
+
+namespace admit::detail {
+
+inline constexpr int warp_size = 32;
+inline constexpr u32 whole_warp = 0xFFFFFFFF;
+inline constexpr int block_size = 128;
+
+struct launch_shape {
+  i64 blocks;
+  int threads = block_size;
+  std::size_t shared_bytes = 0;
+
+  static launch_shape for_threads(i64 count) { return {ceil_div(count, block_size)}; }
+  static launch_shape for_warps(i64 count) { return for_threads(count * warp_size); }
+};
+
+template <class... Parameters, class... Arguments>
+void launch(const executor& on, void (*kernel)(Parameters...), launch_shape shape,
+            const Arguments&... arguments) {
+  if (shape.blocks == 0) return;
+  if (shape.blocks > infinity<i32>) check(cudaErrorInvalidConfiguration, "launching a kernel");
+  const device_scope scope(on);
+  cudaLaunchConfig_t config{};
+  config.gridDim = static_cast<u32>(shape.blocks);
+  config.blockDim = shape.threads;
+  config.dynamicSmemBytes = shape.shared_bytes;
+  config.stream = on.stream();
+  check(cudaLaunchKernelEx(&config, kernel, arguments...), "launching a kernel");
+}
+
+__device__ inline int thread_in_block() { return static_cast<int>(threadIdx.x); }
+__device__ inline int lane_in_warp() { return static_cast<int>(threadIdx.x % warp_size); }
+__device__ inline int warp_in_block() { return static_cast<int>(threadIdx.x / warp_size); }
+__device__ inline i64 thread_in_grid() { return i64{blockIdx.x} * block_size + threadIdx.x; }
+__device__ inline i64 warp_in_grid() {
+  return i64{blockIdx.x} * (block_size / warp_size) + warp_in_block();
+}
+
+/// Lane 0 gets the result. A whole warp reduces by shuffles, so CUB's storage is empty.
+template <class T, class Merge>
+__device__ T reduce_warp(T value, Merge merge) {
+  using reducer = cub::WarpReduce<T>;
+  __shared__ typename reducer::TempStorage unused;
+  return reducer(unused).Reduce(value, merge);
+}
+
+/// Every lane gets the result.
+template <class T>
+__device__ T warp_minimum(T value) {
+  return __shfl_sync(whole_warp, reduce_warp(value, ::cuda::minimum<>()), 0);
+}
+
+}  // namespace admit::detail

@@ -1,0 +1,164 @@
+#include "runtime.hpp"
+
+#include <exception>
+
+#include "admit/error.hpp"
+#include "core/message.hpp"
+
+namespace admit::detail {
+namespace {
+
+/// CUDA 13 supports nothing older than sm_75.
+constexpr int oldest_architecture = 75;
+
+int current_device() {
+  int device = 0;
+  check(cudaGetDevice(&device), "finding the current device");
+  return device;
+}
+
+/// Without a driver this is an error, which must not linger for the caller's next check.
+int device_count(cudaError_t& outcome) {
+  int count = 0;
+  outcome = cudaGetDeviceCount(&count);
+  if (outcome == cudaSuccess) return count;
+  cudaGetLastError();
+  return 0;
+}
+
+class cuda_executor final : public executor {
+ public:
+  cuda_executor(int device, const cuda_stream* stream, const cuda_options& options)
+      : executor(backend::cuda, options.threads),
+        device_(device),
+        owns_stream_(stream == nullptr),
+        stream_(owns_stream_ ? nullptr : *stream),
+        allocator_(options.allocator),
+        host_(backend::cpu, options.threads) {
+    const device_scope scope(device_);
+    if (owns_stream_) {
+      check(cudaStreamCreateWithFlags(&stream_, cudaStreamNonBlocking), "creating a stream");
+    }
+  }
+  ~cuda_executor() override {
+    if (owns_stream_) cudaStreamDestroy(stream_);
+  }
+
+  [[nodiscard]] int device() const { return device_; }
+  [[nodiscard]] cuda_stream stream() const override { return stream_; }
+  [[nodiscard]] const executor& host() const override { return host_; }
+
+  [[nodiscard]] void* allocate(std::size_t bytes) const override {
+    const device_scope scope(device_);
+    if (allocator_) return allocator_->allocate(bytes, stream_);
+    void* memory = nullptr;
+    if (const cudaError_t outcome = cudaMallocAsync(&memory, bytes, stream_)) {
+      check(outcome, message("allocating ", bytes_text(static_cast<double>(bytes))).c_str());
+    }
+    return memory;
+  }
+
+  void deallocate(void* memory, std::size_t bytes) const noexcept override {
+    try {
+      const device_scope scope(device_);
+      if (allocator_) return allocator_->deallocate(memory, bytes, stream_);
+      cudaFreeAsync(memory, stream_);
+    } catch (const std::exception&) {
+      return;  // The device is lost, and its memory with it.
+    }
+  }
+
+  /// A caller's allocator may hold much that the driver counts as used.
+  [[nodiscard]] std::size_t available_memory() const override {
+    const device_scope scope(device_);
+    std::size_t free = 0;
+    std::size_t total = 0;
+    check(cudaMemGetInfo(&free, &total), "measuring the free memory");
+    return allocator_ ? total : free;
+  }
+
+  void clear(void* local, std::size_t bytes) const override {
+    const device_scope scope(device_);
+    check(cudaMemsetAsync(local, 0, bytes, stream_), "clearing memory");
+  }
+
+  void upload(void* local, const void* host, std::size_t bytes) const override {
+    const device_scope scope(device_);
+    check(cudaMemcpyAsync(local, host, bytes, cudaMemcpyHostToDevice, stream_),
+          "copying to the device");
+  }
+
+  void download(void* host, const void* local, std::size_t bytes) const override {
+    const device_scope scope(device_);
+    check(cudaMemcpyAsync(host, local, bytes, cudaMemcpyDeviceToHost, stream_),
+          "copying to the host");
+    synchronize();
+  }
+
+  void synchronize() const override {
+    const device_scope scope(device_);
+    check(cudaStreamSynchronize(stream_), "waiting for the stream");
+  }
+
+ private:
+  int device_;
+  bool owns_stream_;
+  cuda_stream stream_;
+  std::shared_ptr<device_allocator> allocator_;
+  executor host_;
+};
+
+}  // namespace
+
+void check(cudaError_t outcome, const char* action) {
+  if (outcome == cudaSuccess) return;
+  cudaGetLastError();
+  const std::string text = message("CUDA failed in ", action, ": ", cudaGetErrorString(outcome));
+  if (outcome == cudaErrorMemoryAllocation) throw memory_error(text);
+  throw device_error(text);
+}
+
+device_scope::device_scope(int device) {
+  const int current = current_device();
+  if (current == device) return;
+  check(cudaSetDevice(device), "choosing the device");
+  previous_ = current;
+}
+
+device_scope::device_scope(const executor& on)
+    : device_scope(static_cast<const cuda_executor&>(on).device()) {}
+
+device_scope::~device_scope() {
+  if (previous_ >= 0) cudaSetDevice(previous_);
+}
+
+std::shared_ptr<const executor> make_cuda_executor(const cuda_stream* stream,
+                                                   const cuda_options& options) {
+  cudaError_t outcome = cudaSuccess;
+  const int count = device_count(outcome);
+  if (outcome == cudaErrorInsufficientDriver) {
+    throw device_error("no CUDA device: the NVIDIA driver is missing or too old");
+  }
+  if (count == 0) throw device_error(message("no CUDA device: ", cudaGetErrorString(outcome)));
+  if (options.device < -1 || options.device >= count) {
+    throw device_error(
+        message("no CUDA device ", options.device, ": they are numbered 0..", count - 1));
+  }
+  const int device = options.device < 0 ? current_device() : options.device;
+  return std::make_shared<cuda_executor>(device, stream, options);
+}
+
+std::vector<device_info> cuda_devices() {
+  std::vector<device_info> found;
+  cudaError_t outcome = cudaSuccess;
+  for (int index = 0, count = device_count(outcome); index < count; ++index) {
+    cudaDeviceProp facts{};
+    check(cudaGetDeviceProperties(&facts, index), "describing a device");
+    if (facts.major * 10 + facts.minor < oldest_architecture) continue;
+    found.push_back({backend::cuda, index, message(facts.name, ", sm_", facts.major, facts.minor),
+                     facts.totalGlobalMem});
+  }
+  return found;
+}
+
+}  // namespace admit::detail

@@ -1,0 +1,26 @@
+/// Checked calls of the CUDA runtime, on the context's device.
+#pragma once
+
+#include <cuda_runtime_api.h>
+
+#include "core/executor.hpp"
+
+namespace admit::detail {
+
+/// Throws `memory_error` or `device_error` unless the call succeeded.
+void check(cudaError_t outcome, const char* action);
+
+/// Makes a device current, and restores the caller's afterwards.
+class device_scope {
+ public:
+  explicit device_scope(int device);
+  explicit device_scope(const executor& on);
+  device_scope(const device_scope&) = delete;
+  device_scope& operator=(const device_scope&) = delete;
+  ~device_scope();
+
+ private:
+  int previous_ = -1;
+};
+
+}  // namespace admit::detail

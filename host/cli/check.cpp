@@ -1,0 +1,78 @@
+#include "cli/check.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/message.hpp"
+
+namespace admit::cli {
+namespace {
+
+using detail::message;
+
+/// Two smoothed bounds may differ by one unit, plus this share of the larger of the bound and the
+/// gap.
+constexpr double tolerance = 0.005;
+
+/// The reference gets this many entries times rounds: some seconds' work. A round of exact solves
+/// counts as n / 2 smoothed ones.
+constexpr double reference_budget = 1.2e9;
+
+bool agree(const qap_problem& problem, qap_method method, const qap_bound_result& ours,
+           const qap_bound_result& reference) {
+  if (method != qap_method::smooth) return ours.bound == reference.bound;
+  // Without a permutation the bound grows with the price of a forbidden entry, and has no limit.
+  if (!ours.objective && !reference.objective) return true;
+  const double bound = reference.bound.as_double();
+  const double gap =
+      (reference.objective ? reference : ours).objective.value_or(0).as_double() - bound;
+  const double allowed = tolerance * std::max(std::abs(bound), std::abs(gap));
+  return std::abs(ours.bound.as_double() - bound) <= allowed + (problem.is_integer() ? 1 : 0);
+}
+
+/// Shortens a run that is too long for the reference, or that the clock shaped. Returns what the
+/// comparison then covers, or "" if it is the run itself.
+std::string plan_comparison(const qap_problem& problem, const qap_bound_result& result,
+                            qap_bound_options& options) {
+  const bool clocked = options.control.time_limit || result.stopped == stop_reason::interrupted;
+  options.control = {};
+  if (options.method == qap_method::glb && result.stopped == stop_reason::finished) return {};
+  const double n = std::max(problem.size(), 1);
+  const double round = std::pow(n, 4) * (options.method == qap_method::smooth ? 1 : n / 2);
+  const double affordable = std::floor((reference_budget - std::pow(n, 5) / 4) / round);
+  if (!clocked && static_cast<double>(result.rounds) <= affordable) return {};
+  options.rounds = static_cast<std::int64_t>(std::clamp<double>(affordable, 0, result.rounds));
+  if (*options.rounds > 0) return message(" on a run of ", *options.rounds, " rounds");
+  options.method = qap_method::glb;
+  return " on the Gilmore-Lawler bound";
+}
+
+}  // namespace
+
+check_outcome check_bound(const context& on, const qap_problem& problem, qap_bound_options options,
+                          const qap_bound_result& result) {
+  const verification proof = verify(problem, result.certificate);
+  if (!proof.valid) return {false, "the certificate is not valid: " + proof.reason};
+  if (proof.bound != result.bound || proof.status != result.status) {
+    return {false, message("the certificate proves ", proof.bound.to_string(), ", ",
+                           to_string(proof.status))};
+  }
+  if (on.backend() == backend::reference) return {true, "certificate verified"};
+
+  const std::string scope = plan_comparison(problem, result, options);
+  qap_bound_result repeated;
+  if (!scope.empty()) repeated = lower_bound(on, problem, options);
+  const qap_bound_result& ours = scope.empty() ? result : repeated;
+  const qap_bound_result reference = lower_bound(context::reference(), problem, options);
+  const bool passed = agree(problem, options.method, ours, reference);
+  std::string account =
+      message("certificate verified; the reference ", passed ? "agrees" : "differs", scope);
+  if (ours.bound != reference.bound) {
+    account += message(": ", reference.bound.to_string(), " against ", ours.bound.to_string());
+    if (options.method == qap_method::smooth)
+      account += message(", tolerance ", 100 * tolerance, "%");
+  }
+  return {passed, account};
+}
+
+}  // namespace admit::cli

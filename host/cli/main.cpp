@@ -1,0 +1,66 @@
+#include <iostream>
+#include <new>
+
+#include "cli/commands.hpp"
+#include "cli/report.hpp"
+#include "core/message.hpp"
+
+namespace admit::cli {
+namespace {
+
+exit_status run_generate(const arguments& given) {
+  const qap_problem problem = generate_qap(given.family, given.size, given.seed);
+  if (given.output == "-") {
+    write_qap(std::cout, problem);
+  } else {
+    write_qap(given.output, problem);
+  }
+  return exit_status::answered;
+}
+
+exit_status run_devices(const arguments& given) {
+  json list = json::array();
+  json table;
+  for (const device_info& device : devices()) {
+    std::string name(to_string(device.backend));
+    if (device.backend == backend::cuda) name += ":" + std::to_string(device.index);
+    list.push_back({{"device", name}, {"name", device.name}, {"memory", device.memory}});
+    table[name] = device.name + ", " + detail::bytes_text(static_cast<double>(device.memory));
+  }
+  print_result(given.json ? json{{"devices", list}} : table, given.json);
+  return exit_status::answered;
+}
+
+exit_status run(int argc, const char* const* argv) {
+  const auto given = parse_arguments(argc, argv);
+  if (!given) return exit_status::answered;
+  constexpr std::array commands{run_bound, run_verify, run_generate, run_devices};
+  const exit_status status = commands.at(static_cast<std::size_t>(given->command))(*given);
+  if (!std::cout.flush()) throw input_error("cannot write to standard output");
+  return status;
+}
+
+int fail(exit_status status, const char* cause) {
+  print_message(cause);
+  return static_cast<int>(status);
+}
+
+}  // namespace
+}  // namespace admit::cli
+
+int main(int argc, char** argv) {
+  using namespace admit::cli;
+  try {
+    return static_cast<int>(run(argc, argv));
+  } catch (const admit::input_error& failure) {
+    return fail(exit_status::bad_input, failure.what());
+  } catch (const admit::memory_error& failure) {
+    return fail(exit_status::no_resources, failure.what());
+  } catch (const admit::device_error& failure) {
+    return fail(exit_status::no_resources, failure.what());
+  } catch (const std::bad_alloc&) {
+    return fail(exit_status::no_resources, "out of memory");
+  } catch (const std::exception& failure) {
+    return fail(exit_status::check_failed, failure.what());
+  }
+}

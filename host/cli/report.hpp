@@ -1,0 +1,22 @@
+/// Results go to standard output, as JSON or as a table. All else goes to standard error.
+#pragma once
+
+#include <nlohmann/json.hpp>
+#include <optional>
+#include <string_view>
+
+#include "admit/common.hpp"
+
+namespace admit::cli {
+
+using json = nlohmann::ordered_json;
+
+json to_json(const std::optional<number>& value);
+
+/// The table leaves out what is null.
+void print_result(const json& result, bool as_json);
+
+/// One line, after the program's name.
+void print_message(std::string_view text);
+
+}  // namespace admit::cli

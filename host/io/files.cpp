@@ -1,0 +1,98 @@
+#include "io/files.hpp"
+
+#include <cerrno>
+#include <random>
+#include <system_error>
+
+#include "admit/error.hpp"
+#include "core/message.hpp"
+
+namespace admit::detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+[[noreturn]] void fail(const fs::path& path, std::string_view action, int code) {
+  throw input_error(message(path.string(), ": cannot ", action, ": ",
+                            std::generic_category().message(code != 0 ? code : EIO)));
+}
+
+/// Devices and pipes are written in place.
+bool is_special(const fs::path& path) {
+  std::error_code ignored;
+  if (fs::is_directory(path, ignored)) fail(path, "write", EISDIR);
+  return fs::is_other(path, ignored);
+}
+
+/// A new file beside the one that a path leads to. It is removed unless it takes that one's place.
+class draft {
+ public:
+  explicit draft(const fs::path& path) : shown_(path) {
+    std::error_code failure;
+    target_ = fs::weakly_canonical(path, failure);
+    if (failure) fail(path, "write", failure.value());
+    own_ = target_.parent_path() / message(".admit-", std::random_device()(), ".part");
+    out.open(own_, std::ios::binary);
+    if (!out) fail(path, "write", errno);
+  }
+  draft(const draft&) = delete;
+  draft& operator=(const draft&) = delete;
+  ~draft() {
+    std::error_code ignored;
+    fs::remove(own_, ignored);
+  }
+
+  void commit() {
+    out.close();
+    if (!out) fail(shown_, "write", errno);
+    std::error_code failure;
+    const fs::file_status old = fs::status(target_, failure);
+    if (fs::exists(old)) fs::permissions(own_, old.permissions(), failure);
+    fs::rename(own_, target_, failure);
+    if (failure) fail(shown_, "write", failure.value());
+  }
+
+  std::ofstream out;
+
+ private:
+  fs::path shown_;
+  fs::path target_;
+  fs::path own_;
+};
+
+}  // namespace
+
+std::ifstream open_input(const fs::path& path) {
+  std::error_code ignored;
+  if (fs::is_directory(path, ignored)) fail(path, "read", EISDIR);
+  std::ifstream in(path, std::ios::binary);
+  if (!in) fail(path, "read", errno);
+  return in;
+}
+
+std::optional<i64> bytes_left(std::istream& in) {
+  std::streambuf& source = *in.rdbuf();
+  const i64 here = source.pubseekoff(0, std::ios::cur, std::ios::in);
+  if (here < 0) return std::nullopt;
+  const i64 end = source.pubseekoff(0, std::ios::end, std::ios::in);
+  source.pubseekpos(here, std::ios::in);
+  return end >= here ? std::optional(end - here) : std::nullopt;
+}
+
+void replace_file(const fs::path& path, const std::function<void(std::ostream&)>& write) {
+  if (is_special(path)) {
+    std::ofstream out(path, std::ios::binary);
+    if (out) write(out);
+    if (!out.flush()) fail(path, "write", errno);
+    return;
+  }
+  draft file(path);
+  write(file.out);
+  file.commit();
+}
+
+void require_writable(const fs::path& path) {
+  if (!is_special(path)) const draft probe(path);
+}
+
+}  // namespace admit::detail

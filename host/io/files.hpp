@@ -1,0 +1,25 @@
+/// Opening and replacing files, with errors that name them.
+#pragma once
+
+#include <filesystem>
+#include <fstream>
+#include <functional>
+#include <optional>
+
+#include "core/types.hpp"
+
+namespace admit::detail {
+
+ADMIT_API std::ifstream open_input(const std::filesystem::path& path);
+
+/// The bytes that a stream still holds, if it can tell.
+std::optional<i64> bytes_left(std::istream& in);
+
+/// Writes beside the path and then renames, so that a failure leaves the old content whole.
+void replace_file(const std::filesystem::path& path,
+                  const std::function<void(std::ostream&)>& write);
+
+/// Throws now what `replace_file` would throw for the path's sake later.
+ADMIT_API void require_writable(const std::filesystem::path& path);
+
+}  // namespace admit::detail

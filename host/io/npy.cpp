@@ -1,0 +1,173 @@
+#include "io/npy.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstring>
+#include <istream>
+#include <ostream>
+#include <regex>
+#include <utility>
+
+#include "admit/common.hpp"
+#include "admit/error.hpp"
+#include "core/message.hpp"
+#include "io/files.hpp"
+#include "io/text.hpp"
+
+namespace admit::detail {
+namespace {
+
+constexpr std::string_view magic = "\x93NUMPY";
+constexpr u32 longest_header = 4096;
+constexpr i64 most_elements = i64{1} << 56;
+constexpr i64 elements_per_read = 1 << 16;
+
+double from_half(u64 bits) {
+  const auto exponent = static_cast<int>(bits >> 10 & 31);
+  const auto fraction = static_cast<double>(bits & 1023);
+  double size = std::ldexp(exponent == 0 ? 2 * fraction : 1024 + fraction, exponent - 25);
+  if (exponent == 31) size = fraction == 0 ? infinity<double> : std::nan("");
+  return (bits >> 15) != 0 ? -size : size;
+}
+
+template <class T>
+std::vector<T> from_fortran_order(const std::vector<T>& values, const std::vector<i64>& shape) {
+  std::vector<T> turned(values.size());
+  for (i64 at = 0; at < std::ssize(values); ++at) {
+    i64 rest = at;
+    i64 target = 0;
+    for (const i64 extent : shape) {
+      target = target * extent + rest % extent;
+      rest /= extent;
+    }
+    turned[target] = values[at];
+  }
+  return turned;
+}
+
+}  // namespace
+
+bool starts_as_npy(std::istream& in) { return in.peek() == static_cast<unsigned char>(magic[0]); }
+
+npy_reader::npy_reader(std::istream& in, std::string name) : in_(in), name_(std::move(name)) {
+  const auto take = [&](std::size_t count) {
+    std::string bytes(count, '\0');
+    if (!in_.read(bytes.data(), std::ssize(bytes))) fail("the file ends within its .npy header");
+    return bytes;
+  };
+  if (take(magic.size()) != magic) fail("this is neither text nor a .npy array");
+  const int version = static_cast<unsigned char>(take(2)[0]);
+  if (version < 1 || version > 3) fail(message(".npy version ", version, " is not known"));
+  const std::string field = take(version == 1 ? 2 : 4);
+  u32 length = 0;
+  std::memcpy(&length, field.data(), field.size());
+  if (length > longest_header) fail("its .npy header is too long for an array of numbers");
+  parse_header(take(length));
+}
+
+void npy_reader::parse_header(const std::string& header) {
+  const auto value_of = [&](const std::string& key, const std::string& pattern) {
+    std::smatch found;
+    if (!std::regex_search(header, found, std::regex("['\"]" + key + "['\"] *: *" + pattern))) {
+      fail("its .npy header has no valid " + excerpt(key));
+    }
+    return found.str(1);
+  };
+  const std::string type = value_of("descr", "['\"]?([^'\"]*)");
+  if (!std::regex_match(type, std::regex("[<>|=](b1|[iu][1248]|f[248])"))) {
+    fail("its elements are of type " + excerpt(type) +
+         ", but must be integers or floats of up to 64 bits");
+  }
+  big_endian_ = type[0] == '>';
+  kind_ = type[1];
+  width_ = type[2] - '0';
+  fortran_order_ = value_of("fortran_order", "(True|False)") == "True";
+
+  const std::string extents = value_of("shape", "\\(([0-9L, ]*)\\)");
+  const std::regex digits("[0-9]+");
+  double count = 1;
+  for (std::sregex_iterator at(extents.begin(), extents.end(), digits), end; at != end; ++at) {
+    const i64 extent = at->length() <= 18 ? std::stoll(at->str()) : infinity<i64>;
+    shape_.push_back(extent);
+    count *= static_cast<double>(std::max<i64>(extent, 1));
+    if (count > most_elements) fail("its shape (" + extents + ") is too large for any machine");
+    count_ *= extent;
+  }
+}
+
+void npy_reader::require_complete() const {
+  if (const auto left = bytes_left(in_); left && *left < count_ * width_) fail_short(*left);
+}
+
+template <class T>
+T npy_reader::decode(const char* bytes) const {
+  u64 bits = 0;
+  std::memcpy(&bits, bytes, width_);
+  const int unused = 64 - 8 * width_;
+  if (big_endian_) bits = __builtin_bswap64(bits) >> unused;
+  if constexpr (std::is_integral_v<T>) {
+    return kind_ == 'i' ? static_cast<i64>(bits << unused) >> unused : static_cast<i64>(bits);
+  } else {
+    if (width_ == 2) return from_half(bits);
+    return width_ == 4 ? std::bit_cast<float>(static_cast<u32>(bits)) : std::bit_cast<double>(bits);
+  }
+}
+
+template <class T>
+std::vector<T> npy_reader::read() {
+  std::vector<T> values;
+  if (bytes_left(in_)) values.reserve(count_);
+  std::vector<char> chunk(elements_per_read * width_);
+  while (std::ssize(values) < count_) {
+    const i64 bytes = std::min(elements_per_read, count_ - std::ssize(values)) * width_;
+    if (!in_.read(chunk.data(), bytes)) fail_short(std::ssize(values) * width_ + in_.gcount());
+    for (i64 at = 0; at < bytes; at += width_) values.push_back(decode<T>(&chunk[at]));
+  }
+  if (fortran_order_) values = from_fortran_order(values, shape_);
+  const auto wrapped = [&](T value) { return kind_ == 'u' && value < 0; };
+  if (const auto found = std::ranges::find_if(values, wrapped); found != values.end()) {
+    fail("entry " + index_text(found - values.begin()) + " would overflow a signed 64-bit integer");
+  }
+  return values;
+}
+template std::vector<i64> npy_reader::read();
+template std::vector<double> npy_reader::read();
+
+std::string npy_reader::index_text(i64 offset) const {
+  std::vector<i64> index(shape_.size());
+  for (std::size_t axis = shape_.size(); axis-- > 0; offset /= shape_[axis]) {
+    index[axis] = offset % shape_[axis];
+  }
+  return tuple_text(index);
+}
+
+void npy_reader::fail(const std::string& cause) const { throw input_error(name_ + ": " + cause); }
+
+void npy_reader::fail_short(i64 bytes) const {
+  fail(message("the file ends after ", bytes / width_, " of the ", count_, " entries of shape ",
+               tuple_text(shape_)));
+}
+
+template <class T>
+void write_npy(std::ostream& out, const std::vector<i64>& shape,
+               const std::vector<std::span<const T>>& parts) {
+  std::string extents = tuple_text(shape);
+  extents.insert(extents.size() - 1, ",");
+  std::string header = message("{'descr': '<", std::is_integral_v<T> ? 'i' : 'f',
+                               "8', 'fortran_order': False, 'shape': ", extents, ", }");
+  const i64 before = std::ssize(magic) + 4;
+  header.resize(round_up(before + std::ssize(header) + 1, 64) - before, ' ');
+  header.back() = '\n';
+  out << magic << '\1' << '\0' << static_cast<char>(header.size() % 256)
+      << static_cast<char>(header.size() / 256) << header;
+  for (const auto part : parts) {
+    out.write(reinterpret_cast<const char*>(part.data()), static_cast<i64>(part.size_bytes()));
+  }
+}
+template void write_npy(std::ostream&, const std::vector<i64>&,
+                        const std::vector<std::span<const i64>>&);
+template void write_npy(std::ostream&, const std::vector<i64>&,
+                        const std::vector<std::span<const double>>&);
+
+}  // namespace admit::detail

@@ -1,0 +1,55 @@
+/// NumPy's .npy format, versions 1 to 3.
+#pragma once
+
+#include <iosfwd>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "core/types.hpp"
+
+namespace admit::detail {
+
+ADMIT_API bool starts_as_npy(std::istream& in);
+
+/// Reads booleans, integers and floats of either byte order, in C or Fortran order.
+class ADMIT_API npy_reader {
+ public:
+  /// Reads the header.
+  npy_reader(std::istream& in, std::string name);
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] const std::vector<i64>& shape() const { return shape_; }
+  [[nodiscard]] bool is_real() const { return kind_ == 'f'; }
+
+  /// Throws if the file is known to be too short for its shape.
+  void require_complete() const;
+  /// The elements, with the last index fastest. T is i64, or double if `is_real()`.
+  template <class T>
+  std::vector<T> read();
+  /// "(i, j, ...)" for an offset into what `read` returned.
+  [[nodiscard]] std::string index_text(i64 offset) const;
+
+ private:
+  void parse_header(const std::string& header);
+  template <class T>
+  [[nodiscard]] T decode(const char* bytes) const;
+  [[noreturn]] void fail(const std::string& cause) const;
+  [[noreturn]] void fail_short(i64 bytes) const;
+
+  std::istream& in_;
+  std::string name_;
+  std::vector<i64> shape_;
+  i64 count_ = 1;
+  char kind_ = 0;
+  int width_ = 0;
+  bool big_endian_ = false;
+  bool fortran_order_ = false;
+};
+
+/// Writes the parts one after the other, as one array of i64 or double.
+template <class T>
+void write_npy(std::ostream& out, const std::vector<i64>& shape,
+               const std::vector<std::span<const T>>& parts);
+
+}  // namespace admit::detail

@@ -1,0 +1,48 @@
+/// Reads the numbers of a text one after the other, whatever separates them.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "admit/common.hpp"
+#include "core/types.hpp"
+
+namespace admit::detail {
+
+/// Blanks, commas, semicolons, bars, quotes and brackets separate. A comment runs from `#`, `%` or
+/// `//` to the end of its line. Lines of words before the first number are titles.
+class number_scanner {
+ public:
+  /// `text` comes from `read_text`, and `name` is for messages.
+  number_scanner(std::string text, std::string name);
+
+  /// The next number, which may be NaN or infinite, or nothing at the end.
+  std::optional<number> next();
+  /// The same, for a number that must be there and be whole. `what` names it.
+  i64 next_integer(std::string_view what);
+  /// How many more fields the last number's line holds.
+  [[nodiscard]] int left_on_line() const;
+
+  /// "name:line:column" of the last number, or of the end.
+  [[nodiscard]] std::string place() const { return place_of(start_); }
+  /// Throws `input_error`.
+  [[noreturn]] void fail(const std::string& cause) const { fail_at(place(), cause); }
+  [[noreturn]] void fail_at(const std::string& where, const std::string& cause) const;
+
+ private:
+  /// The first field from `at` on, or an empty one at the end.
+  [[nodiscard]] std::string_view field_from(std::size_t at) const;
+  [[nodiscard]] std::size_t offset(std::string_view field) const;
+  [[nodiscard]] std::string place_of(std::size_t at) const;
+  void blank_titles();
+  void resolve_commas();
+
+  std::string text_;
+  std::string name_;
+  std::string title_note_;
+  std::size_t start_ = 0;
+  std::size_t end_ = 0;
+};
+
+}  // namespace admit::detail

@@ -1,0 +1,177 @@
+/// QAP instances from QAPLIB text and from .npy arrays, and QAPLIB's solution files.
+#include "io/read_qap.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <istream>
+
+#include "admit/io.hpp"
+#include "core/memory.hpp"
+#include "core/qap_storage.hpp"
+#include "core/views.hpp"
+#include "io/files.hpp"
+#include "io/npy.hpp"
+#include "io/number_scanner.hpp"
+#include "io/text.hpp"
+
+namespace admit {
+namespace {
+
+using namespace detail;
+
+double forbidding(sense goal) {
+  return goal == sense::minimize ? infinity<double> : -infinity<double>;
+}
+
+std::string size_fault(i64 n) {
+  if (n >= 0 && n <= qap_problem::max_size) return {};
+  return message("n is ", n, ", but the size of a QAP must be within 0..", qap_problem::max_size);
+}
+
+/// `values` holds d, or else A, B and perhaps the linear term.
+template <class T>
+qap_problem assemble(const std::string& name, i64 n, qap_form form, std::vector<T> values) {
+  qap_arrays<T> arrays;
+  if (form == qap_form::lawler) {
+    arrays.d = std::move(values);
+  } else {
+    const auto at = [&](i64 matrix) { return values.begin() + matrix * n * n; };
+    arrays = {{at(0), at(1)}, {at(1), at(2)}, {at(2), values.end()}};
+  }
+  try {
+    return make_qap(static_cast<int>(n), form, std::move(arrays));
+  } catch (const input_error& failure) {
+    throw input_error(name + ": " + failure.what());
+  }
+}
+
+qap_problem read_array(npy_reader& file, const read_options& options) {
+  const std::string& name = file.name();
+  const std::vector<i64>& shape = file.shape();
+  const bool lawler = shape.size() == 4 && std::ranges::count(shape, shape[0]) == 4;
+  if (!lawler && (shape.size() != 3 || shape[0] < 2 || shape[0] > 3 || shape[1] != shape[2])) {
+    throw input_error(message(name, ": the array has shape ", tuple_text(shape),
+                              ", but a QAP has (2, n, n), (3, n, n) or (n, n, n, n)"));
+  }
+  const i64 n = shape[1];
+  if (const auto fault = size_fault(n); !fault.empty()) throw input_error(name + ": " + fault);
+  file.require_complete();
+  // Reordering, or finding that the entries are whole, makes a second copy.
+  const double entries = lawler ? std::pow(n, 4) : 3 * std::pow(n, 2);
+  require_host_memory(2 * entries * sizeof(double), options.memory_limit, name + ": reading it");
+
+  const qap_form form = lawler ? qap_form::lawler : qap_form::koopmans_beckmann;
+  if (!file.is_real()) return assemble(name, n, form, file.read<i64>());
+  std::vector<double> values = file.read<double>();
+  if (options.nan_forbids) {
+    std::ranges::replace_if(
+        values, [](double x) { return std::isnan(x); }, forbidding(*options.nan_forbids));
+  }
+  return assemble(name, n, form, std::move(values));
+}
+
+/// Whether the numbers are a permutation with at most its size and its value around it, as some
+/// published instances carry after B.
+bool is_appended_solution(std::span<const number> numbers, i64 n) {
+  if (std::ssize(numbers) < n || std::ssize(numbers) > n + 2) return false;
+  std::vector<i64> whole;
+  for (const number& x : numbers) whole.push_back(x.is_integer() ? x.as_integer() : -1);
+  for (i64 first = 0; first + n <= std::ssize(whole) && n > 0; ++first) {
+    const auto entries = std::span<const i64>(whole).subspan(first, n);
+    if (permutation_fault(entries, n, 0).empty() || permutation_fault(entries, n, 1).empty()) {
+      return true;
+    }
+  }
+  return false;
+}
+
+/// The numbers after the header: A, B and perhaps a linear term.
+std::vector<number> read_matrices(number_scanner& text, i64 n, const read_options& options) {
+  const auto entry_name = [&](i64 at) {
+    if (at >= 3 * n * n) return std::string("a number after the matrices");
+    constexpr std::array matrices{"A", "B", "linear"};
+    return message(matrices.at(at / (n * n)), tuple_text(std::array{at / n % n, at % n}));
+  };
+  std::vector<number> values;
+  std::string after_b;
+  while (auto value = text.next()) {
+    if (std::ssize(values) == 2 * n * n) after_b = text.place();
+    if (std::isnan(value->as_double())) {
+      if (!options.nan_forbids) text.fail(entry_name(std::ssize(values)) + " is NaN");
+      value = forbidding(*options.nan_forbids);
+    }
+    values.push_back(*value);
+    if (std::ssize(values) > 3 * n * n + 2) break;
+  }
+  const i64 extra = std::ssize(values) - 2 * n * n;
+  if (extra < 0) {
+    text.fail(message("the file ends before ", entry_name(std::ssize(values)), ": it has ",
+                      values.size(), " of the ", 2 * n * n, " entries that n = ", n, " needs"));
+  }
+  if (extra == 0 || extra == n * n) return values;
+  if (!is_appended_solution(std::span(values).last(extra), n)) {
+    text.fail_at(after_b, message("there are more numbers than the two matrices of n = ", n,
+                                  " hold, and they are neither a linear term nor a solution"));
+  }
+  values.resize(2 * n * n);
+  return values;
+}
+
+qap_problem read_qaplib(std::istream& in, const std::string& name, const read_options& options) {
+  number_scanner text(read_text(in, name), name);
+  const i64 n = text.next_integer("the size n");
+  if (const auto fault = size_fault(n); !fault.empty()) text.fail(fault);
+  if (n > 1 && text.left_on_line() == 1) text.next();  // Some collections put the optimum there.
+  const std::vector<number> values = read_matrices(text, n, options);
+
+  const auto as = [&]<class T>(T (*convert)(const number&)) {
+    std::vector<T> converted(values.size());
+    std::ranges::transform(values, converted.begin(), convert);
+    return assemble(name, n, qap_form::koopmans_beckmann, std::move(converted));
+  };
+  const auto is_whole = [](const number& x) { return x.is_integer() || std::isinf(x.as_double()); };
+  if (!std::ranges::all_of(values, is_whole))
+    return as(+[](const number& x) { return x.as_double(); });
+  return as(+[](const number& x) {
+    return x.is_integer() ? x.as_integer() : (x.as_double() > 0 ? 1 : -1) * infinity<i64>;
+  });
+}
+
+}  // namespace
+
+qap_problem detail::read_qap(npy_reader& file, const read_options& options) {
+  return read_array(file, options);
+}
+
+qap_problem read_qap(std::istream& in, const std::string& name, const read_options& options) {
+  if (!starts_as_npy(in)) return read_qaplib(in, name, options);
+  npy_reader file(in, name);
+  return read_array(file, options);
+}
+
+qap_problem read_qap(const std::filesystem::path& path, const read_options& options) {
+  std::ifstream in = open_input(path);
+  return read_qap(in, path.string(), options);
+}
+
+qap_solution read_qap_solution(std::istream& in, const std::string& name) {
+  number_scanner text(read_text(in, name), name);
+  const i64 n = text.next_integer("the size n");
+  if (const auto fault = size_fault(n); !fault.empty()) text.fail(fault);
+  const auto value = text.next();
+  if (!value) text.fail("the file ends before the solution's value");
+  if (!std::isfinite(value->as_double())) text.fail("the solution's value must be finite");
+  qap_solution solution{*value};
+  for (i64 at = 1; at <= n; ++at) {
+    solution.entries.push_back(text.next_integer(message("entry ", at, " of ", n)));
+  }
+  if (text.next()) text.fail(message("a solution of size ", n, " ends before this number"));
+  return solution;
+}
+
+qap_solution read_qap_solution(const std::filesystem::path& path) {
+  std::ifstream in = open_input(path);
+  return read_qap_solution(in, path.string());
+}
+
+}  // namespace admit

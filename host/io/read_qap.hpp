@@ -1,0 +1,11 @@
+#pragma once
+
+#include "admit/io.hpp"
+#include "io/npy.hpp"
+
+namespace admit::detail {
+
+/// For a caller that has read the header to learn what the array holds.
+ADMIT_API qap_problem read_qap(npy_reader& file, const read_options& options);
+
+}  // namespace admit::detail

@@ -1,0 +1,103 @@
+#include "io/text.hpp"
+
+#include <iconv.h>
+
+#include <algorithm>
+#include <array>
+#include <istream>
+#include <optional>
+
+#include "admit/error.hpp"
+#include "core/message.hpp"
+#include "io/files.hpp"
+
+namespace admit::detail {
+namespace {
+
+using namespace std::string_view_literals;
+
+/// The encoding of a text that starts so, if its code units are wider than a byte.
+const char* wide_encoding(std::string_view start) {
+  if (start.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
+  if (start.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
+  if (start.starts_with("\xFF\xFE")) return "UTF-16LE";
+  if (start.starts_with("\xFE\xFF")) return "UTF-16BE";
+  // Without a mark, the first character is taken to be ASCII.
+  if (start.size() < 2 || (start[0] == 0) == (start[1] == 0)) return nullptr;
+  return start[0] == 0 ? "UTF-16BE" : "UTF-16LE";
+}
+
+std::optional<std::string> to_utf8(std::string& bytes, const char* encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
+  std::string text(2 * bytes.size(), '\0');
+  char* from = bytes.data();
+  char* to = text.data();
+  std::size_t unread = bytes.size();
+  std::size_t room = text.size();
+  iconv(converter, &from, &unread, &to, &room);
+  iconv_close(converter);
+  text.resize(text.size() - room);
+  return unread == 0 ? std::optional(std::move(text)) : std::nullopt;
+}
+
+[[noreturn]] void refuse_binary(const std::string& name, std::string_view start) {
+  const bool packed = start.starts_with("\x1F\x8B") || start.starts_with("PK\x03\x04");
+  throw input_error(name + (packed ? ": this is a compressed archive; unpack it first"
+                                   : ": this is neither text nor a .npy array"));
+}
+
+std::string read_bytes(std::istream& in, const std::string& name) {
+  const auto require_short = [&](i64 size) {
+    if (size <= max_text_bytes) return;
+    throw input_error(message(name, ": a text file can have at most ", max_text_bytes, " bytes"));
+  };
+  require_short(bytes_left(in).value_or(0));
+  std::string bytes;
+  std::array<char, 1 << 16> chunk{};
+  while (in.read(chunk.data(), chunk.size()), in.gcount() > 0) {
+    const std::string_view piece(chunk.data(), in.gcount());
+    bytes += piece;
+    require_short(std::ssize(bytes));
+    if (piece.find('\0') != piece.npos && !wide_encoding(bytes)) refuse_binary(name, bytes);
+  }
+  if (in.bad()) throw input_error(name + ": reading failed");
+  return bytes;
+}
+
+void unify_line_ends(std::string& text) {
+  std::size_t kept = 0;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const bool before_feed = text[at] == '\r' && text[at + 1] == '\n';
+    if (!before_feed) text[kept++] = text[at] == '\r' ? '\n' : text[at];
+  }
+  text.resize(kept);
+}
+
+}  // namespace
+
+std::string read_text(std::istream& in, const std::string& name) {
+  std::string text = read_bytes(in, name);
+  const auto is_ascii = [](char c) { return static_cast<unsigned char>(c) < 0x80; };
+  if (const char* wide = wide_encoding(text); wide || !std::ranges::all_of(text, is_ascii)) {
+    auto converted = to_utf8(text, wide ? wide : "UTF-8");
+    if (!converted && !wide) converted = to_utf8(text, "ISO-8859-1");
+    if (!converted || converted->find('\0') != std::string::npos) refuse_binary(name, text);
+    text = std::move(*converted);
+  }
+  if (text.starts_with("\uFEFF")) text.erase(0, "\uFEFF"sv.size());
+  if (text.ends_with('\x1A')) text.pop_back();  // DOS's end-of-file mark.
+  unify_line_ends(text);
+  return text;
+}
+
+std::string excerpt(std::string_view text) {
+  constexpr std::size_t longest = 32;
+  std::size_t end = std::min(text.size(), longest);
+  while (end < text.size() && (text[end] & 0xC0) == 0x80) ++end;
+  std::string shown(text.substr(0, end));
+  std::ranges::replace_if(shown, [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
+  return "'" + shown + (end < text.size() ? "...'" : "'");
+}
+
+}  // namespace admit::detail

@@ -1,0 +1,21 @@
+/// Reads text as editors, shells and spreadsheets save it.
+#pragma once
+
+#include <iosfwd>
+#include <string>
+#include <string_view>
+
+#include "core/types.hpp"
+
+namespace admit::detail {
+
+inline constexpr i64 max_text_bytes = i64{1} << 30;
+
+/// The rest of a stream as UTF-8, without a byte order mark and with "\n" for every line ending.
+/// UTF-16 and UTF-32 are converted; bytes that are no UTF-8 are taken as Latin-1.
+ADMIT_API std::string read_text(std::istream& in, const std::string& name);
+
+/// A piece of a file, in quotes, short and harmless enough for a one-line message.
+std::string excerpt(std::string_view text);
+
+}  // namespace admit::detail

@@ -1,0 +1,59 @@
+#include <ostream>
+
+#include "admit/error.hpp"
+#include "admit/io.hpp"
+#include "core/access.hpp"
+#include "core/qap_storage.hpp"
+#include "io/files.hpp"
+#include "io/npy.hpp"
+
+namespace admit {
+namespace {
+
+using namespace detail;
+
+template <class T>
+std::string entry_text(T value) {
+  if (is_infinite(value)) return value > 0 ? "inf" : "-inf";
+  const std::string text = number(value).to_string();
+  // The point keeps a large real from reading back as an integer that overflows.
+  return std::is_integral_v<T> || text.find_first_of(".e") != text.npos ? text : text + ".0";
+}
+
+template <class T>
+void write_text(std::ostream& out, const qap_arrays<T>& arrays, i64 n) {
+  out << std::to_string(n) << '\n';
+  for (const std::vector<T>* matrix : {&arrays.a, &arrays.b, &arrays.linear}) {
+    if (!matrix->empty()) out << '\n';
+    for (i64 at = 0; at < std::ssize(*matrix); ++at) {
+      out << entry_text((*matrix)[at]) << (at % n == n - 1 ? '\n' : ' ');
+    }
+  }
+}
+
+template <class T>
+void write_array(std::ostream& out, const qap_arrays<T>& arrays, i64 n, qap_form form) {
+  if (form == qap_form::lawler) return write_npy<T>(out, {n, n, n, n}, {arrays.d});
+  write_npy<T>(out, {arrays.linear.empty() ? 2 : 3, n, n}, {arrays.a, arrays.b, arrays.linear});
+}
+
+}  // namespace
+
+void write_qap(std::ostream& out, const qap_problem& problem) {
+  if (problem.form() == qap_form::lawler) {
+    throw input_error("QAPLIB text cannot hold Lawler's form; write a .npy file");
+  }
+  std::visit([&](const auto& arrays) { write_text(out, arrays, problem.size()); },
+             access::storage_of(problem).arrays);
+}
+
+void write_qap(const std::filesystem::path& path, const qap_problem& problem) {
+  replace_file(path, [&](std::ostream& out) {
+    if (path.extension() != ".npy") return write_qap(out, problem);
+    std::visit(
+        [&](const auto& arrays) { write_array(out, arrays, problem.size(), problem.form()); },
+        access::storage_of(problem).arrays);
+  });
+}
+
+}  // namespace admit
