@@ -3,8 +3,6 @@
 
 #include <cuda_runtime.h>
 
-#include <cub/warp/warp_reduce.cuh>
-
 #include "runtime.hpp"
 
 namespace admit::detail {
@@ -42,20 +40,6 @@ __device__ inline int warp_in_block() { return static_cast<int>(threadIdx.x / wa
 __device__ inline i64 thread_in_grid() { return i64{blockIdx.x} * block_size + threadIdx.x; }
 __device__ inline i64 warp_in_grid() {
   return i64{blockIdx.x} * (block_size / warp_size) + warp_in_block();
-}
-
-/// Lane 0 gets the result. A whole warp reduces by shuffles, so CUB's storage is empty.
-template <class T, class Merge>
-__device__ T reduce_warp(T value, Merge merge) {
-  using reducer = cub::WarpReduce<T>;
-  __shared__ typename reducer::TempStorage unused;
-  return reducer(unused).Reduce(value, merge);
-}
-
-/// Every lane gets the result.
-template <class T>
-__device__ T warp_minimum(T value) {
-  return __shfl_sync(whole_warp, reduce_warp(value, ::cuda::minimum<>()), 0);
 }
 
 }  // namespace admit::detail

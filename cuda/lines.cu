@@ -1,23 +1,13 @@
 /// The line operations, a warp to a line.
-#include <thrust/execution_policy.h>
-#include <thrust/iterator/counting_iterator.h>
-#include <thrust/system_error.h>
-#include <thrust/transform_reduce.h>
-
 #include "kernels/lines.hpp"
+
+#include "kernels/covering.hpp"
+#include "kernels/exact_lines.hpp"
+#include "kernels/smooth.hpp"
+#include "kernels/transform_lines.hpp"
 #include "launch.cuh"
 
 namespace admit::detail {
-namespace {
-
-/// Thrust's temporary memory comes from the context.
-struct scratch_allocator {
-  using value_type = char;
-  const executor* on;
-
-  char* allocate(std::ptrdiff_t bytes) const { return static_cast<char*>(on->allocate(bytes)); }
-  void deallocate(char* memory, std::size_t bytes) const { on->deallocate(memory, bytes); }
-};
 
 template <class Operation>
 __global__ void lines_kernel(Operation operation, i64 lines) {
@@ -25,47 +15,32 @@ __global__ void lines_kernel(Operation operation, i64 lines) {
     operation(line, share{lane_in_warp(), warp_size});
 }
 
-void for_each(const executor& on, i64 lines, i64 /*length*/, const line_operation& operation) {
-  const auto run = [&]<class Operation>(const Operation& each) {
-    launch(on, lines_kernel<Operation>, launch_shape::for_warps(lines), each, lines);
-  };
-  std::visit(run, operation);
+template <class Operation>
+void launch_lines(const executor& on, i64 lines, const Operation& operation) {
+  launch(on, lines_kernel<Operation>, launch_shape::for_warps(lines), operation, lines);
 }
 
-template <class T>
-struct survey_by_lanes {
-  survey_line<T> each;
+#define ADMIT_LINES(...) template void launch_lines(const executor&, i64, const __VA_ARGS__&)
 
-  __host__ __device__ survey<T> operator()(u64 thread) const {
-    return each(static_cast<i64>(thread / warp_size),
-                {static_cast<int>(thread % warp_size), warp_size});
-  }
-};
+#define ADMIT_LAP_LINES(T) ADMIT_LINES(finish_covering<T>)
+ADMIT_FOR_EACH_COST_TYPE(ADMIT_LAP_LINES);
 
-template <class T>
-survey<T> run_survey(const executor& on, const survey_line<T>& each) {
-  const device_scope scope(on);
-  scratch_allocator allocator{&on};
-  const thrust::counting_iterator<u64> first(0);
-  try {
-    return thrust::transform_reduce(thrust::cuda::par_nosync(allocator).on(on.stream()), first,
-                                    first + each.d.lines() * warp_size, survey_by_lanes<T>{each},
-                                    survey<T>{}, merge_surveys{});
-  } catch (const thrust::system_error& failure) {
-    check(static_cast<cudaError_t>(failure.code().value()), "running Thrust");
-    throw;
-  }
-}
+#define ADMIT_WIDE_LINES(T)          \
+  ADMIT_LINES(transform_line<T>);    \
+  ADMIT_LINES(exclude_line<T>);      \
+  ADMIT_LINES(symmetrize_line<T>);   \
+  ADMIT_LINES(redistribute_line<T>); \
+  ADMIT_LINES(staircase_line<T>);    \
+  ADMIT_LINES(form_block_line<product_costs<T>>)
+ADMIT_WIDE_LINES(i64);
+ADMIT_WIDE_LINES(double);
 
-}  // namespace
-
-line_kernels line_kernels::cuda() { return {detail::for_each}; }
-
-template <class T>
-survey_kernels<T> survey_kernels<T>::cuda() {
-  return {run_survey<T>};
-}
-template survey_kernels<i64> survey_kernels<i64>::cuda();
-template survey_kernels<double> survey_kernels<double>::cuda();
+ADMIT_LINES(form_block_line<array_costs>);
+ADMIT_LINES(mirror_line);
+ADMIT_LINES(absorb_line);
+ADMIT_LINES(raise_line);
+ADMIT_LINES(spread_line);
+ADMIT_LINES(mask_line);
+ADMIT_LINES(round_line);
 
 }  // namespace admit::detail

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/covering.hpp"
-#include "launch.cuh"
+#include "warp.cuh"
 
 namespace admit::detail {
 

@@ -5,7 +5,7 @@
 #include <array>
 
 #include "kernels/smooth.hpp"
-#include "launch.cuh"
+#include "warp.cuh"
 
 namespace admit::detail {
 namespace {

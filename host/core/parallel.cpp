@@ -5,17 +5,23 @@
 #include <algorithm>
 #include <atomic>
 #include <exception>
+#include <vector>
 
 namespace admit::detail {
 namespace {
 constexpr double least_cost_per_thread = 8000;
 constexpr i64 ranges_per_thread = 16;
+
+/// What is left of one thread's part, on a cache line of its own.
+struct alignas(64) part {
+  std::atomic<i64> next;
+  i64 end;
+};
 }  // namespace
 
 int default_threads() { return omp_get_max_threads(); }
 
-void parallel_for(int threads, i64 count, i64 cost, sharing how,
-                  const std::function<void(i64, i64)>& work) {
+void parallel_for(int threads, i64 count, i64 cost, const std::function<void(i64, i64)>& work) {
   if (count <= 0) return;
   const double worthwhile =
       static_cast<double>(count) * std::min(1.0, static_cast<double>(cost) / least_cost_per_thread);
@@ -23,17 +29,19 @@ void parallel_for(int threads, i64 count, i64 cost, sharing how,
   if (team <= 1) return work(0, count);
 
   const i64 step = ceil_div(count, team * ranges_per_thread);
-  std::atomic<i64> next = 0;
+  std::vector<part> parts(team);
+  for (int at = 0; at < team; ++at) {
+    parts[at].next.store(count * at / team, std::memory_order_relaxed);
+    parts[at].end = count * (at + 1) / team;
+  }
   std::exception_ptr failure;
-#pragma omp parallel num_threads(team) default(none) shared(count, how, work, step, next, failure)
+#pragma omp parallel num_threads(team) default(none) shared(parts, failure, work) \
+    firstprivate(team, step)
   try {
-    if (how == sharing::even) {
-      const i64 me = omp_get_thread_num();
-      const i64 size = omp_get_num_threads();
-      work(count * me / size, count * (me + 1) / size);
-    } else {
-      for (i64 at = next.fetch_add(step); at < count; at = next.fetch_add(step)) {
-        work(at, std::min(at + step, count));
+    for (int turn = 0; turn < team; ++turn) {
+      auto& [next, end] = parts[(omp_get_thread_num() + turn) % team];
+      for (i64 at = next.fetch_add(step); at < end; at = next.fetch_add(step)) {
+        work(at, std::min(at + step, end));
       }
     }
   } catch (...) {

@@ -13,10 +13,8 @@ int default_threads();
 /// Calls `work(first, last)` on ranges that together make up [0, count). `cost` is a rough number
 /// of simple operations per item: jobs too small to repay a second thread stay on the caller's.
 ///
-/// With `even`, each thread gets one range, and the same one in every call with the same count,
-/// so that its data stays in its cache. With `on_demand`, threads take short ranges as they finish.
-enum class sharing : std::uint8_t { even, on_demand };
-void parallel_for(int threads, i64 count, i64 cost, sharing how,
-                  const std::function<void(i64, i64)>& work);
+/// Each thread starts on its own part, the same in every call with the same count, so that its data
+/// stays in its cache. One that finishes early helps the others.
+void parallel_for(int threads, i64 count, i64 cost, const std::function<void(i64, i64)>& work);
 
 }  // namespace admit::detail

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "admit/lap.hpp"
-#include "core/types.hpp"
+#include "kernels/lines.hpp"
 
 /// Explicit instantiations need one line for each cost type.
 #define ADMIT_FOR_EACH_COST_TYPE(instantiate) \
@@ -74,12 +74,6 @@ struct matching_state {
   i32* row_of;
   Wide* u;
   Wide* v;
-};
-
-/// One worker's share of a loop: the items `first`, `first + step` and so on.
-struct share {
-  int first = 0;
-  int step = 1;
 };
 
 /// Writes one problem's answer in the caller's sense. The objective is summed in row order, so

@@ -32,7 +32,7 @@ struct matchings {
   /// Returns whether any problem is still unsolved.
   bool grow(int threads) {
     std::atomic<bool> unsolved = false;
-    parallel_for(threads, count, 8 * layout.zeros_size(), sharing::even, [&](i64 first, i64 last) {
+    parallel_for(threads, count, 8 * layout.zeros_size(), [&](i64 first, i64 last) {
       zero_matcher matcher(layout);
       for (i64 problem = first; problem < last; ++problem) {
         u32* cover = covers.data() + problem * layout.cover_size();

@@ -12,8 +12,8 @@ namespace {
 /// Blocks are formed a chunk at a time, which is what keeps memory at O(n³). A host's chunk stays
 /// in its caches; a device's must be large enough to fill it.
 i64 blocks_per_chunk(const executor& on, i64 n) {
-  const i64 entries = on.on_device() ? i64{1} << 24 : (i64{1} << 17) * on.threads();
-  return std::min(n * n, std::max<i64>(entries / std::max<i64>(n * n, 1), i64{8} * on.threads()));
+  const i64 entries = i64{1} << (on.on_device() ? 24 : 13);
+  return std::clamp<i64>(entries / std::max<i64>(n * n, 1), 1, std::max<i64>(n * n, 1));
 }
 
 /// For each row of a matrix, the other rows' numbers in the order of their entries.
@@ -44,7 +44,9 @@ exact_pass::exact_pass(const executor& on, const fixed_costs& costs, engine choi
 double exact_pass::memory(const executor& on, int n) {
   const double block = static_cast<double>(n) * n * sizeof(i64);
   // The covering engine keeps a second copy of a chunk, and both engines a few rows.
-  return 4 * block * n + 2.5 * block * static_cast<double>(blocks_per_chunk(on, n));
+  return 4 * block * n +
+         2.5 * block *
+             static_cast<double>(blocks_per_chunk(on, n) * (on.on_device() ? 1 : on.threads()));
 }
 
 exact_duals exact_pass::duals() const {
@@ -94,29 +96,37 @@ void exact_pass::sort_blocks(const product_costs<T>& host) {
 }
 
 void exact_pass::solve_blocks(bool symmetrize, effort how) {
+  if (on_.on_device()) return solve_range(on_, 0, n_ * n_, symmetrize, how);
+  const executor alone(on_.kind(), 1);
+  parallel_for(on_.threads(), n_ * n_, 8 * n_ * n_,
+               [&](i64 first, i64 last) { solve_range(alone, first, last, symmetrize, how); });
+}
+
+void exact_pass::solve_range(const executor& on, i64 first, i64 last, bool symmetrize,
+                             effort how) const {
   const i64 m = n_ - 1;
-  const i64 chunk = blocks_per_chunk(on_, n_);
-  const buffer<i64> blocks(on_, chunk * m * m);
-  const buffer<i64> row_duals(on_, chunk * m);
-  const buffer<i64> column_duals(on_, chunk * m);
-  for (i64 first = 0; first < n_ * n_; first += chunk) {
-    const i64 count = std::min(chunk, n_ * n_ - first);
-    const auto form = [&]<class Costs>(const Costs& costs) -> line_operation {
-      return form_block_line<Costs>{costs, duals(), first, symmetrize, blocks.data()};
+  const i64 chunk = blocks_per_chunk(on, n_);
+  const buffer<i64> blocks(on, chunk * m * m);
+  const buffer<i64> row_duals(on, chunk * m);
+  const buffer<i64> column_duals(on, chunk * m);
+  for (; first < last; first += chunk) {
+    const i64 count = std::min(chunk, last - first);
+    const auto form = [&]<class Costs>(const Costs& costs) {
+      for_each_line(on, count * m, m,
+                    form_block_line<Costs>{costs, duals(), first, symmetrize, blocks.data()});
     };
-    for_each_line(on_, count * m, m, std::visit(form, costs_.local()));
+    std::visit(form, costs_.local());
     const auto batch = square_batch(blocks.data(), count, static_cast<int>(m));
     const batch_answer<i64> answer{.statuses = statuses_.data() + first,
                                    .row_duals = row_duals.data(),
                                    .column_duals = column_duals.data()};
     // Gilmore-Lawler is the floor of every result, so only an interrupt cuts it short.
     if (how == effort::quick || (symmetrize ? clock_.must_stop() : clock_.interrupted())) {
-      reduce_lap(on_, batch, answer);
+      reduce_lap(on, batch, answer);
     } else {
-      solve_lap(on_, engine_, batch, answer);
+      solve_lap(on, engine_, batch, answer);
     }
-    for_each_line(on_, count, m,
-                  absorb_line{duals(), first, row_duals.data(), column_duals.data()});
+    for_each_line(on, count, m, absorb_line{duals(), first, row_duals.data(), column_duals.data()});
   }
 }
 

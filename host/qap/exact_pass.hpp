@@ -42,6 +42,7 @@ class exact_pass {
 
  private:
   void solve_blocks(bool symmetrize, effort how);
+  void solve_range(const executor& on, i64 first, i64 last, bool symmetrize, effort how) const;
   template <class T>
   void sort_blocks(const product_costs<T>& host);
   leader_optimum solve_leaders(const status* statuses);

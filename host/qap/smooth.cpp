@@ -10,7 +10,9 @@ namespace {
 
 constexpr i64 default_round_limit = 4000;
 constexpr i64 rounds_per_step = smooth_rounds::history;
-constexpr i64 rounds_per_certificate = 8 * rounds_per_step;
+/// A quick pass keeps the reported bound fresh. It comes after this many rounds, and at each
+/// double.
+constexpr i64 first_certificate = 8 * rounds_per_step;
 
 /// What the last pass costs, in rounds, with quick and with full effort.
 constexpr double quick_pass_rounds = 8;
@@ -45,7 +47,10 @@ class smooth_ascent {
         // Freezing early because time ran short is still the time limit's doing.
         return affordable < 2 * rounds_per_step ? stop_reason::time_limit : stop_reason::finished;
       }
-      if (run_.rounds % rounds_per_certificate == 0 && run_.rounds < limit) certify(effort::quick);
+      if (run_.rounds == next_certificate_ && run_.rounds < limit) {
+        certify(effort::quick);
+        next_certificate_ *= 2;
+      }
     }
   }
 
@@ -79,6 +84,7 @@ class smooth_ascent {
   cooling cooling_;
   double start_;
   double round_seconds_ = 0;
+  i64 next_certificate_ = first_certificate;
 };
 
 }  // namespace

@@ -18,7 +18,7 @@ namespace {
 /// Calls `work(problem)` for the whole batch, on all threads.
 template <class Wide, class Work>
 void for_each_problem(const executor& on, const covering_batch<Wide>& batch, Work work) {
-  parallel_for(on.threads(), batch.count, i64{batch.rows} * batch.columns, sharing::even,
+  parallel_for(on.threads(), batch.count, i64{batch.rows} * batch.columns,
                [&](i64 first, i64 last) {
                  for (i64 problem = first; problem < last; ++problem) work(problem);
                });

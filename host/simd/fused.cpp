@@ -197,7 +197,7 @@ void solve_range(const executor& on, const cost_batch<T>& costs, const batch_ans
 
 template <class T>
 void solve(const executor& on, const cost_batch<T>& costs, const batch_answer<wide_t<T>>& out) {
-  parallel_for(on.threads(), costs.count, i64{8} * costs.rows * costs.columns, sharing::on_demand,
+  parallel_for(on.threads(), costs.count, i64{8} * costs.rows * costs.columns,
                [&](i64 first, i64 last) { solve_range(on, costs, out, first, last); });
 }
 

@@ -2,12 +2,14 @@
 
 #include <algorithm>
 #include <array>
+#include <vector>
 
 #include "core/buffer.hpp"
 #include "core/parallel.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "simd/smooth.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 
 #include "simd/powers-inl.hpp"
@@ -31,7 +33,9 @@ class tile_reducer {
         i_(i),
         j_(j),
         temperature_(temperature),
+        u_(s.u + s.tiled(i, 0, j)),
         v_(s.v + s.tiled(i, 0, j)),
+        tile_(s.tiled(0, 0, j)),
         weights_(work),
         column_weights_(work + rows_at_once * lanes * s.n) {}
 
@@ -50,6 +54,8 @@ class tile_reducer {
   }
 
  private:
+  [[nodiscard]] i64 row_of_tile(int k) const { return tile_ + k * lanes * s_.depth; }
+
   /// Reduces the rows from the `row`th on, not counting row i, and returns the sum of their u.
   template <int Rows>
   HWY_INLINE floats reduce_from(int row) const {
@@ -72,14 +78,14 @@ class tile_reducer {
     floats flow[Rows][Terms + 1];
     for (int r = 0; r < Rows; ++r) {
       mirror_u[r] = s_.mirror_u + s_.plain(i_, ks[r], 0);
-      mirror_v[r] = s_.mirror_v + s_.tiled(ks[r], 0, j_);
-      if (Terms == 0) pairs[r] = s_.pairs + i_ * s_.cube_size() + s_.tiled(ks[r], 0, j_);
+      mirror_v[r] = s_.mirror_v + row_of_tile(ks[r]);
+      if (Terms == 0) pairs[r] = s_.pairs + i_ * s_.cube_size() + row_of_tile(ks[r]);
       for (int term = 0; term < Terms; ++term) {
         flow[r][term] = splat(s_.flows[term * s_.square_size() + s_.plain(i_, ks[r])]);
       }
       least[r] = splat(infinity<float>);
     }
-    const float* distances = Terms == 0 ? nullptr : s_.distances + s_.tiled(0, j_);
+    const float* distances = Terms == 0 ? nullptr : s_.distances + i64{j_} * s_.depth;
     const i64 next_term = s_.square_size();
     const float* v = v_;
     float* out = weights_;
@@ -112,8 +118,14 @@ class tile_reducer {
     const weigher weigh(2 * temperature_);
     floats total[Rows];
     for (int r = 0; r < Rows; ++r) total[r] = splat(0);
+    // This loop reads no new memory, so it fetches the next rows, which another core may hold.
+    const int next = std::min(ks.back() + 1, s_.depth - Rows);
+    const float* next_v = s_.mirror_v + row_of_tile(next);
+    const float* next_u = s_.mirror_u + s_.plain(i_, next, 0);
     for (i64 l = 0; l < n; ++l) {
+      hwy::Prefetch(next_u + l * Rows);
       for (int r = 0; r < Rows; ++r) {
+        if (r * lanes % 16 == 0) hwy::Prefetch(next_v + (l * Rows + r) * lanes);
         float* at = weights + (l * Rows + r) * lanes;
         const floats weight = weigh(hn::Sub(least[r], load(at)));
         total[r] = hn::Add(total[r], weight);
@@ -124,7 +136,7 @@ class tile_reducer {
     floats sum = splat(0);
     floats scale[Rows];
     for (int r = 0; r < Rows; ++r) {
-      float* at = s_.u + s_.tiled(i_, ks[r], j_);
+      float* at = u_ + ks[r] * lanes;
       const floats half = hn::Mul(hn::Add(load(at), least[r]), splat(0.5F));
       const floats u = hn::NegMulAdd(splat(temperature_), log2(total[r]), half);
       store(u, at);
@@ -145,28 +157,39 @@ class tile_reducer {
   int i_;
   int j_;
   float temperature_;
+  float* u_;
   float* v_;
+  i64 tile_;
   float* weights_;
   float* column_weights_;
 };
 
-/// The tile is the outer loop because its part of `mirror_v` serves every i.
+/// Calls `visit(i, j)` for each tile. Those of one j come together, as they read the same part of
+/// `mirror_v`.
+template <class Visit>
+void for_each_tile(const executor& on, const smooth_state& s, int first, int last, Visit visit) {
+  const int count = last - first;
+  parallel_for(on.threads(), count * ceil_div(s.n, lanes), lanes * s.n * s.n / 8,
+               [&](i64 from, i64 to) {
+                 for (auto at = static_cast<int>(from); at < to; ++at)
+                   visit(first + at % count, at / count * lanes);
+               });
+}
+
 template <int Terms>
-void reduce_range(const executor& on, const smooth_state& s, float temperature, int first,
-                  int last) {
-  const buffer<float> work(on, (rows_at_once + 1) * lanes * s.n);
-  for (int j = 0; j < s.n; j += lanes) {
-    for (int i = first; i < last; ++i) tile_reducer<Terms>(s, temperature, i, j, work.data()).run();
-  }
+void reduce_tile(const smooth_state& s, float temperature, int i, int j) {
+  struct alignas(sizeof(floats)) vector_room {
+    std::array<float, lanes> values;
+  };
+  thread_local std::vector<vector_room> work;
+  work.resize((rows_at_once + 1) * s.n);
+  tile_reducer<Terms>(s, temperature, i, j, reinterpret_cast<float*>(work.data())).run();
 }
 
 void reduce_blocks(const executor& on, const smooth_state& s, float temperature, int first,
                    int last) {
-  constexpr std::array by_terms{reduce_range<0>, reduce_range<1>, reduce_range<2>};
-  parallel_for(on.threads(), last - first, s.cube_size() / 4, sharing::even, [&](i64 from, i64 to) {
-    by_terms[s.terms](on, s, temperature, first + static_cast<int>(from),
-                      first + static_cast<int>(to));
-  });
+  constexpr std::array by_terms{reduce_tile<0>, reduce_tile<1>, reduce_tile<2>};
+  for_each_tile(on, s, first, last, [&](int i, int j) { by_terms[s.terms](s, temperature, i, j); });
 }
 
 /// Lane by lane, the soft minimum over q < n of `rows[q * stride] - duals[q]`.
@@ -229,6 +252,15 @@ HWY_INLINE void copy_transposed(const float* from, int rows, float* to, int colu
   }
 }
 
+/// Takes a cache line from the other cores ahead of a store, which would have to wait for it.
+HWY_INLINE void prepare_to_write(const float* place) {
+#if HWY_ARCH_X86
+  asm volatile("prefetchw %0" : : "m"(*place));
+#else
+  __builtin_prefetch(place, 1);
+#endif
+}
+
 /// By value, so that the compiler knows that no store changes the state's own fields.
 void advance_tile(const smooth_state s, float momentum, int i, int j) {
   const floats duals = hn::Add(splat(s.alpha[i]), load(s.beta + j));
@@ -237,23 +269,24 @@ void advance_tile(const smooth_state s, float momentum, int i, int j) {
   const i64 first = s.tiled(i, 0, j);
   for (int q = 0; q < s.n; ++q) {
     const i64 at = first + q * lanes;
+    prepare_to_write(s.mirror_u + s.plain(q, i, j));
     carry_on(load(s.v + at), s.v + at, s.last_v + at, momentum);
+  }
+  float* turned = s.mirror_v + s.tiled(i, j, 0);
+  for (int q = 0; q < s.n; ++q) {
+    const i64 at = first + q * lanes;
+    prepare_to_write(turned + q / lanes * lanes * s.depth * s.depth + q % lanes * lanes);
     if (q == i) continue;
     const floats u = carry_on(hn::Sub(load(s.u + at), part), s.u + at, s.last_u + at, momentum);
     store(u, s.mirror_u + s.plain(q, i, j));
   }
-
   for (int q = 0; q < s.n; q += lanes) {
     copy_transposed(s.v + first + q * lanes, s.n - q, s.mirror_v + s.tiled(i, j, q), s.n - j);
   }
 }
 
 void advance(const executor& on, const smooth_state& s, float momentum) {
-  parallel_for(on.threads(), s.n, s.cube_size() / 4, sharing::even, [&](i64 first, i64 last) {
-    for (auto i = static_cast<int>(first); i < last; ++i) {
-      for (int j = 0; j < s.n; j += lanes) advance_tile(s, momentum, i, j);
-    }
-  });
+  for_each_tile(on, s, 0, s.n, [&](int i, int j) { advance_tile(s, momentum, i, j); });
 }
 
 }  // namespace

@@ -5,7 +5,7 @@
 
 #include "core/access.hpp"
 #include "core/staged.hpp"
-#include "kernels/lines.hpp"
+#include "kernels/survey.hpp"
 
 namespace admit {
 namespace {
@@ -62,7 +62,8 @@ class operand {
   }
   [[nodiscard]] exact magnitude() const { return magnitude(blocks<const value>()); }
 
-  void run(const line_operation& operation) const {
+  template <class Operation>
+  void run(const Operation& operation) const {
     for_each_line(on_, blocks().lines(), n_, operation);
   }
   void finish() const {

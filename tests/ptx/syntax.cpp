@@ -191,7 +191,10 @@ void add_module_variables(std::string_view module, kernel_syntax& kernel) {
       lexer in(module.substr(at + start.size()));
       frame grown = kernel.shared;
       declare(in, grown);
-      if (is_named(grown.variables.back().name)) kernel.shared = grown;
+      const std::string& name = grown.variables.back().name;
+      // Embedded PTX has no indentation, so a kernel's own variables are found here too.
+      const bool is_new = std::ranges::count(grown.variables, name, &frame::variable::name) == 1;
+      if (is_new && is_named(name)) kernel.shared = grown;
     }
   }
 }

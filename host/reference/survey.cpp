@@ -1,15 +1,7 @@
-#include "kernels/lines.hpp"
+#include "kernels/survey.hpp"
 
 namespace admit::detail {
 namespace {
-
-void for_each(const executor& /*on*/, i64 lines, i64 /*length*/, const line_operation& operation) {
-  std::visit(
-      [&](const auto& each) {
-        for (i64 line = 0; line < lines; ++line) each(line, share{});
-      },
-      operation);
-}
 
 template <class T>
 survey<T> run_survey(const executor& /*on*/, const survey_line<T>& each) {
@@ -19,8 +11,6 @@ survey<T> run_survey(const executor& /*on*/, const survey_line<T>& each) {
 }
 
 }  // namespace
-
-line_kernels line_kernels::reference() { return {detail::for_each}; }
 
 template <class T>
 survey_kernels<T> survey_kernels<T>::reference() {

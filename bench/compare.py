@@ -1,0 +1,25 @@
+"""Runs the named comparisons, or all of them, and prints their tables."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import qap
+
+JOBS = {**qap.JOBS}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("jobs", nargs="*", metavar="JOB", help="a start of: " + ", ".join(JOBS))
+    starts = tuple(parser.parse_args().jobs) or ("",)
+    chosen = [job for name, job in JOBS.items() if name.startswith(starts)]
+    if not chosen:
+        parser.error("the jobs are " + ", ".join(JOBS))
+    for job in chosen:
+        with tempfile.TemporaryDirectory() as folder:
+            job(Path(folder))
+
+
+if __name__ == "__main__":
+    main()

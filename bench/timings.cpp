@@ -1,0 +1,62 @@
+/// Wall-clock timings on every back end of this machine, a GPU included.
+#include <benchmark/benchmark.h>
+
+#include <cmath>
+
+#include "admit/admit.hpp"
+#include "core/access.hpp"
+#include "qap/smooth_rounds.hpp"
+
+namespace {
+
+using namespace admit;
+using namespace admit::detail;
+
+void report_entries(benchmark::State& state, double entries) {
+  state.counters["per_entry"] = {
+      entries, benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
+}
+
+/// An iteration is as many rounds as lie between two waits for a device.
+void smooth_round(benchmark::State& state, const context& on) {
+  const auto n = static_cast<int>(state.range());
+  const executor& where = access::executor_of(on);
+  const qap_problem problem = generate_qap(qap_family::grid, n, 1);
+  smooth_rounds rounds(where, fixed_costs(where, access::storage_of(problem), sense::minimize));
+  while (state.KeepRunning()) {
+    for (int round = 0; round < smooth_rounds::history; ++round) rounds.run(0.01F);
+    on.synchronize();
+  }
+  report_entries(state, smooth_rounds::history * std::pow(n * (n - 1), 2));
+}
+
+void default_bound(benchmark::State& state, const context& on) {
+  const qap_problem problem = generate_qap(qap_family::grid, static_cast<int>(state.range()), 1);
+  while (state.KeepRunning()) {
+    const qap_bound_result result = lower_bound(on, problem);
+    state.counters["certifying"] = result.exact_seconds / result.seconds;
+  }
+}
+
+void add_all(const std::string& name, const context& on) {
+  const auto add = [&](const std::string& job, auto run, std::initializer_list<int> sizes) {
+    auto* added = benchmark::RegisterBenchmark((job + "/" + name).c_str(), run, on);
+    added->UseRealTime()->Unit(benchmark::kMillisecond);
+    for (const int n : sizes) {
+      if (on.backend() != backend::reference || n == *sizes.begin()) added->Arg(n);
+    }
+  };
+  add("smooth_round", smooth_round, {30, 15, 50, 100});
+  add("default_bound", default_bound, {15, 30, 50});
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  benchmark::Initialize(&argc, argv);
+  add_all("reference", context::reference());
+  add_all("cpu_1", context::cpu(1));
+  if (context::cpu().threads() > 1) add_all("cpu_all", context::cpu());
+  if (devices().front().backend == backend::cuda) add_all("cuda", context::automatic());
+  benchmark::RunSpecifiedBenchmarks();
+}

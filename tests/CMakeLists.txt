@@ -1,0 +1,41 @@
+include(GoogleTest)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp support/*.cpp cli/*.cpp io/*.cpp lap/*.cpp qap/*.cpp)
+if(NOT ADMIT_BUILD_CLI)
+  list(FILTER sources EXCLUDE REGEX "/cli/[^/]*$")
+endif()
+if(NOT ADMIT_WITH_CUDA)
+  list(FILTER sources EXCLUDE REGEX "/cuda_[^/]*$")
+endif()
+
+add_library(admit_testing INTERFACE)
+target_link_libraries(admit_testing INTERFACE admit_internal GTest::gmock nlohmann_json::nlohmann_json)
+target_include_directories(admit_testing INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(admit_testing SYSTEM INTERFACE ${CUDAToolkit_INCLUDE_DIRS})
+target_compile_options(admit_testing INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:-O1>")
+target_compile_definitions(admit_testing INTERFACE
+  ADMIT_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples" ADMIT_PROGRAMS="${PROJECT_BINARY_DIR}")
+
+# The same objects are linked twice: with the real runtime, and with the interpreter.
+add_library(admit_test_objects OBJECT ${sources})
+target_link_libraries(admit_test_objects PRIVATE admit_testing)
+
+# Tests run side by side, so an idle thread must not spin.
+set(quiet_threads ENVIRONMENT OMP_WAIT_POLICY=passive)
+
+add_executable(admit-tests $<TARGET_OBJECTS:admit_test_objects>)
+target_link_libraries(admit-tests PRIVATE admit::admit GTest::gmock_main)
+gtest_discover_tests(admit-tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST PROPERTIES ${quiet_threads})
+
+if(ADMIT_WITH_CUDA)
+  add_subdirectory(ptx)
+  file(GLOB sources CONFIGURE_DEPENDS interpreter/*.cpp interpreter/*.cu)
+  add_executable(admit-sim-tests ${sources} $<TARGET_OBJECTS:admit_test_objects>)
+  target_link_libraries(admit-sim-tests PRIVATE admit_testing admit_on_ptx GTest::gmock_main)
+  # CUB takes other paths from sm_80 on.
+  foreach(architecture 75 90)
+    gtest_discover_tests(admit-sim-tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST
+      TEST_PREFIX sm_${architecture}. TEST_FILTER "*cuda*:interpreter*"
+      PROPERTIES ${quiet_threads} ENVIRONMENT_MODIFICATION ADMIT_SIM_ARCH=set:${architecture})
+  endforeach()
+endif()

@@ -1,0 +1,35 @@
+/// The smoothed ascent stays on the device, and its kernels use memory well.
+#include "ptx/counts.hpp"
+#include "support/backends.hpp"
+
+namespace admit::test {
+namespace {
+
+class interpreter_qap : public on_cuda {
+ protected:
+  ptx::counts counted(int n, i64 rounds) {
+    ptx::take_counts();
+    lower_bound(on(), generate_qap(qap_family::uniform, n, 1), {.rounds = rounds});
+    return ptx::take_counts();
+  }
+};
+
+TEST_F(interpreter_qap, a_round_is_five_launches_and_seldom_a_wait) {
+  const ptx::counts few = counted(11, 20);
+  const ptx::counts many = counted(11, 120);
+  EXPECT_EQ(many.of("smooth_").launches - few.of("smooth_").launches, 5 * 100);
+  EXPECT_EQ(many.of().launches - few.of().launches, 5 * 100);
+  EXPECT_LE(many.host_waits - few.host_waits, 10);
+  EXPECT_EQ(many.bytes_to_device, few.bytes_to_device);
+  EXPECT_EQ(ptx::live_allocations(), 0);
+}
+
+TEST_F(interpreter_qap, the_hot_kernels_meet_their_counts) {
+  const ptx::kernel_counts round = counted(30, 1).of("smooth_");
+  EXPECT_LE(static_cast<double>(round.warp_instructions) / (30 * 30 * 29 * 29), 1.5);
+  EXPECT_GE(round.sector_efficiency(), 0.9);
+  EXPECT_EQ(round.bank_conflicts, 0);
+}
+
+}  // namespace
+}  // namespace admit::test

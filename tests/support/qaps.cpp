@@ -1,0 +1,107 @@
+#include "support/qaps.hpp"
+
+#include <cmath>
+
+namespace admit::test {
+namespace {
+
+template <class T>
+class qap_maker {
+ public:
+  qap_maker(int n, dice& roll, T greatest)
+      : n_(n),
+        roll_(roll),
+        goal_(roll.chance(0.3) ? sense::maximize : sense::minimize),
+        least_(roll.chance(0.5) ? -greatest : 0),
+        greatest_(greatest),
+        forbidden_(roll.chance(0.3) ? roll.between(0.0, 0.5) : 0) {}
+
+  small_qap lawler() {
+    const std::vector<T> d = with_forbidden(n_ * n_ * n_ * n_, forbidden_ / 3);
+    std::vector<long double> exact(d.size());
+    std::ranges::transform(d, exact.begin(), widened);
+    return {qap_problem::lawler(host_view(d.data(), n_, n_, n_, n_)), goal_, exact};
+  }
+
+  small_qap koopmans_beckmann() {
+    const std::vector<T> a = matrix();
+    const std::vector<T> b = matrix();
+    const std::int64_t side = roll_.chance(0.5) ? n_ : 0;
+    const std::vector<T> linear = with_forbidden(side * side, forbidden_);
+    std::vector<long double> d;
+    for (std::int64_t block = 0; block < n_ * n_; ++block) {
+      for (std::int64_t entry = 0; entry < n_ * n_; ++entry) {
+        d.push_back(widened(a[block / n_ * n_ + entry / n_]) * b[block % n_ * n_ + entry % n_]);
+        if (entry == block && side > 0) d.back() += widened(linear[block]);
+      }
+    }
+    return {qap_problem::koopmans_beckmann(host_view(a.data(), n_, n_), host_view(b.data(), n_, n_),
+                                           host_view(linear.data(), side, side)),
+            goal_, d};
+  }
+
+ private:
+  static long double widened(T cost) {
+    return std::abs(cost) == infinity<T> ? infinity<long double> : cost;
+  }
+
+  std::vector<T> with_forbidden(std::int64_t count, double share) {
+    std::vector<T> costs = roll_.values(count, least_, greatest_);
+    for (T& cost : costs) {
+      if (roll_.chance(share)) cost = goal_ == sense::minimize ? infinity<T> : -infinity<T>;
+    }
+    return costs;
+  }
+
+  std::vector<T> matrix() {
+    std::vector<T> m = roll_.values(n_ * n_, least_, greatest_);
+    const bool symmetric = roll_.chance(0.5);
+    const bool hollow = roll_.chance(0.5);
+    for (std::int64_t p = 0; p < n_; ++p) {
+      if (hollow) m[p * n_ + p] = 0;
+      for (std::int64_t q = 0; symmetric && q < p; ++q) m[q * n_ + p] = m[p * n_ + q];
+    }
+    return m;
+  }
+
+  std::int64_t n_;
+  dice& roll_;
+  sense goal_;
+  T least_;
+  T greatest_;
+  double forbidden_;
+};
+
+}  // namespace
+
+std::optional<long double> small_qap::value(const std::vector<std::int32_t>& p) const {
+  const std::int64_t n = problem.size();
+  long double sum = 0;
+  for (int i = 0; i < n; ++i) {
+    for (int k = 0; k < n; ++k) sum += d[((i * n + p[i]) * n + k) * n + p[k]];
+  }
+  return std::isfinite(sum) ? std::optional(sum) : std::nullopt;
+}
+
+std::optional<long double> small_qap::optimum() const {
+  std::optional<long double> best;
+  for_each_permutation(problem.size(), [&](const auto& p) {
+    const auto found = value(p);
+    if (found && (!best || (sense == sense::minimize ? *found < *best : *found > *best)))
+      best = found;
+  });
+  return best;
+}
+
+small_qap random_qap(int n, std::uint64_t seed) {
+  dice roll(seed);
+  const auto make = [&](auto greatest) {
+    qap_maker maker(n, roll, greatest);
+    return roll.chance(0.3) ? maker.lawler() : maker.koopmans_beckmann();
+  };
+  const int size = roll.between(0, 3);
+  if (roll.chance(0.3)) return make(std::array{1e-90, 1.0, 100.0, 1e90}.at(size));
+  return make(std::array<std::int64_t, 4>{1, 9, 1000, 5'000'000}.at(size));
+}
+
+}  // namespace admit::test
