@@ -4,9 +4,10 @@ import argparse
 import tempfile
 from pathlib import Path
 
-import qap
+import linear
+import qap_bounds
 
-JOBS = {**qap.JOBS}
+JOBS = {**qap_bounds.JOBS, **linear.JOBS}
 
 
 def main() -> None:

@@ -5,6 +5,7 @@
 
 #include "admit/admit.hpp"
 #include "core/access.hpp"
+#include "instances.hpp"
 #include "qap/smooth_rounds.hpp"
 
 namespace {
@@ -15,6 +16,12 @@ using namespace admit::detail;
 void report_entries(benchmark::State& state, double entries) {
   state.counters["per_entry"] = {
       entries, benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
+}
+
+template <class View>
+View local(const context& on, View array) {
+  if (on.backend() == backend::cuda) array.space = memory_space::device;
+  return array;
 }
 
 /// An iteration is as many rounds as lie between two waits for a device.
@@ -38,6 +45,26 @@ void default_bound(benchmark::State& state, const context& on) {
   }
 }
 
+/// The costs start in the back end's own memory, and only the assignments are written there.
+void lap_batch(benchmark::State& state, const context& on) {
+  const i64 n = state.range();
+  const i64 count = 10'000'000 / (n * n);
+  const buffer<float> costs(access::executor_of(on), uniform_costs(count * n * n));
+  const buffer<i32> assignments(access::executor_of(on), count * n);
+  while (state.KeepRunning()) {
+    solve_batch_async(on, local(on, host_view(costs.data(), count, n, n)),
+                      {.assignments = local(on, host_view(assignments.data(), count, n))});
+    on.synchronize();
+  }
+  state.SetItemsProcessed(state.iterations() * count);
+}
+
+void lap_single(benchmark::State& state, const context& on) {
+  const i64 n = state.range();
+  const buffer<float> costs(access::executor_of(on), uniform_costs(n * n));
+  while (state.KeepRunning()) solve(on, local(on, host_view(costs.data(), n, n)));
+}
+
 void add_all(const std::string& name, const context& on) {
   const auto add = [&](const std::string& job, auto run, std::initializer_list<int> sizes) {
     auto* added = benchmark::RegisterBenchmark((job + "/" + name).c_str(), run, on);
@@ -48,6 +75,8 @@ void add_all(const std::string& name, const context& on) {
   };
   add("smooth_round", smooth_round, {30, 15, 50, 100});
   add("default_bound", default_bound, {15, 30, 50});
+  add("lap_batch", lap_batch, {32, 128, 300});
+  add("lap_single", lap_single, {1024, 4096, 16384});
 }
 
 }  // namespace

@@ -33,10 +33,11 @@ __global__ void reduce_rows_kernel(cost_batch<T> costs, covering_batch<wide_t<T>
   const auto [index, problem, i] = my_row(batch);
   if (problem >= batch.count) return;
   wide_t<T> least = 0;
-  const u32 flags = check_row(costs, problem, i, least);
+  const cost_matrix<T> matrix = costs.matrix(problem);
+  const u32 flags = check_row(matrix, i, least);
   wide_t<T>* row = batch.row(problem, i);
   for (int j = lane_in_warp(); j < batch.columns; j += warp_size) {
-    row[j] = flags == 0 ? costs.at(problem, i, j) - least : 0;
+    row[j] = flags == 0 ? matrix.at(i, j) - least : 0;
   }
   if (lane_in_warp() != 0) return;
   batch.u[index] = flags == 0 ? least : 0;

@@ -16,17 +16,13 @@ constexpr i64 most_shared_bytes = i64{47} * 1024;
 /// Problems that work in global memory share this many workspaces.
 constexpr i64 most_workspaces = 512;
 
-/// A column's distance, and below it the tie rule: free ones first, then the lowest.
-template <class Wide>
-struct candidate {
-  Wide distance;
-  u64 rank;
-};
+/// A free column ranks before a matched one, and then the lowest first.
+constexpr u32 matched_rank = 1U << 31;
 
 struct nearer {
   template <class Wide>
-  __device__ candidate<Wide> operator()(const candidate<Wide>& a, const candidate<Wide>& b) const {
-    return b.distance < a.distance || (b.distance == a.distance && b.rank < a.rank) ? b : a;
+  __device__ ranked<Wide> operator()(const ranked<Wide>& a, const ranked<Wide>& b) const {
+    return b.before(a) ? b : a;
   }
 };
 
@@ -39,13 +35,13 @@ template <class T, int Threads>
 class path_solver {
  public:
   using wide = wide_t<T>;
-  using reducer = cub::BlockReduce<candidate<wide>, Threads>;
+  using reducer = cub::BlockReduce<ranked<wide>, Threads>;
   struct shared_state {
     typename reducer::TempStorage reduction;
-    candidate<wide> nearest;
+    ranked<wide> nearest;
   };
 
-  __device__ path_solver(const cost_batch<T>& costs, u64* workspace, shared_state& shared)
+  __device__ path_solver(const cost_matrix<T>& costs, u64* workspace, shared_state& shared)
       : costs_(costs),
         shared_(shared),
         u_(reinterpret_cast<wide*>(workspace)),
@@ -55,14 +51,12 @@ class path_solver {
         row_of_(previous_ + costs.columns),
         column_of_(row_of_ + costs.columns) {}
 
-  __device__ void solve(i64 problem, const batch_answer<wide>& out) {
-    problem_ = problem;
-    status outcome = reduce();
+  __device__ void solve(const batch_answer<wide>& out) {
+    status outcome = costs_.rows < 0 ? status::invalid : reduce();
     for (int row = 0; outcome == status::optimal && row < costs_.rows; ++row) {
       if (!match(row)) outcome = status::infeasible;
     }
-    write_answer(costs_, problem, outcome, {column_of_, row_of_, u_, v_}, out,
-                 {thread_in_block(), Threads});
+    write_answer(costs_, outcome, {column_of_, row_of_, u_, v_}, out, {thread_in_block(), Threads});
     __syncthreads();
   }
 
@@ -74,18 +68,18 @@ class path_solver {
     u32 flags = 0;
     for (int i = warp_in_block(); i < costs_.rows; i += Threads / warp_size) {
       wide least = 0;
-      flags |= check_row(costs_, problem_, i, least);
+      flags |= check_row(costs_, i, least);
       if (lane_in_warp() != 0) continue;
       u_[i] = least;
       column_of_[i] = -1;
     }
     if (__syncthreads_or(flags & flag_invalid)) return status::invalid;
     if (__syncthreads_or(flags)) return status::infeasible;
-    const bool square = costs_.rows == costs_.columns;
+    const bool square = costs_.reduces_columns();
     for (int j = thread_in_block(); j < costs_.columns; j += Threads) {
       wide least = square ? infinity<wide> : 0;
       for (int i = 0; square && i < costs_.rows; ++i) {
-        least = smaller(least, costs_.at(problem_, i, j) - u_[i]);
+        least = smaller(least, costs_.at(i, j) - u_[i]);
       }
       if (is_forbidden(least)) flags = flag_infeasible;
       v_[j] = least;
@@ -95,21 +89,22 @@ class path_solver {
   }
 
   /// Shortens the distances through one row, and returns the nearest unfinished column.
-  __device__ candidate<wide> scan(int row, wide reach, bool first) {
+  __device__ ranked<wide> scan(int row, wide reach, bool first) {
     const wide offset = reach - u_[row];
-    const T* entries = costs_.row(problem_, row);
-    candidate<wide> best{infinity<wide>, infinity<u64>};
+    const T* entries = costs_.row(row);
+    ranked<wide> best{infinity<wide>, infinity<u32>};
     for (int j = thread_in_block(); j < costs_.columns; j += Threads) {
       if (!first && is_done(previous_[j])) continue;
-      wide distance = (costs_.oriented(entries[j * costs_.column_stride]) - v_[j]) + offset;
+      wide distance = (costs_.rules.read(entries[j * costs_.column_stride]) - v_[j]) + offset;
       if (first || distance < distance_[j]) {
         distance_[j] = distance;
         previous_[j] = row;
       } else {
         distance = distance_[j];
       }
-      best = nearer()(best, {distance, (row_of_[j] < 0 ? 0 : u64{1} << 32) + j});
+      best = nearer()(best, {distance, (row_of_[j] < 0 ? 0 : matched_rank) + j});
     }
+    if constexpr (Threads == warp_size) return warp_best(best);
     __syncthreads();  // Everyone has read the last result.
     best = reducer(shared_.reduction).Reduce(best, nearer());
     if (thread_in_block() == 0) shared_.nearest = best;
@@ -122,13 +117,14 @@ class path_solver {
     wide reach = 0;
     int sink = 0;
     for (int row = start, step = 0; row >= 0 && step <= start; ++step) {
-      const candidate<wide> nearest = scan(row, reach, step == 0);
-      reach = nearest.distance;
+      const ranked<wide> nearest = scan(row, reach, step == 0);
+      reach = nearest.value;
       if (is_forbidden(reach)) return false;
-      sink = static_cast<i32>(nearest.rank);
+      sink = static_cast<i32>(nearest.rank % matched_rank);
       if (sink % Threads == thread_in_block()) previous_[sink] = ~previous_[sink];
       row = row_of_[sink];
     }
+    __syncthreads();  // The last scan has read its row's dual.
 
     for (int j = thread_in_block(); j < costs_.columns; j += Threads) {
       if (!is_done(previous_[j]) || j == sink) continue;
@@ -144,9 +140,8 @@ class path_solver {
     return true;
   }
 
-  const cost_batch<T>& costs_;
+  const cost_matrix<T>& costs_;
   shared_state& shared_;
-  i64 problem_ = 0;
   wide* u_;
   wide* v_;
   wide* distance_;
@@ -155,36 +150,58 @@ class path_solver {
   i32* column_of_;
 };
 
+/// The solver reads along the longer side. Where that is not the contiguous one, the matrix is
+/// turned over into shared memory, with an odd pitch that spreads a column over all banks.
+template <int Threads, class T>
+__device__ void turn_over(cost_matrix<T>& costs, T* copy) {
+  const int pitch = costs.columns | 1;
+  for (int at = thread_in_block(); at < costs.rows * costs.columns; at += Threads) {
+    const int i = at % costs.rows;
+    const int j = at / costs.rows;
+    copy[i * pitch + j] = costs.row(i)[j * costs.column_stride];
+  }
+  costs.data = copy;
+  costs.row_stride = pitch;
+  costs.column_stride = 1;
+  __syncthreads();
+}
+
 template <class T, int Threads, bool InShared>
-__global__ __launch_bounds__(Threads, 1) void fused_kernel(cost_batch<T> costs,
+__global__ __launch_bounds__(Threads, 1) void fused_kernel(cost_batch<T> batch,
                                                            batch_answer<wide_t<T>> out,
-                                                           u64* workspaces) {
+                                                           bool room_to_turn, u64* workspaces) {
   extern __shared__ u64 shared_workspace[];
   __shared__ typename path_solver<T, Threads>::shared_state shared;
-  u64* workspace = InShared ? shared_workspace
-                            : workspaces + blockIdx.x * workspace_size(costs.rows, costs.columns);
-  path_solver<T, Threads> solver(costs, workspace, shared);
-  for (i64 problem = blockIdx.x; problem < costs.count; problem += gridDim.x) {
-    solver.solve(problem, out);
+  const i64 words = workspace_size(batch.short_side(), batch.long_side());
+  u64* workspace = InShared ? shared_workspace : workspaces + blockIdx.x * words;
+  for (i64 problem = blockIdx.x; problem < batch.count(); problem += gridDim.x) {
+    cost_matrix<T> costs = batch.matrix(problem);
+    if (InShared && room_to_turn && costs.column_stride != 1) {
+      turn_over<Threads>(costs, reinterpret_cast<T*>(workspace + words));
+    }
+    path_solver<T, Threads>(costs, workspace, shared).solve(out.from(problem));
   }
 }
 
 template <class T>
-void solve(const executor& on, const cost_batch<T>& costs, const batch_answer<wide_t<T>>& out) {
-  const i64 words = workspace_size(costs.rows, costs.columns);
-  const std::size_t bytes = words * sizeof(u64);
-  const i64 blocks = smaller<i64>(costs.count, infinity<i32>);
-  u64* const none = nullptr;
-  if (costs.columns <= widest_for_a_warp) {
-    launch(on, fused_kernel<T, warp_size, true>, {blocks, warp_size, bytes}, costs, out, none);
-  } else if (bytes <= most_shared_bytes) {
-    launch(on, fused_kernel<T, wide_block, true>, {blocks, wide_block, bytes}, costs, out, none);
-  } else {
+void solve(const executor& on, const cost_batch<T>& batch, const batch_answer<wide_t<T>>& out) {
+  const i64 words = workspace_size(batch.short_side(), batch.long_side());
+  const i64 blocks = smaller<i64>(batch.count(), infinity<i32>);
+  std::size_t bytes = words * sizeof(u64);
+  if (bytes > most_shared_bytes) {
     const i64 count = smaller(blocks, most_workspaces);
     const buffer<u64> workspaces(on, count * words);
-    launch(on, fused_kernel<T, wide_block, false>, {count, wide_block}, costs, out,
-           workspaces.data());
+    return launch(on, fused_kernel<T, wide_block, false>, {count, wide_block}, batch, out, false,
+                  workspaces.data());
   }
+  const std::size_t copy = sizeof(T) * batch.short_side() * (batch.long_side() | 1);
+  const bool turn =
+      (batch.mixed() || batch.matrix(0).column_stride != 1) && bytes + copy <= most_shared_bytes;
+  if (turn) bytes += copy;
+  const bool narrow = batch.long_side() <= widest_for_a_warp;
+  launch(on, narrow ? fused_kernel<T, warp_size, true> : fused_kernel<T, wide_block, true>,
+         {blocks, narrow ? warp_size : wide_block, bytes}, batch, out, turn,
+         static_cast<u64*>(nullptr));
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 /// The line operations, a warp to a line.
 #include "kernels/lines.hpp"
 
+#include "kernels/candidates.hpp"
 #include "kernels/covering.hpp"
 #include "kernels/exact_lines.hpp"
 #include "kernels/smooth.hpp"
@@ -22,11 +23,15 @@ void launch_lines(const executor& on, i64 lines, const Operation& operation) {
 
 #define ADMIT_LINES(...) template void launch_lines(const executor&, i64, const __VA_ARGS__&)
 
-#define ADMIT_LAP_LINES(T) ADMIT_LINES(finish_covering<T>)
+#define ADMIT_LAP_LINES(T)         \
+  ADMIT_LINES(finish_covering<T>); \
+  ADMIT_LINES(chosen_line<T>);     \
+  ADMIT_LINES(nearest_line<T>)
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_LAP_LINES);
 
 #define ADMIT_WIDE_LINES(T)          \
   ADMIT_LINES(transform_line<T>);    \
+  ADMIT_LINES(scatter_line<T>);      \
   ADMIT_LINES(exclude_line<T>);      \
   ADMIT_LINES(symmetrize_line<T>);   \
   ADMIT_LINES(redistribute_line<T>); \

@@ -21,4 +21,22 @@ __device__ T warp_minimum(T value) {
   return __shfl_sync(whole_warp, reduce_warp(value, ::cuda::minimum<>()), 0);
 }
 
+/// A value, and a rank that settles ties.
+template <class Wide>
+struct ranked {
+  Wide value;
+  u32 rank;
+
+  [[nodiscard]] __device__ bool before(const ranked& other) const {
+    return value < other.value || (value == other.value && rank < other.rank);
+  }
+};
+
+/// Every lane gets the result.
+template <class Wide>
+__device__ ranked<Wide> warp_best(ranked<Wide> own) {
+  const Wide least = warp_minimum(own.value);
+  return {least, warp_minimum(own.value == least ? own.rank : ~0U)};
+}
+
 }  // namespace admit::detail

@@ -2,8 +2,9 @@
 
 #include <CLI/CLI.hpp>
 #include <charconv>
-#include <map>
-#include <regex>
+#include <cmath>
+
+#include "io/numbers.hpp"
 
 namespace admit::cli {
 namespace {
@@ -37,17 +38,41 @@ CLI::Option* add_number(CLI::App& app, const std::string& flag, Target& target, 
 
 /// kB, MB, GB and TB count in thousands; K, M, G, T and KiB, MiB, GiB, TiB in 1024s.
 std::size_t parse_size(const std::string& text) {
-  static const std::regex form(R"(([0-9]{1,20}(?:\.[0-9]{1,20})?) ?([kmgt]?)(i?b?))",
-                               std::regex::icase);
-  std::smatch parts;
-  if (!std::regex_match(text, parts, form)) {
+  double size = -1;
+  const char* end = std::from_chars(text.data(), text.data() + text.size(), size).ptr;
+  std::string unit = CLI::detail::trim_copy(CLI::detail::to_lower(end));
+  const std::size_t power = unit.empty() ? 0 : 1 + std::string_view("kmgt").find(unit[0]);
+  unit.erase(0, power > 0 ? 1 : 0);
+  if (!(size >= 0) || (!unit.empty() && unit != "b" && unit != "ib")) {
     throw input_error("--memory-limit: '" + text + "' is not a size such as 500MB or 2G");
   }
-  const std::string unit = CLI::detail::to_lower(parts.str(2));
-  const double base = CLI::detail::to_lower(parts.str(3)) == "b" ? 1000 : 1024;
-  const std::size_t power = unit.empty() ? 0 : 1 + std::string_view("kmgt").find(unit);
   return static_cast<std::size_t>(
-      std::min(std::stod(parts.str(1)) * std::pow(base, power), 0x1p63));
+      std::min(size * std::pow(unit == "b" ? 1000 : 1024, power), 0x1p63));
+}
+
+void add_cost(CLI::App& app, const std::string& flag, std::optional<number>& target,
+              const std::string& help) {
+  const auto read = [&target, flag](const std::string& word) {
+    const detail::parsed_number found = detail::parse_number(word);
+    if (!found.value) throw input_error(flag + ": " + found.fault(word));
+    target = found.value;
+  };
+  app.add_option_function<std::string>(flag, read, help)->type_name("C");
+}
+
+void choose_device(const std::string& word, arguments& out) {
+  if (word == "auto") return;
+  for (const backend kind : {backend::reference, backend::cpu, backend::cuda}) {
+    out.device = kind;
+    if (word == to_string(kind)) return;
+  }
+  constexpr std::string_view prefix = "cuda:";
+  const char* end = word.data() + word.size();
+  if (word.starts_with(prefix) &&
+      std::from_chars(&word[prefix.size()], end, out.device_index).ptr == end &&
+      out.device_index >= 0)
+    return;
+  throw input_error("--device: '" + word + "' is not auto, cuda, cuda:N, cpu or reference");
 }
 
 void add_output_options(CLI::App& app, arguments& out) {
@@ -56,39 +81,55 @@ void add_output_options(CLI::App& app, arguments& out) {
 }
 
 void add_instance_options(CLI::App& app, arguments& out) {
-  app.add_option("FILE", out.file, "QAPLIB text or a .npy array; - for standard input")->required();
-  app.add_option("--problem", out.problem, "The kind of problem, where the file leaves doubt")
-      ->check(CLI::IsMember({"qap"}));
+  app.add_option("FILE", out.file, "The instance; - for standard input")->required();
+  add_choice(app, "--problem", out.problem,
+             {{"lap", problem_kind::lap}, {"qap", problem_kind::qap}},
+             "The kind of problem, where the file leaves doubt");
   app.add_option("--objective", "How the chosen costs combine")->check(CLI::IsMember({"sum"}));
   app.add_flag_callback(
-      "--maximize", [&out] { out.bound.sense = sense::maximize; },
+      "--maximize", [&out] { out.rules.sense = sense::maximize; },
       "Maximise; the bound is then an upper one");
   add_choice(app, "--nan", out.nan_forbids, {{"error", false}, {"forbid", true}},
-             "Whether NaN is an error or forbids its entry");
+             "Whether NaN or an empty cell is an error or forbids its entry");
+  add_choice(app, "--names", out.names,
+             {{"auto", table_names::automatic},
+              {"none", table_names::none},
+              {"rows", table_names::rows},
+              {"columns", table_names::columns},
+              {"both", table_names::both}},
+             "Which sides of a table have names");
+  add_cost(app, "--forbidden-cost", out.rules.forbidden_cost,
+           "LAP: this cost and every worse one forbid their pair");
+  add_cost(app, "--unmatched-cost", out.rules.unmatched_cost,
+           "LAP: any row or column may stay unmatched, at C each");
+  app.add_flag("--partial", out.rules.allow_partial,
+               "LAP: without a full assignment, take the best of the largest");
   app.add_option_function<std::string>(
          "--memory-limit",
-         [&out](const std::string& text) { out.bound.control.memory_limit = parse_size(text); },
+         [&out](const std::string& text) { out.control.memory_limit = parse_size(text); },
          "Refuse a job that needs more, such as 500MB or 2G")
       ->type_name("SIZE");
   add_output_options(app, out);
 }
 
-void add_bound_options(CLI::App& app, arguments& out) {
+void add_solver_options(CLI::App& app, arguments& out) {
   add_instance_options(app, out);
-  app.add_option("--device", out.device, "auto (default), cuda, cuda:N, cpu or reference");
-  add_choice(app, "--method", out.bound.method,
+  app.add_option_function<std::string>(
+      "--device", [&out](const std::string& word) { choose_device(word, out); },
+      "auto (default), cuda, cuda:N, cpu or reference");
+  add_choice(app, "--method", out.method,
              {{"smooth", qap_method::smooth},
               {"hahn-grant", qap_method::hahn_grant},
               {"glb", qap_method::glb}},
              "The bound; smooth by default");
   add_choice(
-      app, "--engine", out.bound.engine,
+      app, "--engine", out.engine,
       {{"auto", engine::automatic}, {"covering", engine::covering}, {"fused", engine::fused}},
-      "The solver of the linear subproblems");
+      "The solver of linear problems and subproblems");
+  app.add_flag("--trace", out.trace, "LAP: print each transformation of --engine covering");
   app.add_option("--level", "The level of the bound")->check(CLI::IsMember({"1"}));
-  add_number(app, "--rounds", out.bound.rounds, std::int64_t{0}, "Plan for this many rounds");
-  add_number(app, "--time-limit", out.bound.control.time_limit, 0.0,
-             "Plan to end within these seconds");
+  add_number(app, "--rounds", out.rounds, std::int64_t{0}, "Plan for this many rounds");
+  add_number(app, "--time-limit", out.control.time_limit, 0.0, "Plan to end within these seconds");
   add_number(app, "--threads", out.threads, 0, "Host threads; by default all cores");
   add_number(app, "--seed", out.seed, std::uint64_t{0},
              "No effect: the bounds draw no random numbers");
@@ -114,13 +155,14 @@ void add_generate_options(CLI::App& app, arguments& out) {
 
 std::optional<arguments> parse_arguments(int argc, const char* const* argv) {
   arguments out;
-  CLI::App app("Certified bounds for assignment problems.", "admit");
+  CLI::App app("Assignment problems, with certified bounds.", "admit");
   app.set_version_flag("--version", "admit " + std::string(version()));
   app.require_subcommand(0, 1);
   const auto add = [&](command which, const char* name, const char* help) -> CLI::App& {
     return *app.add_subcommand(name, help)->callback([&out, which] { out.command = which; });
   };
-  add_bound_options(add(command::bound, "bound", "Prove a bound on the optimum"), out);
+  add_solver_options(add(command::bound, "bound", "Prove a bound on the optimum"), out);
+  add_solver_options(add(command::solve, "solve", "Find the best assignment, with its proof"), out);
   CLI::App& verify = add(command::verify, "verify", "Check an answer against its instance");
   add_instance_options(verify, out);
   verify.add_option("ANSWER", out.answer, "A certificate, a JSON result or a .sln file")
@@ -136,9 +178,18 @@ std::optional<arguments> parse_arguments(int argc, const char* const* argv) {
     return std::nullopt;
   }
   if (app.get_subcommands().empty()) {
-    throw input_error("give a command: bound, verify, generate or devices; see admit --help");
+    throw input_error(
+        "give a command: bound, solve, verify, generate or devices; see admit --help");
   }
+  for (const CLI::Option* option : app.get_subcommands()[0]->parse_order())
+    out.flags.insert(option->get_name());
   return out;
+}
+
+void arguments::refuse(std::initializer_list<const char*> unusable, const std::string& kind) const {
+  for (const char* flag : unusable) {
+    if (flags.contains(flag)) throw input_error(flag + (" does not apply to " + kind));
+  }
 }
 
 }  // namespace admit::cli

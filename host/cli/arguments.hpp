@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <set>
 #include <string>
 
 #include "admit/admit.hpp"
@@ -11,17 +12,28 @@ namespace admit::cli {
 
 enum class exit_status : std::uint8_t { answered, check_failed, bad_input, no_resources };
 
-enum class command : std::uint8_t { bound, verify, generate, devices };
+enum class command : std::uint8_t { bound, solve, verify, generate, devices };
+
+enum class problem_kind : std::uint8_t { lap, qap };
 
 struct arguments {
   cli::command command = command::bound;
   std::string file;
   std::string answer;
-  std::string problem;  ///< Empty if it is to be inferred.
-  std::string device = "auto";
-  int threads = 0;
-  qap_bound_options bound;
+  std::optional<problem_kind> problem;  ///< Nothing if it is to be inferred.
   bool nan_forbids = false;
+  table_names names = table_names::automatic;
+  lap_rules rules;  ///< Its sense serves all kinds.
+
+  std::optional<backend> device;  ///< Nothing for the fastest one.
+  int device_index = -1;
+  int threads = 0;
+  admit::engine engine = engine::automatic;
+  qap_method method = qap_method::smooth;
+  std::optional<std::int64_t> rounds;
+  run_control control;
+
+  bool trace = false;
   std::string certificate;
   bool check = false;
   bool json = false;
@@ -31,6 +43,10 @@ struct arguments {
   int size = 0;
   std::uint64_t seed = 0;
   std::string output = "-";
+
+  std::set<std::string> flags;  ///< The long names of the options that were given.
+  /// Throws `input_error` if one of these was.
+  void refuse(std::initializer_list<const char*> unusable, const std::string& kind) const;
 };
 
 /// Returns nothing after printing the help or the version. Bad usage throws `input_error`.

@@ -1,14 +1,46 @@
+/// What each kind of problem adds to the commands, and what they share.
 #pragma once
 
+#include <functional>
+#include <variant>
+
 #include "cli/arguments.hpp"
+#include "cli/report.hpp"
 
 namespace admit::cli {
 
-exit_status run_bound(const arguments& given);
-exit_status run_verify(const arguments& given);
+using instance = std::variant<qap_problem, lap_file>;
 
 /// What messages call a file, which may be "-".
 std::string shown_name(const std::string& file);
-qap_problem read_instance(const arguments& given);
+instance read_instance(const arguments& given);
+
+struct check_outcome {
+  bool passed;
+  std::string account;
+};
+
+/// A finished `bound` or `solve`. The functions are called on request.
+struct answer {
+  json report;
+  std::function<void(const std::string& path)> write_certificate;
+  std::function<check_outcome()> check;
+};
+
+/// The context, the instance and the arguments must outlive the answer.
+answer find_answer(const context& on, const qap_problem& problem, const arguments& given);
+answer find_answer(const context& on, const lap_file& file, const arguments& given);
+
+/// What `verify` was given: a certificate, a JSON result, or the text of a solution file.
+struct claim {
+  std::variant<qap_certificate, lap_certificate, json, std::string> content;
+};
+
+/// The report has the key "valid", and "reason" if that is false.
+json check_claim(const qap_problem& problem, const claim& given_claim, const arguments& given);
+json check_claim(const lap_file& file, const claim& given_claim, const arguments& given);
+
+exit_status run_solver(const arguments& given);
+exit_status run_verify(const arguments& given);
 
 }  // namespace admit::cli

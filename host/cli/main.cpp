@@ -34,7 +34,7 @@ exit_status run_devices(const arguments& given) {
 exit_status run(int argc, const char* const* argv) {
   const auto given = parse_arguments(argc, argv);
   if (!given) return exit_status::answered;
-  constexpr std::array commands{run_bound, run_verify, run_generate, run_devices};
+  constexpr std::array commands{run_solver, run_solver, run_verify, run_generate, run_devices};
   const exit_status status = commands.at(static_cast<std::size_t>(given->command))(*given);
   if (!std::cout.flush()) throw input_error("cannot write to standard output");
   return status;

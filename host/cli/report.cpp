@@ -1,18 +1,32 @@
 #include "cli/report.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <iomanip>
 #include <iostream>
 
 namespace admit::cli {
 namespace {
 
+constexpr int label_width = 14;
+
+/// A name from a file must not move the cursor or start a line.
+std::string harmless(std::string text) {
+  std::ranges::replace_if(text, [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
+  return text;
+}
+
 std::string plain(const json& value) {
-  if (value.is_string()) return value.get<std::string>();
+  if (value.is_string()) return harmless(value.get<std::string>());
   if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
+  if (value.is_object()) return plain(value.front()) + " -> " + plain(value.back());
   if (!value.is_array()) return value.dump();
   std::string text;
-  for (const json& element : value) text += (text.empty() ? "" : " ") + element.dump();
+  for (const json& element : value) {
+    if (&element != &value.front())
+      text += element.is_number() ? " " : "\n" + std::string(label_width + 1, ' ');
+    text += plain(element);
+  }
   return text;
 }
 
@@ -23,6 +37,25 @@ json to_json(const std::optional<number>& value) {
   return value->is_integer() ? json(value->as_integer()) : json(value->as_double());
 }
 
+std::optional<number> number_in(const json& result, const char* key) {
+  const json value = result.value(key, json());
+  if (value.is_null()) return std::nullopt;
+  return value.is_number_integer() ? number(value.get<std::int64_t>())
+                                   : number(value.get<double>());
+}
+
+double rounded_seconds(double seconds) { return std::round(seconds * 1e6) / 1e6; }
+
+json rejected(const std::string& reason) { return {{"valid", false}, {"reason", reason}}; }
+
+json describe(const verification& proof, const json& assignment) {
+  return {{"valid", true},
+          {"status", to_string(proof.status)},
+          {"bound", proof.status == status::infeasible ? json() : to_json(proof.bound)},
+          {"objective", to_json(proof.objective)},
+          {"assignment", proof.objective ? assignment : json()}};
+}
+
 void print_result(const json& result, bool as_json) {
   if (as_json) {
     std::cout << result.dump(-1, ' ', false, json::error_handler_t::replace) << '\n';
@@ -30,16 +63,22 @@ void print_result(const json& result, bool as_json) {
   }
   for (const auto& entry : result.items()) {
     if (entry.value().is_null()) continue;
+    if (entry.key() == "results") {
+      for (const json& each : entry.value()) {
+        print_result(each, false);
+        std::cout << '\n';
+      }
+      continue;
+    }
     std::string label = entry.key();
     std::ranges::replace(label, '_', ' ');
-    std::cout << std::left << std::setw(14) << label << ' ' << plain(entry.value()) << '\n';
+    std::cout << std::left << std::setw(label_width) << label << ' ' << plain(entry.value())
+              << '\n';
   }
 }
 
 void print_message(std::string_view text) {
-  std::string line(text);
-  std::ranges::replace_if(line, [](unsigned char c) { return c < ' '; }, ' ');
-  std::cerr << "admit: " << line << '\n';
+  std::cerr << "admit: " << harmless(std::string(text)) << '\n';
 }
 
 }  // namespace admit::cli

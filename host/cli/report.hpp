@@ -5,13 +5,20 @@
 #include <optional>
 #include <string_view>
 
-#include "admit/common.hpp"
+#include "admit/certificate.hpp"
 
 namespace admit::cli {
 
 using json = nlohmann::ordered_json;
 
 json to_json(const std::optional<number>& value);
+
+std::optional<number> number_in(const json& result, const char* key);
+double rounded_seconds(double seconds);
+
+/// The reports of `verify`.
+json rejected(const std::string& reason);
+json describe(const verification& proof, const json& assignment);
 
 /// The table leaves out what is null.
 void print_result(const json& result, bool as_json);

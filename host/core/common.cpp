@@ -7,6 +7,10 @@
 
 namespace admit {
 
+std::string_view to_string(sense value) {
+  return value == sense::minimize ? "minimize" : "maximize";
+}
+
 std::string_view to_string(status value) {
   constexpr std::array names{"optimal", "feasible", "bounded", "infeasible", "invalid"};
   return names.at(static_cast<std::size_t>(value));

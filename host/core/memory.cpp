@@ -1,10 +1,12 @@
 #include "core/memory.hpp"
 
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <fstream>
+#include <memory>
 #include <string>
 
 #include "admit/error.hpp"
@@ -47,6 +49,12 @@ std::size_t available_host_memory() {
     most = std::min<std::size_t>(most, space.rlim_cur > used ? space.rlim_cur - used : 0);
   }
   return most;
+}
+
+void prefer_huge_pages(void* array, std::size_t bytes) {
+  constexpr std::size_t huge_page = 1 << 21;
+  if (std::align(huge_page, huge_page, array, bytes) != nullptr)
+    madvise(array, bytes - bytes % huge_page, MADV_HUGEPAGE);
 }
 
 void require_host_memory(double bytes, std::optional<std::size_t> limit, std::string_view job) {

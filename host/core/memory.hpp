@@ -13,6 +13,9 @@ class executor;
 /// address-space limit allow.
 std::size_t available_host_memory();
 
+/// Asks for huge pages under an array that is yet to be touched. It is only advice.
+void prefer_huge_pages(void* array, std::size_t bytes);
+
 /// Sizes are doubles because those of absurd jobs overflow every integer.
 struct memory_need {
   double host = 0;

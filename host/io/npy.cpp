@@ -11,8 +11,10 @@
 
 #include "admit/common.hpp"
 #include "admit/error.hpp"
+#include "core/memory.hpp"
 #include "core/message.hpp"
 #include "io/files.hpp"
+#include "io/numbers.hpp"
 #include "io/text.hpp"
 
 namespace admit::detail {
@@ -96,10 +98,6 @@ void npy_reader::parse_header(const std::string& header) {
   }
 }
 
-void npy_reader::require_complete() const {
-  if (const auto left = bytes_left(in_); left && *left < count_ * width_) fail_short(*left);
-}
-
 template <class T>
 T npy_reader::decode(const char* bytes) const {
   u64 bits = 0;
@@ -107,22 +105,38 @@ T npy_reader::decode(const char* bytes) const {
   const int unused = 64 - 8 * width_;
   if (big_endian_) bits = __builtin_bswap64(bits) >> unused;
   if constexpr (std::is_integral_v<T>) {
-    return kind_ == 'i' ? static_cast<i64>(bits << unused) >> unused : static_cast<i64>(bits);
+    return static_cast<T>(kind_ == 'i' ? static_cast<i64>(bits << unused) >> unused
+                                       : static_cast<i64>(bits));
   } else {
-    if (width_ == 2) return from_half(bits);
-    return width_ == 4 ? std::bit_cast<float>(static_cast<u32>(bits)) : std::bit_cast<double>(bits);
+    if (width_ == 2) return static_cast<T>(from_half(bits));
+    return width_ == 4 ? std::bit_cast<float>(static_cast<u32>(bits))
+                       : static_cast<T>(std::bit_cast<double>(bits));
   }
 }
 
 template <class T>
-std::vector<T> npy_reader::read() {
+std::vector<T> npy_reader::read(const read_options& options, int copies) {
+  if (const auto left = bytes_left(in_); left && *left < count_ * width_) fail_short(*left);
+  const double size = static_cast<double>(count_) * sizeof(T);
+  require_host_memory(size * std::max(copies, fortran_order_ ? 2 : 1), options.memory_limit,
+                      name_ + ": reading it");
   std::vector<T> values;
-  if (bytes_left(in_)) values.reserve(count_);
-  std::vector<char> chunk(elements_per_read * width_);
+  values.reserve(count_);
+  prefer_huge_pages(values.data(), count_ * sizeof(T));
+  std::vector<T> chunk(elements_per_read);
+  auto* const bytes = reinterpret_cast<char*>(chunk.data());
   while (std::ssize(values) < count_) {
-    const i64 bytes = std::min(elements_per_read, count_ - std::ssize(values)) * width_;
-    if (!in_.read(chunk.data(), bytes)) fail_short(std::ssize(values) * width_ + in_.gcount());
-    for (i64 at = 0; at < bytes; at += width_) values.push_back(decode<T>(&chunk[at]));
+    const i64 count = std::min(elements_per_read, count_ - std::ssize(values));
+    if (!in_.read(bytes, count * width_)) fail_short(std::ssize(values) * width_ + in_.gcount());
+    if (width_ == sizeof(T) && !big_endian_) {
+      values.insert(values.end(), chunk.begin(), chunk.begin() + count);
+    } else {
+      for (i64 at = 0; at < count; ++at) values.push_back(decode<T>(bytes + at * width_));
+    }
+  }
+  if (const auto substitute = nan_substitute(options); substitute && is_real()) {
+    std::ranges::replace_if(
+        values, [](T x) { return std::isnan(x); }, static_cast<T>(substitute->as_double()));
   }
   if (fortran_order_) values = from_fortran_order(values, shape_);
   const auto wrapped = [&](T value) { return kind_ == 'u' && value < 0; };
@@ -131,8 +145,10 @@ std::vector<T> npy_reader::read() {
   }
   return values;
 }
-template std::vector<i64> npy_reader::read();
-template std::vector<double> npy_reader::read();
+template std::vector<i32> npy_reader::read(const read_options&, int);
+template std::vector<i64> npy_reader::read(const read_options&, int);
+template std::vector<float> npy_reader::read(const read_options&, int);
+template std::vector<double> npy_reader::read(const read_options&, int);
 
 std::string npy_reader::index_text(i64 offset) const {
   std::vector<i64> index(shape_.size());

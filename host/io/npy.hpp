@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "admit/io.hpp"
 #include "core/types.hpp"
 
 namespace admit::detail {
@@ -22,11 +23,13 @@ class ADMIT_API npy_reader {
   [[nodiscard]] const std::vector<i64>& shape() const { return shape_; }
   [[nodiscard]] bool is_real() const { return kind_ == 'f'; }
 
-  /// Throws if the file is known to be too short for its shape.
-  void require_complete() const;
-  /// The elements, with the last index fastest. T is i64, or double if `is_real()`.
+  [[nodiscard]] bool fits_32_bits() const { return width_ < 4 || (width_ == 4 && kind_ != 'u'); }
+
+  /// The elements, with the last index fastest. T must hold them, and be real if they are. NaN
+  /// stays unless the options forbid it. `copies` is how many such arrays the caller will need room
+  /// for.
   template <class T>
-  std::vector<T> read();
+  std::vector<T> read(const read_options& options, int copies = 1);
   /// "(i, j, ...)" for an offset into what `read` returned.
   [[nodiscard]] std::string index_text(i64 offset) const;
 

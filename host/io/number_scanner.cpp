@@ -1,18 +1,26 @@
 #include "io/number_scanner.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <utility>
 
 #include "admit/error.hpp"
 #include "core/message.hpp"
+#include "io/numbers.hpp"
 #include "io/text.hpp"
 
 namespace admit::detail {
 namespace {
 
-constexpr std::string_view separators = " \t\n\v\f;|\"'[]()";
+constexpr auto separates = [](char c) {
+  constexpr auto table = [] {
+    std::array<bool, 256> marks{};
+    for (const char sign : std::string_view(" \t\n\v\f;|\"'[]()")) marks[sign] = true;
+    return marks;
+  };
+  static const std::array marks = table();
+  return marks[static_cast<unsigned char>(c)];
+};
 constexpr auto none = std::string::npos;
 
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
@@ -40,43 +48,18 @@ std::string simplified(std::string text) {
   return text;
 }
 
-struct parsed {
-  std::optional<number> value;
-  bool out_of_range = false;
-};
-
-parsed parse(std::string_view field) {
-  if (field.starts_with('+') && !field.starts_with("+-")) field.remove_prefix(1);
-  const char* first = std::to_address(field.begin());
-  const char* last = std::to_address(field.end());
-  const auto as = [&](auto value) -> parsed {
-    const auto [end, failure] = std::from_chars(first, last, value);
-    if (end != last || field.empty()) return {};
-    return failure == std::errc() ? parsed{number(value)} : parsed{std::nullopt, true};
-  };
-  const parsed whole = as(i64{});
-  return whole.value || whole.out_of_range ? whole : as(double{});
-}
-
-/// Whether a field with one comma could be a number with a thousands separator.
-bool could_group_thousands(std::string_view field) {
-  if (field.starts_with('-')) field.remove_prefix(1);
-  return field.size() >= 5 && field.size() <= 7 && field[0] != '0' &&
-         field[field.size() - 4] == ',';
-}
-
 }  // namespace
 
-number_scanner::number_scanner(std::string text, std::string name)
+number_scanner::number_scanner(std::string text, std::string name, titles allowed)
     : text_(simplified(std::move(text))), name_(std::move(name)) {
-  blank_titles();
+  if (allowed == titles::above) blank_titles();
   resolve_commas();
 }
 
 std::string_view number_scanner::field_from(std::size_t at) const {
   const std::string_view all = text_;
-  const std::size_t first = std::min(all.find_first_not_of(separators, at), all.size());
-  return all.substr(first, all.find_first_of(separators, first) - first);
+  const auto first = std::find_if_not(all.begin() + std::min(at, all.size()), all.end(), separates);
+  return {first, std::find_if(first, all.end(), separates)};
 }
 
 std::size_t number_scanner::offset(std::string_view field) const {
@@ -87,7 +70,7 @@ void number_scanner::blank_titles() {
   for (auto field = field_from(0); !field.empty();) {
     const std::size_t first = offset(field);
     const std::string_view word = field.substr(0, field.find(','));
-    if (word.empty() || is_digit(word[0]) || parse(word).value) return;
+    if (word.empty() || is_digit(word[0]) || parse_number(word).value) return;
     const std::size_t end = std::min(text_.find('\n', first), text_.size());
     if (title_note_.empty()) {
       title_note_ = message(" (", excerpt(word), " at ", place_of(first), " was read as a title)");
@@ -124,24 +107,51 @@ void number_scanner::resolve_commas() {
   }
   decimal = decimal && other_separator;
   if (decimal && all_grouped) {
-    fail_at(place_of(offset(grouped)),
-            "the comma in " + excerpt(grouped) +
-                " could mark decimals or thousands; use a point or nothing");
+    fail_at(place_of(offset(grouped)), thousands_doubt(grouped));
   }
   std::ranges::replace(text_, ',', decimal ? '.' : ' ');
 }
 
-std::optional<number> number_scanner::next() {
+std::string_view number_scanner::next_field() {
   const std::string_view field = field_from(end_);
-  if (field.empty()) {
-    start_ = end_;
-    return std::nullopt;
-  }
-  start_ = offset(field);
+  start_ = field.empty() ? end_ : offset(field);
   end_ = start_ + field.size();
-  const auto [value, out_of_range] = parse(field);
-  if (out_of_range) fail(excerpt(field) + " is out of range: it would overflow 64 bits");
-  if (!value) fail(excerpt(field) + " is not a number");
+  return field;
+}
+
+void number_scanner::skip(int fields) {
+  for (; fields > 0; --fields) next_field();
+}
+
+bool number_scanner::accept(std::string_view word) {
+  return lower_case(field_from(end_)) == word && !next_field().empty();
+}
+
+void number_scanner::require_end() {
+  if (const auto field = next_field(); !field.empty())
+    fail("the file should end before " + excerpt(field));
+}
+
+std::optional<number> number_scanner::next() {
+  const std::string_view field = next_field();
+  if (field.empty()) return std::nullopt;
+  const parsed_number found = parse_number(field);
+  if (!found.value) fail(found.fault(field));
+  return found.value;
+}
+
+number number_scanner::next_cost(const read_options& options) {
+  auto value = next();
+  if (!value) fail("the file ends before all its costs are given");
+  if (std::isnan(value->as_double())) value = nan_substitute(options);
+  if (!value) fail(message("the cost is NaN", nan_advice));
+  return *value;
+}
+
+i64 number_scanner::next_within(std::string_view what, i64 least, i64 greatest) {
+  const i64 value = next_integer(what);
+  if (value < least || value > greatest)
+    fail(message(what, " must be within ", least, "..", greatest, ", not ", value));
   return value;
 }
 

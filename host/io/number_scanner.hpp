@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "admit/common.hpp"
+#include "admit/io.hpp"
 #include "core/types.hpp"
 
 namespace admit::detail {
@@ -14,13 +14,26 @@ namespace admit::detail {
 /// `//` to the end of its line. Lines of words before the first number are titles.
 class number_scanner {
  public:
+  enum class titles : std::uint8_t { above, none };
+
   /// `text` comes from `read_text`, and `name` is for messages.
-  number_scanner(std::string text, std::string name);
+  number_scanner(std::string text, std::string name, titles allowed = titles::above);
+
+  [[nodiscard]] bool at_end() const { return field_from(end_).empty(); }
+  void require_end();
+  /// Empty at the end.
+  std::string_view next_field();
+  void skip(int fields);
+  /// Takes the next field if it is this word, in any case.
+  bool accept(std::string_view word);
 
   /// The next number, which may be NaN or infinite, or nothing at the end.
   std::optional<number> next();
   /// The same, for a number that must be there and be whole. `what` names it.
   i64 next_integer(std::string_view what);
+  i64 next_within(std::string_view what, i64 least, i64 greatest);
+  /// A number that must be there, with NaN handled as the options say.
+  number next_cost(const read_options& options);
   /// How many more fields the last number's line holds.
   [[nodiscard]] int left_on_line() const;
 

@@ -6,22 +6,18 @@
 #include <istream>
 
 #include "admit/io.hpp"
-#include "core/memory.hpp"
 #include "core/qap_storage.hpp"
 #include "core/views.hpp"
 #include "io/files.hpp"
 #include "io/npy.hpp"
 #include "io/number_scanner.hpp"
+#include "io/numbers.hpp"
 #include "io/text.hpp"
 
 namespace admit {
 namespace {
 
 using namespace detail;
-
-double forbidding(sense goal) {
-  return goal == sense::minimize ? infinity<double> : -infinity<double>;
-}
 
 std::string size_fault(i64 n) {
   if (n >= 0 && n <= qap_problem::max_size) return {};
@@ -55,19 +51,10 @@ qap_problem read_array(npy_reader& file, const read_options& options) {
   }
   const i64 n = shape[1];
   if (const auto fault = size_fault(n); !fault.empty()) throw input_error(name + ": " + fault);
-  file.require_complete();
-  // Reordering, or finding that the entries are whole, makes a second copy.
-  const double entries = lawler ? std::pow(n, 4) : 3 * std::pow(n, 2);
-  require_host_memory(2 * entries * sizeof(double), options.memory_limit, name + ": reading it");
-
   const qap_form form = lawler ? qap_form::lawler : qap_form::koopmans_beckmann;
-  if (!file.is_real()) return assemble(name, n, form, file.read<i64>());
-  std::vector<double> values = file.read<double>();
-  if (options.nan_forbids) {
-    std::ranges::replace_if(
-        values, [](double x) { return std::isnan(x); }, forbidding(*options.nan_forbids));
-  }
-  return assemble(name, n, form, std::move(values));
+  if (!file.is_real()) return assemble(name, n, form, file.read<i64>(options));
+  // Finding that the entries are whole makes a second copy.
+  return assemble(name, n, form, file.read<double>(options, 2));
 }
 
 /// Whether the numbers are a permutation with at most its size and its value around it, as some
@@ -98,7 +85,7 @@ std::vector<number> read_matrices(number_scanner& text, i64 n, const read_option
     if (std::ssize(values) == 2 * n * n) after_b = text.place();
     if (std::isnan(value->as_double())) {
       if (!options.nan_forbids) text.fail(entry_name(std::ssize(values)) + " is NaN");
-      value = forbidding(*options.nan_forbids);
+      value = nan_substitute(options);
     }
     values.push_back(*value);
     if (std::ssize(values) > 3 * n * n + 2) break;
@@ -117,34 +104,29 @@ std::vector<number> read_matrices(number_scanner& text, i64 n, const read_option
   return values;
 }
 
-qap_problem read_qaplib(std::istream& in, const std::string& name, const read_options& options) {
-  number_scanner text(read_text(in, name), name);
+}  // namespace
+
+qap_problem detail::read_qaplib(std::string contents, const std::string& name,
+                                const read_options& options) {
+  number_scanner text(std::move(contents), name);
   const i64 n = text.next_integer("the size n");
   if (const auto fault = size_fault(n); !fault.empty()) text.fail(fault);
   if (n > 1 && text.left_on_line() == 1) text.next();  // Some collections put the optimum there.
-  const std::vector<number> values = read_matrices(text, n, options);
-
-  const auto as = [&]<class T>(T (*convert)(const number&)) {
-    std::vector<T> converted(values.size());
-    std::ranges::transform(values, converted.begin(), convert);
-    return assemble(name, n, qap_form::koopmans_beckmann, std::move(converted));
-  };
-  const auto is_whole = [](const number& x) { return x.is_integer() || std::isinf(x.as_double()); };
-  if (!std::ranges::all_of(values, is_whole))
-    return as(+[](const number& x) { return x.as_double(); });
-  return as(+[](const number& x) {
-    return x.is_integer() ? x.as_integer() : (x.as_double() > 0 ? 1 : -1) * infinity<i64>;
-  });
+  number_list list;
+  for (const number& value : read_matrices(text, n, options)) list.add(value);
+  return std::visit(
+      [&](auto& values) {
+        return assemble(name, n, qap_form::koopmans_beckmann, std::move(values));
+      },
+      list.values);
 }
-
-}  // namespace
 
 qap_problem detail::read_qap(npy_reader& file, const read_options& options) {
   return read_array(file, options);
 }
 
 qap_problem read_qap(std::istream& in, const std::string& name, const read_options& options) {
-  if (!starts_as_npy(in)) return read_qaplib(in, name, options);
+  if (!starts_as_npy(in)) return read_qaplib(read_text(in, name), name, options);
   npy_reader file(in, name);
   return read_array(file, options);
 }

@@ -62,6 +62,10 @@ bool resembles_record(std::string_view start) {
   return same + 2 >= magic.size() || (same > 0 && same == start.size());
 }
 
+record_kind kind_of_record(std::string_view start) {
+  return static_cast<record_kind>(start.size() > 16 ? start[16] : 1);
+}
+
 void write_record(std::ostream& out, record_kind kind,
                   const std::vector<std::span<const i64>>& arrays) {
   hasher hash;

@@ -91,6 +91,16 @@ std::string read_text(std::istream& in, const std::string& name) {
   return text;
 }
 
+std::string lower_case(std::string_view text) {
+  std::string lowered(text);
+  for (char& c : lowered) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return lowered;
+}
+
+bool has_extension(std::string_view name, std::string_view extension) {
+  return lower_case(name).ends_with(extension);
+}
+
 std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 32;
   std::size_t end = std::min(text.size(), longest);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/executor.hpp"
-#include "kernels/lap_batch.hpp"
+#include "kernels/lap_answer.hpp"
 
 namespace admit::detail {
 
@@ -113,12 +113,13 @@ struct finish_covering {
   batch_answer<wide_t<T>> out;
 
   ADMIT_HOST_DEVICE void operator()(i64 problem, share mine) const {
-    const i64 rows = problem * costs.rows;
-    const i64 columns = problem * costs.columns;
+    const i64 rows = problem * batch.rows;
+    const i64 columns = problem * batch.columns;
     const matching_state<wide_t<T>> state{column_of ? column_of + rows : nullptr,
                                           row_of ? row_of + columns : nullptr, batch.u + rows,
                                           batch.v + columns};
-    write_answer(costs, problem, status_of(batch.flags(problem)), state, out, mine);
+    write_answer(costs.matrix(problem), status_of(batch.flags(problem)), state, out.from(problem),
+                 mine);
   }
 };
 

@@ -5,7 +5,8 @@
 ///   d(i, j, k, l) + d(k, l, i, j) - u(i, j, k) - v(i, j, l) - u(k, l, i) - v(k, l, j).
 #pragma once
 
-#include "kernels/lap_batch.hpp"
+#include "admit/common.hpp"
+#include "kernels/lines.hpp"
 
 namespace admit::detail {
 

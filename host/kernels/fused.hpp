@@ -2,7 +2,7 @@
 #pragma once
 
 #include "core/executor.hpp"
-#include "kernels/lap_batch.hpp"
+#include "kernels/lap_answer.hpp"
 
 namespace admit::detail {
 

@@ -3,10 +3,15 @@
 #include <atomic>
 #include <vector>
 
+#include "admit/error.hpp"
+#include "core/memory.hpp"
+#include "core/message.hpp"
 #include "core/parallel.hpp"
 #include "kernels/fused.hpp"
 #include "kernels/lines.hpp"
 #include "lap/covering_storage.hpp"
+#include "lap/large.hpp"
+#include "lap/step_reporter.hpp"
 #include "lap/zero_matching.hpp"
 
 namespace admit::detail {
@@ -16,8 +21,7 @@ template <class T>
 void reduce(const executor& on, const covering_kernels<T>& kernels, const cost_batch<T>& costs,
             const covering_batch<wide_t<T>>& batch) {
   kernels.reduce_rows(on, costs, batch);
-  // In a rectangle a column may stay free, so reducing it would not be admissible.
-  if (costs.rows == costs.columns) kernels.reduce_columns(on, batch);
+  if (costs.matrix(0).reduces_columns()) kernels.reduce_columns(on, batch);
 }
 
 /// The host's side of a batch.
@@ -58,48 +62,111 @@ struct matchings {
 /// matching or the alternating trees: a problem takes at most n² steps.
 template <class T>
 void solve_by_covering(const executor& on, const cost_batch<T>& costs,
-                       const batch_answer<wide_t<T>>& out) {
+                       const batch_answer<wide_t<T>>& out, const step_observer& on_step) {
+  const mask_layout layout{costs.short_side(), costs.long_side()};
+  require_memory(on, {.local = 8.5 * layout.rows * layout.columns * costs.count()}, std::nullopt,
+                 "the covering engine");
   const auto kernels = kernels_for<covering_kernels<T>>(on);
-  const covering_storage<wide_t<T>> storage(on, {costs.rows, costs.columns}, costs.count);
+  const covering_storage<wide_t<T>> storage(on, layout, costs.count());
   const auto batch = storage.batch();
-  matchings host(batch, costs.count);
+  const step_reporter<wide_t<T>> reporter(storage, costs.matrix(0).turned, on_step);
+  matchings host(batch, batch.count);
 
   reduce(on, kernels, costs, batch);
   kernels.mark_zeros(on, batch);
   storage.zeros.download(host.zeros);
+  if (on_step) reporter.reductions(host.zeros);
   while (host.grow(on.threads())) {
     storage.covers.upload(host.covers.data());
     kernels.find_uncovered_minimum(on, batch);
+    if (on_step) reporter.transformations(host.covers);
     kernels.transform(on, batch);
     storage.zeros.download(host.zeros);
   }
 
   buffer<i32> column_of;
   buffer<i32> row_of;
-  if (out.column_of || out.objectives) column_of = buffer<i32>(on, host.column_of);
-  if (out.row_of) row_of = buffer<i32>(on, host.row_of);
-  for_each_line(on, costs.count, costs.columns,
+  if (out.assignments || out.objectives) {
+    column_of = buffer<i32>(on, host.column_of);
+    row_of = buffer<i32>(on, host.row_of);
+  }
+  for_each_line(on, batch.count, layout.columns,
                 finish_covering<T>{costs, batch, column_of.data(), row_of.data(), out});
+}
+
+/// The kernels take one size at a time, so a mixed batch goes problem by problem.
+template <class T>
+void cover_each(const executor& on, const cost_batch<T>& costs, const batch_answer<wide_t<T>>& out,
+                const step_observer& on_step) {
+  std::vector<i32> sizes(costs.sizes ? 2 * costs.count() : 0);
+  std::vector<view<const T, 2>> matrices(costs.matrices ? costs.count() : 0);
+  cost_batch<T> on_host = costs;
+  if (costs.sizes)
+    on.download(sizes.data(), std::exchange(on_host.sizes, sizes.data()),
+                std::span(sizes).size_bytes());
+  if (costs.matrices)
+    on.download(matrices.data(), std::exchange(on_host.matrices, matrices.data()),
+                std::span(matrices).size_bytes());
+  for (i64 problem = 0; problem < costs.count(); ++problem) {
+    cost_matrix<T> own = on_host.matrix(problem);
+    if (own.rows < 0)
+      throw input_error(message("the sizes of problem ", problem, " do not fit in the batch"));
+    if (own.turned) own = own.transposed();
+    const auto renumbered = [&](covering_step step) {
+      step.problem = problem;
+      on_step(step);
+    };
+    const cost_batch<T> alone{
+        {own.data, {1, own.rows, own.columns}, {0, own.row_stride, own.column_stride}}, own.rules};
+    solve_lap(on, engine::covering, alone, out.from(problem),
+              on_step ? step_observer(renumbered) : nullptr);
+  }
+}
+
+template <class T>
+void solve_by_candidates(const executor& on, const cost_batch<T>& costs,
+                         const batch_answer<wide_t<T>>& out) {
+  const executor each(on.kind(), costs.count() == 1 ? on.threads() : 1);
+  parallel_for(on.threads(), costs.count(), i64{costs.short_side()} * costs.long_side(),
+               [&](i64 first, i64 last) {
+                 for (i64 problem = first; problem < last; ++problem) {
+                   const cost_matrix<T> own = costs.matrix(problem);
+                   const auto found = own.rows < 0 ? lap_solution<wide_t<T>>{status::invalid}
+                                                   : assign_all(*dense_source(each, own));
+                   found.write(own, own.rules, out.from(problem));
+                 }
+               });
 }
 
 }  // namespace
 
+bool suits_candidates(const executor& on, i64 short_side, i64 long_side) {
+  if (on.kind() == backend::reference) return false;
+  return on.on_device() ? long_side > 256 && short_side > 16 : short_side * long_side > 1 << 17;
+}
+
 template <class T>
 void solve_lap(const executor& on, engine choice, const cost_batch<T>& costs,
-               const batch_answer<wide_t<T>>& out) {
-  if (costs.count == 0) return;
-  if (choice == engine::covering && costs.rows > 0) return solve_by_covering(on, costs, out);
+               const batch_answer<wide_t<T>>& out, const step_observer& on_step) {
+  if (costs.count() == 0) return;
+  if (choice == engine::covering && costs.short_side() > 0) {
+    return (costs.mixed() ? cover_each<T> : solve_by_covering<T>)(on, costs, out, on_step);
+  }
+  if (choice == engine::automatic && !on.on_device() &&
+      suits_candidates(on, costs.short_side(), costs.long_side())) {
+    return solve_by_candidates(on, costs, out);
+  }
   kernels_for<fused_kernels<T>>(on).solve(on, costs, out);
 }
 #define ADMIT_INSTANTIATE(T)                                             \
   template void solve_lap(const executor&, engine, const cost_batch<T>&, \
-                          const batch_answer<wide_t<T>>&)
+                          const batch_answer<wide_t<T>>&, const step_observer&)
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
 
 void reduce_lap(const executor& on, const cost_batch<i64>& costs, const batch_answer<i64>& out) {
-  const covering_storage<i64> storage(on, {costs.rows, costs.columns}, costs.count);
+  const covering_storage<i64> storage(on, {costs.short_side(), costs.long_side()}, costs.count());
   reduce(on, kernels_for<covering_kernels<i64>>(on), costs, storage.batch());
-  for_each_line(on, costs.count, costs.columns,
+  for_each_line(on, costs.count(), costs.long_side(),
                 finish_covering<i64>{costs, storage.batch(), nullptr, nullptr, out});
 }
 

@@ -117,14 +117,16 @@ void exact_pass::solve_range(const executor& on, i64 first, i64 last, bool symme
     };
     std::visit(form, costs_.local());
     const auto batch = square_batch(blocks.data(), count, static_cast<int>(m));
-    const batch_answer<i64> answer{.statuses = statuses_.data() + first,
+    const batch_answer<i64> answer{.rows = m,
+                                   .columns = m,
+                                   .statuses = statuses_.data() + first,
                                    .row_duals = row_duals.data(),
                                    .column_duals = column_duals.data()};
     // Gilmore-Lawler is the floor of every result, so only an interrupt cuts it short.
     if (how == effort::quick || (symmetrize ? clock_.must_stop() : clock_.interrupted())) {
       reduce_lap(on, batch, answer);
     } else {
-      solve_lap(on, engine_, batch, answer);
+      solve_lap(on, block_engine(), batch, answer);
     }
     for_each_line(on, count, m, absorb_line{duals(), first, row_duals.data(), column_duals.data()});
   }
@@ -139,9 +141,11 @@ leader_optimum exact_pass::solve_leaders(const status* statuses) {
   status outcome = status::invalid;
   if (std::ranges::count(leaders, infinity<i64>) == 0) {
     std::ranges::transform(leaders, costs_.leaders(), leaders.begin(), std::plus());
-    solve_lap(on_.host(), engine_, square_batch(leaders.data(), 1, costs_.n()),
-              {.statuses = &outcome,
-               .column_of = optimum.assignment.data(),
+    solve_lap(on_.host(), block_engine(), square_batch(leaders.data(), 1, costs_.n()),
+              {.rows = n_,
+               .columns = n_,
+               .statuses = &outcome,
+               .assignments = optimum.assignment.data(),
                .row_duals = optimum.alpha.data(),
                .column_duals = optimum.beta.data()});
   }

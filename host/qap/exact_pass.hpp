@@ -41,6 +41,10 @@ class exact_pass {
   void download(std::vector<i64>& u, std::vector<i64>& v) const;
 
  private:
+  /// `automatic` could pick a method whose duals differ between the back ends.
+  [[nodiscard]] engine block_engine() const {
+    return engine_ == engine::covering ? engine_ : engine::fused;
+  }
   void solve_blocks(bool symmetrize, effort how);
   void solve_range(const executor& on, i64 first, i64 last, bool symmetrize, effort how) const;
   template <class T>

@@ -140,7 +140,7 @@ void load_leaders(const executor& host, const std::vector<i64>& exact, double mo
   std::vector<i64> alpha(n);
   std::vector<i64> beta(n);
   solve_lap(host, engine::fused, square_batch(exact.data(), 1, n),
-            {.row_duals = alpha.data(), .column_duals = beta.data()});
+            {.rows = n, .columns = n, .row_duals = alpha.data(), .column_duals = beta.data()});
   out.leaders.resize(layout.square_size());
   for (int i = 0; i < n; ++i) {
     for (int j = 0; j < n; ++j) {

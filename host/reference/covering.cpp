@@ -10,18 +10,19 @@ void reduce_rows(const executor& /*on*/, const cost_batch<T>& costs,
                  const covering_batch<wide_t<T>>& batch) {
   using wide = wide_t<T>;
   for (i64 problem = 0; problem < batch.count; ++problem) {
+    const cost_matrix<T> matrix = costs.matrix(problem);
     for (int i = 0; i < batch.rows; ++i) {
       wide least = infinity<wide>;
       u32 flags = 0;
       for (int j = 0; j < batch.columns; ++j) {
-        if (!costs.accepts(costs.at(problem, i, j))) flags = flag_invalid;
-        least = std::min(least, costs.at(problem, i, j));
+        if (!costs.rules.accepts(matrix.stored(i, j))) flags = flag_invalid;
+        least = std::min(least, matrix.at(i, j));
       }
       if (flags == 0 && is_forbidden(least)) flags = flag_infeasible;
       batch.flags(problem) |= flags;
       batch.u[problem * batch.rows + i] = flags == 0 ? least : 0;
       for (int j = 0; j < batch.columns; ++j) {
-        batch.row(problem, i)[j] = flags == 0 ? costs.at(problem, i, j) - least : 0;
+        batch.row(problem, i)[j] = flags == 0 ? matrix.at(i, j) - least : 0;
       }
     }
   }

@@ -10,15 +10,15 @@ namespace {
 template <class T>
 class path_solver {
  public:
-  path_solver(const cost_batch<T>& costs, i64 problem)
+  explicit path_solver(const cost_matrix<T>& costs)
       : costs_(costs),
-        problem_(problem),
-        column_of_(costs.rows, -1),
+        column_of_(costs.columns, -1),
         row_of_(costs.columns, -1),
-        u_(costs.rows, infinity<wide>),
+        u_(costs.columns, infinity<wide>),
         v_(costs.columns, 0) {}
 
   status solve() {
+    if (costs_.rows < 0) return status::invalid;
     if (const status outcome = reduce(); outcome != status::optimal) return outcome;
     for (int row = 0; row < costs_.rows; ++row) {
       if (!match(row)) return status::infeasible;
@@ -33,17 +33,18 @@ class path_solver {
  private:
   using wide = wide_t<T>;
 
-  [[nodiscard]] wide cost(int i, int j) const { return costs_.at(problem_, i, j); }
+  [[nodiscard]] wide cost(int i, int j) const { return costs_.at(i, j); }
 
   status reduce() {
     for (int i = 0; i < costs_.rows; ++i) {
       for (int j = 0; j < costs_.columns; ++j) {
-        if (!costs_.accepts(cost(i, j))) return status::invalid;
+        if (!costs_.rules.accepts(costs_.stored(i, j))) return status::invalid;
         u_[i] = std::min(u_[i], cost(i, j));
       }
     }
-    if (std::ranges::any_of(u_, is_forbidden<wide>)) return status::infeasible;
-    for (int j = 0; costs_.rows == costs_.columns && j < costs_.columns; ++j) {
+    if (std::any_of(u_.begin(), u_.begin() + costs_.rows, is_forbidden<wide>))
+      return status::infeasible;
+    for (int j = 0; costs_.reduces_columns() && j < costs_.columns; ++j) {
       v_[j] = infinity<wide>;
       for (int i = 0; i < costs_.rows; ++i) v_[j] = std::min(v_[j], cost(i, j) - u_[i]);
     }
@@ -84,8 +85,7 @@ class path_solver {
     return true;
   }
 
-  cost_batch<T> costs_;
-  i64 problem_;
+  cost_matrix<T> costs_;
   std::vector<i32> column_of_;
   std::vector<i32> row_of_;
   std::vector<wide> u_;
@@ -94,10 +94,10 @@ class path_solver {
 
 template <class T>
 void solve(const executor& /*on*/, const cost_batch<T>& costs, const batch_answer<wide_t<T>>& out) {
-  for (i64 problem = 0; problem < costs.count; ++problem) {
-    path_solver<T> solver(costs, problem);
+  for (i64 problem = 0; problem < costs.count(); ++problem) {
+    path_solver<T> solver(costs.matrix(problem));
     const status outcome = solver.solve();
-    write_answer(costs, problem, outcome, solver.state(), out);
+    write_answer(costs.matrix(problem), outcome, solver.state(), out.from(problem));
   }
 }
 

@@ -1,6 +1,7 @@
 #include "kernels/covering.hpp"
 
 #include <algorithm>
+#include <vector>
 
 #include "core/parallel.hpp"
 #include "simd/dispatch.hpp"
@@ -37,15 +38,17 @@ HWY_INLINE auto lanes_in(const u32* set, int j) {
 template <class T>
 void reduce_rows_of(const cost_batch<T>& costs, const covering_batch<wide_t<T>>& batch,
                     i64 problem) {
+  const cost_matrix<T> matrix = costs.matrix(problem);
+  std::vector<wide_t<T>> loaded(round_up(batch.columns, wide_lanes<wide_t<T>>));
   for (int i = 0; i < batch.rows; ++i) {
-    wide_t<T>* row = batch.row(problem, i);
     wide_t<T> least = 0;
-    load_row(costs, problem, i, row);
-    if (const status outcome = check_row(costs, row, least); outcome != status::optimal) {
+    if (const status outcome = load_row(matrix, i, loaded.data(), least);
+        outcome != status::optimal) {
       batch.flags(problem) |= outcome == status::invalid ? flag_invalid : flag_infeasible;
-      std::fill_n(row, batch.columns, least = 0);
+      std::ranges::fill(loaded, least = 0);
     }
-    for (int j = 0; j < batch.columns; ++j) row[j] -= least;
+    wide_t<T>* row = batch.row(problem, i);
+    for (int j = 0; j < batch.columns; ++j) row[j] = loaded[j] - least;
     batch.u[problem * batch.rows + i] = least;
   }
 }

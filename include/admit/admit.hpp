@@ -8,6 +8,8 @@
 #include "admit/generate.hpp"
 #include "admit/io.hpp"
 #include "admit/lap.hpp"
+#include "admit/lap_certificate.hpp"
+#include "admit/lap_io.hpp"
 #include "admit/qap_bound.hpp"
 #include "admit/qap_problem.hpp"
 #include "admit/transform.hpp"

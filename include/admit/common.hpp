@@ -37,6 +37,7 @@ enum class status : std::uint8_t {
 /// Why an iterative method ended.
 enum class stop_reason : std::uint8_t { finished, round_limit, time_limit, interrupted };
 
+ADMIT_API std::string_view to_string(sense value);
 ADMIT_API std::string_view to_string(status value);
 ADMIT_API std::string_view to_string(stop_reason value);
 

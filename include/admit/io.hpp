@@ -14,11 +14,16 @@
 
 namespace admit {
 
+/// Which of a table's sides have names: the rows in the first column, the columns in the first row.
+enum class table_names : std::uint8_t { automatic, none, rows, columns, both };
+
 struct read_options {
-  /// If set, NaN is read as the infinity that this sense avoids. Otherwise it is an error.
+  /// If set, NaN or an empty cell is read as the infinity that this sense avoids. Else it is an
+  /// error.
   std::optional<sense> nan_forbids{};
   /// Bytes. An array that needs more throws `memory_error` before it is read.
   std::optional<std::size_t> memory_limit{};
+  table_names names = table_names::automatic;
 };
 
 /// Reads QAPLIB text or a .npy array, told apart by content. `name` is for messages.

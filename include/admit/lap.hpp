@@ -1,8 +1,10 @@
-/// Batches of linear assignment problems, with duals.
+/// Linear assignment problems, dense or sparse, single or in batches, with duals.
 #pragma once
 
 #include <concepts>
 #include <cstdint>
+#include <functional>
+#include <optional>
 #include <type_traits>
 #include <vector>
 
@@ -20,17 +22,49 @@ concept cost_type = std::same_as<T, std::int32_t> || std::same_as<T, std::int64_
 template <class T>
 using wide_t = std::conditional_t<std::is_integral_v<T>, std::int64_t, double>;
 
-struct lap_options {
-  admit::sense sense = sense::minimize;
-  admit::engine engine = engine::automatic;
+/// Compressed sparse rows. An absent pair is forbidden, and a stored zero is a cost. A row may list
+/// its columns in any order; of a pair that it repeats, the best cost counts.
+template <cost_type T>
+struct sparse_view {
+  std::int64_t rows = 0;
+  std::int64_t columns = 0;
+  view<const std::int64_t, 1> row_starts{};  ///< `rows` + 1 offsets into the other two.
+  view<const std::int32_t, 1> column_indices{};
+  view<const T, 1> costs{};
 };
 
-/// The answer to one problem. Unless it is `optimal`, no row is assigned and the numbers are 0.
-///
-/// When minimising, `row_duals[i] + column_duals[j] <= cost(i, j)` with equality on the
-/// assignment, and the duals of a rectangle's longer side are at most 0. When maximising, both
-/// signs turn round. The duals add up to the objective. For floating-point costs all this holds
-/// up to the rounding of doubles.
+/// One transformation T(I, J; c) of the `covering` engine. When maximising, it acts on the negated
+/// costs.
+struct covering_step {
+  std::int64_t problem = 0;  ///< Within the batch.
+  std::vector<std::int64_t> rows{};
+  std::vector<std::int64_t> columns{};
+  number amount{};
+  number index{};
+};
+
+/// What is asked, besides the costs. By default the shorter side is assigned in full, and only
+/// floating-point infinity, on the side that the objective avoids, forbids a pair.
+struct lap_rules {
+  admit::sense sense = sense::minimize;
+  /// This cost and every worse one forbid their pair.
+  std::optional<number> forbidden_cost{};
+  /// Any row or column may stay unmatched, and then adds this to the objective.
+  std::optional<number> unmatched_cost{};
+  /// If no full assignment exists, find the best of the largest ones.
+  bool allow_partial = false;
+};
+
+struct lap_options {
+  lap_rules rules{};
+  admit::engine engine = engine::automatic;
+  /// Called on the calling thread, in order. The indices add up to the optimum. Needs `covering`.
+  std::function<void(const covering_step&)> on_step{};
+};
+
+/// The answer to one problem, and its proof; docs/certificates.md has the inequalities. Unless it
+/// is `optimal`, no row is assigned and the numbers are 0. Integer problems are solved exactly, and
+/// real ones up to the rounding of doubles, which `verify` measures.
 template <class Wide>
 struct lap_result {
   admit::status status = status::invalid;
@@ -38,9 +72,29 @@ struct lap_result {
   std::vector<std::int32_t> assignment{};  ///< Each row's column, or -1.
   std::vector<Wide> row_duals{};
   std::vector<Wide> column_duals{};
+  /// If no full assignment exists: rows that have too few allowed columns between them.
+  std::vector<std::int32_t> crowded_rows{};
 };
 
-/// The same for a batch, in the caller's dense arrays. Leave out those that are not wanted.
+/// Solves one problem. Throws `input_error`, naming the entry, for NaN or a cost out of range.
+template <cost_type T>
+ADMIT_API lap_result<wide_t<T>> solve(const context& on, view<const T, 2> costs,
+                                      const lap_options& options = {});
+template <cost_type T>
+ADMIT_API lap_result<wide_t<T>> solve(const context& on, const sparse_view<T>& costs,
+                                      const lap_options& options = {});
+
+/// Solves `costs(b, :, :)` for every b. A problem with NaN or a cost out of range is `invalid`.
+template <cost_type T>
+ADMIT_API std::vector<lap_result<wide_t<T>>> solve_batch(const context& on, view<const T, 3> costs,
+                                                         const lap_options& options = {});
+/// The same for matrices of mixed shapes.
+template <cost_type T>
+ADMIT_API std::vector<lap_result<wide_t<T>>> solve_batch(
+    const context& on, const std::vector<view<const T, 2>>& matrices,
+    const lap_options& options = {});
+
+/// The caller's dense arrays for the results of a batch. Leave out those that are not wanted.
 template <class Wide>
 struct lap_outputs {
   view<admit::status, 1> statuses{};    ///< (batch)
@@ -50,31 +104,34 @@ struct lap_outputs {
   view<Wide, 2> column_duals{};         ///< (batch, columns)
 };
 
-/// Solves `costs(b, :, :)` for every b. The shorter side of a rectangle is assigned in full.
-/// Floating-point infinity, on the side that the objective avoids, forbids a pair.
+/// On a CUDA context, with all arrays on the device and without `covering`, this only enqueues work
+/// and can be captured in a graph. In every other case the results are complete when it returns.
 ///
-/// With `fused` on a CUDA context and all arrays on the device, the call only enqueues work and
-/// can be captured in a graph. In every other case the results are complete when it returns.
+/// `sizes`, of shape (batch, 2), may give each problem's rows and columns; the rest of its matrix
+/// is not read. What takes a second look is left to `solve_batch`: `crowded_rows`, `allow_partial`,
+/// and fillers that are out of range or that dwarf the other costs in the optimum.
 template <cost_type T>
 ADMIT_API void solve_batch_async(const context& on, view<const T, 3> costs,
                                  const lap_outputs<wide_t<T>>& outputs,
-                                 const lap_options& options = {});
+                                 const lap_options& options = {},
+                                 view<const std::int32_t, 2> sizes = {});
 
-/// The same, waiting for the results and returning them in host memory.
-template <cost_type T>
-ADMIT_API std::vector<lap_result<wide_t<T>>> solve_batch(const context& on, view<const T, 3> costs,
-                                                         const lap_options& options = {});
+// Writable views serve as well.
 
 template <cost_type T>
-void solve_batch_async(const context& on, view<T, 3> costs, const lap_outputs<wide_t<T>>& outputs,
-                       const lap_options& options = {}) {
-  solve_batch_async(on, view<const T, 3>(costs), outputs, options);
+auto solve(const context& on, view<T, 2> costs, const lap_options& options = {}) {
+  return solve(on, view<const T, 2>(costs), options);
 }
 
 template <cost_type T>
-std::vector<lap_result<wide_t<T>>> solve_batch(const context& on, view<T, 3> costs,
-                                               const lap_options& options = {}) {
+auto solve_batch(const context& on, view<T, 3> costs, const lap_options& options = {}) {
   return solve_batch(on, view<const T, 3>(costs), options);
+}
+
+template <cost_type T>
+void solve_batch_async(const context& on, view<T, 3> costs, const lap_outputs<wide_t<T>>& outputs,
+                       const lap_options& options = {}, view<const std::int32_t, 2> sizes = {}) {
+  solve_batch_async(on, view<const T, 3>(costs), outputs, options, sizes);
 }
 
 }  // namespace admit

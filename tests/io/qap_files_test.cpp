@@ -26,8 +26,7 @@ TEST(qap_text, every_usual_way_of_saving_gives_the_same_instance) {
        {"\xEF\xBB\xBF"s + clean, wide, "2\r\n1.5 2\r\n3 4\r\n\r\n5 6 7\r\n-8"s,
         "2\n1.5,2,\n3,4,\n5,6,\n7,-8,\n"s, "2\n1,5;2\n3;4\n5;6\n7;-8\n"s,
         "Caf\xE9 layout\n2 # size\n\"1.5\"\t\"2\"\n3\t4\n5\t+6\n7e0\t-8\n"s,
-        "2\n1.5 2\n3 4\n5 6\n7 \u22128"s, "2 99\n1.5 2\n3 4\n5 6\n7 -8\n"s,
-        clean + "2 99\n2 1\n"}) {
+        "2\n1.5 2\n3 4\n5 6\n7 \u22128"s, "2 99\n1.5 2\n3 4\n5 6\n7 -8\n"s, clean + "99\n2 1\n"}) {
     EXPECT_EQ(parsed(text).fingerprint(), parsed(clean).fingerprint()) << text;
   }
   EXPECT_EQ(parsed(clean).objective(std::vector{1, 0}), number(1.5 * -8 + 2 * 7 + 3 * 6 + 4 * 5));

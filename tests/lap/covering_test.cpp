@@ -22,8 +22,7 @@ struct side {
 
   [[nodiscard]] cost_batch<i64> costs() const {
     const auto [rows, columns] = storage.layout;
-    return {input.data(), problems, rows,  columns,         i64{rows} * columns,
-            columns,      1,        false, max_integer_cost};
+    return {host_view(input.data(), problems, rows, columns), {.limit = 100}};
   }
   [[nodiscard]] auto state() const {
     return std::tuple(storage.costs.to_host(), storage.u.to_host(), storage.v.to_host(),

@@ -132,7 +132,7 @@ class kernel_parser {
   }
 
   std::string take_name() {
-    const std::string name = in_.take();
+    std::string name = in_.take();
     const std::string family = name.substr(0, name.find_last_not_of("0123456789") + 1);
     for (const scope& inner : std::views::reverse(scopes_)) {
       if (std::ranges::count(inner.names, name) + std::ranges::count(inner.families, family) > 0) {

@@ -1,4 +1,4 @@
-#include "cli/check.hpp"
+#include "cli/qap_check.hpp"
 
 #include <algorithm>
 #include <cmath>

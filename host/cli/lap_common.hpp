@@ -1,0 +1,46 @@
+/// What solving and verifying a linear problem share.
+#pragma once
+
+#include "cli/commands.hpp"
+
+namespace admit::cli {
+
+/// The rules, with the file's own mark for infinity.
+inline lap_rules rules_for(const lap_file& file, lap_rules rules) {
+  if (file.marks_infinity && !rules.forbidden_cost) {
+    rules.forbidden_cost = (rules.sense == sense::minimize ? 1 : -1) * infinity<std::int64_t>;
+  }
+  return rules;
+}
+
+template <class T>
+std::int64_t count_of(const dense_costs<T>& costs) {
+  return costs.count;
+}
+template <class T>
+std::int64_t count_of(const sparse_costs<T>& /*costs*/) {
+  return 1;
+}
+
+template <class T>
+view<const T, 2> matrix_of(const dense_costs<T>& costs, std::int64_t problem) {
+  return costs.matrix(problem);
+}
+template <class T>
+sparse_view<T> matrix_of(const sparse_costs<T>& costs, std::int64_t /*problem*/) {
+  return costs.matrix();
+}
+
+template <class Costs>
+using wide_of = wide_t<typename decltype(Costs::values)::value_type>;
+
+/// Adds the keys that say which problem was answered.
+inline void describe_rules(const lap_file& file, const lap_rules& rules, json& report) {
+  report["sense"] = to_string(rules.sense);
+  if (rules.unmatched_cost) report["unmatched_cost"] = to_json(rules.unmatched_cost);
+  if (rules.forbidden_cost != rules_for(file, {rules.sense}).forbidden_cost)
+    report["forbidden_cost"] = to_json(rules.forbidden_cost);
+  if (rules.allow_partial) report["partial"] = true;
+}
+
+}  // namespace admit::cli

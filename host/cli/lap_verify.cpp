@@ -1,0 +1,111 @@
+#include "cli/lap_common.hpp"
+#include "core/message.hpp"
+
+namespace admit::cli {
+namespace {
+
+using detail::message;
+
+template <class T>
+T value_of(const json& entry) {
+  const bool fits = std::is_integral_v<T>
+                        ? entry.is_number_integer() && entry == json(entry.get<T>())
+                        : entry.is_number();
+  if (!fits)
+    throw input_error("the result holds " + entry.dump() +
+                      " where it needs a number of the costs' type");
+  return entry.get<T>();
+}
+
+template <class T>
+std::vector<T> list_in(const json& result, const char* key) {
+  std::vector<T> values;
+  for (const json& entry : result.value(key, json::array())) values.push_back(value_of<T>(entry));
+  return values;
+}
+
+template <class Wide>
+lap_result<Wide> result_in(const json& result) {
+  const std::string stated = result.value("status", "optimal");
+  if (stated == "invalid") return {};
+  if (stated == "infeasible")
+    return {.status = status::infeasible, .crowded_rows = list_in<int>(result, "crowded_rows")};
+  return {stated == "optimal" ? status::optimal : status::feasible,
+          value_of<Wide>(result.at("objective")),
+          list_in<int>(result, "assignment"),
+          list_in<Wide>(result, "row_duals"),
+          list_in<Wide>(result, "column_duals"),
+          list_in<int>(result, "crowded_rows")};
+}
+
+template <class Wide>
+lap_certificate certificate_in(const json& all, const lap_file& file, const lap_rules& rules) {
+  std::vector<lap_result<Wide>> results;
+  for (const json& each : all.contains("results") ? all["results"] : json::array({all}))
+    results.push_back(result_in<Wide>(each));
+  return {rules_for(file, rules), std::move(results)};
+}
+
+template <class Matrix, class Wide>
+json check_one(const Matrix& costs, const lap_result<Wide>& result, const lap_rules& rules,
+               const std::optional<number>& stated_bound) {
+  if (result.status == status::invalid) return {{"valid", true}, {"status", "invalid"}};
+  const verification proof = verify(costs, result, rules);
+  if (!proof.valid) return rejected("the answer is not valid: " + proof.reason);
+  if (result.status == status::optimal && proof.status != status::optimal) {
+    return rejected("it says optimal, but its duals prove only the bound " +
+                    proof.bound.to_string());
+  }
+  if (stated_bound && (rules.sense == sense::minimize ? *stated_bound > proof.bound
+                                                      : *stated_bound < proof.bound)) {
+    return rejected("it states the bound " + stated_bound->to_string() +
+                    ", but its duals prove only " + proof.bound.to_string());
+  }
+  return describe(proof, result.assignment);
+}
+
+template <class Costs>
+json check_all(const lap_file& file, const Costs& costs, const claim& given_claim,
+               const arguments& given) {
+  using wide = wide_of<Costs>;
+  const auto* stated = std::get_if<json>(&given_claim.content);
+  const auto* stored = std::get_if<lap_certificate>(&given_claim.content);
+  if (stated == nullptr && stored == nullptr)
+    return rejected("it is no certificate or JSON result of a linear problem");
+  const lap_certificate proof =
+      stored != nullptr ? *stored : certificate_in<wide>(*stated, file, given.rules);
+  const auto* results = std::get_if<std::vector<lap_result<wide>>>(&proof.results);
+  if (results == nullptr || std::ssize(*results) != count_of(costs))
+    return rejected("it is for another instance");
+
+  json report{{"valid", true}, {"results", json::array()}};
+  for (std::int64_t problem = 0; problem < count_of(costs); ++problem) {
+    const auto bound =
+        stated == nullptr
+            ? std::nullopt
+            : number_in(stated->contains("results") ? (*stated)["results"][problem] : *stated,
+                        "bound");
+    if (!file.is_batch && results->front().status == status::invalid)
+      return rejected("it claims nothing");
+    json one = check_one(matrix_of(costs, problem), (*results)[problem], proof.rules, bound);
+    if (one["valid"] == false)
+      return file.is_batch
+                 ? rejected(message("problem ", problem, ": ", one["reason"].get<std::string>()))
+                 : one;
+    if (file.is_batch)
+      report["results"].push_back(std::move(one));
+    else
+      report = std::move(one);
+  }
+  describe_rules(file, proof.rules, report);
+  return report;
+}
+
+}  // namespace
+
+json check_claim(const lap_file& file, const claim& given_claim, const arguments& given) {
+  return std::visit([&](const auto& costs) { return check_all(file, costs, given_claim, given); },
+                    file.costs);
+}
+
+}  // namespace admit::cli

@@ -1,0 +1,78 @@
+#include <sstream>
+
+#include "cli/commands.hpp"
+#include "core/message.hpp"
+
+namespace admit::cli {
+namespace {
+
+using detail::message;
+
+json check_certificate(const qap_problem& problem, const qap_certificate& certificate) {
+  const verification proof = verify(problem, certificate);
+  if (!proof.valid) return rejected("the certificate is not valid: " + proof.reason);
+  json report = describe(proof, certificate.assignment);
+  report["sense"] = to_string(certificate.sense);
+  return report;
+}
+
+json check_solution(const qap_problem& problem, const qap_solution& solution) {
+  const solution_check check = verify(problem, solution);
+  json report =
+      check.valid ? json{{"valid", true}, {"status", "feasible"}} : rejected(check.reason);
+  if (!check.objective) return report;
+  report["objective"] = to_json(check.objective);
+  report["assignment"] = check.assignment;
+  report["convention"] = message(
+      check.base, "-based, ",
+      check.inverse ? "inverse: each location's facility" : "direct: each facility's location");
+  return report;
+}
+
+/// A result holds no proof. So its assignment is checked, and its bound only against that.
+json check_result(const qap_problem& problem, const json& result, sense goal) {
+  const auto objective = number_in(result, "objective");
+  const json entries = result.value("assignment", json());
+  if (!objective || !entries.is_array()) {
+    return rejected("it has no assignment with an objective, and a bound needs its certificate");
+  }
+  qap_solution solution{*objective};
+  for (const json& entry : entries) {
+    if (!entry.is_number_integer()) return rejected("its assignment holds " + entry.dump());
+    solution.entries.push_back(entry.get<std::int64_t>());
+  }
+  const solution_check check = verify(problem, solution);
+  if (!check.valid) return rejected(check.reason);
+  if (check.inverse || (check.base == 1 && problem.size() > 0)) {
+    return rejected("its assignment does not give each facility's location, counted from 0");
+  }
+  const bool maximize = goal == sense::maximize;
+  const number bound = number_in(result, "bound").value_or(*objective);
+  if (maximize ? bound < *objective : bound > *objective) {
+    return rejected("its bound " + bound.to_string() + " lies beyond its own objective");
+  }
+  if (result.value("status", "") == "optimal" && bound != *objective && problem.size() > 1) {
+    return rejected("it says optimal, but its bound does not meet its objective");
+  }
+  return {{"valid", true},
+          {"status", "feasible"},
+          {"objective", to_json(check.objective)},
+          {"assignment", check.assignment},
+          {"note", "only the assignment was checked; a bound is proved by its certificate"}};
+}
+
+}  // namespace
+
+json check_claim(const qap_problem& problem, const claim& given_claim, const arguments& given) {
+  const auto& content = given_claim.content;
+  if (const auto* proof = std::get_if<qap_certificate>(&content))
+    return check_certificate(problem, *proof);
+  if (const auto* result = std::get_if<json>(&content))
+    return check_result(problem, *result, given.rules.sense);
+  if (!std::holds_alternative<std::string>(content))
+    return rejected("it is for another kind of problem");
+  std::istringstream text(std::get<std::string>(content));
+  return check_solution(problem, read_qap_solution(text, shown_name(given.answer)));
+}
+
+}  // namespace admit::cli

@@ -1,0 +1,62 @@
+#include "admit/lap_certificate.hpp"
+#include "io/files.hpp"
+#include "io/words.hpp"
+
+namespace admit {
+namespace {
+
+using namespace detail;
+
+template <class Wide>
+std::vector<lap_result<Wide>> take_results(word_parser& in) {
+  std::vector<lap_result<Wide>> results;
+  for (std::size_t left = in.take_length(); left > 0; --left) {
+    results.push_back({in.take_choice(status::invalid), in.take<Wide>(), in.take_list<i32>(),
+                       in.take_list<Wide>(), in.take_list<Wide>(), in.take_list<i32>()});
+  }
+  return results;
+}
+
+}  // namespace
+
+void write_certificate(std::ostream& out, const lap_certificate& certificate) {
+  word_writer all;
+  const auto put = [&](const auto&... values) { (all.put(values), ...); };
+  const lap_rules& rules = certificate.rules;
+  put(rules.sense, rules.forbidden_cost, rules.unmatched_cost, rules.allow_partial,
+      certificate.results.index());
+  const auto put_results = [&](const auto& results) {
+    put(results.size());
+    for (const auto& each : results)
+      put(each.status, each.objective, each.assignment, each.row_duals, each.column_duals,
+          each.crowded_rows);
+  };
+  std::visit(put_results, certificate.results);
+  write_record(out, record_kind::lap, {all.words});
+}
+
+void write_certificate(const std::filesystem::path& path, const lap_certificate& certificate) {
+  replace_file(path, [&](std::ostream& out) { write_certificate(out, certificate); });
+}
+
+lap_certificate read_lap_certificate(std::istream& in, const std::string& name) {
+  auto arrays = read_record(in, name, record_kind::lap);
+  arrays.resize(1);
+  word_parser words(arrays[0], name);
+  lap_certificate certificate{{words.take_choice(sense::maximize), words.take_number(),
+                               words.take_number(), words.take_choice(true)}};
+  if (words.take_choice(true)) {
+    certificate.results = take_results<double>(words);
+  } else {
+    certificate.results = take_results<i64>(words);
+  }
+  words.finish();
+  return certificate;
+}
+
+lap_certificate read_lap_certificate(const std::filesystem::path& path) {
+  std::ifstream in = open_input(path);
+  return read_lap_certificate(in, path.string());
+}
+
+}  // namespace admit

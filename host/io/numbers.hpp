@@ -1,0 +1,47 @@
+/// Single numbers as people write them, and lists that keep integers exact.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "admit/io.hpp"
+#include "core/types.hpp"
+
+namespace admit::detail {
+
+struct ADMIT_API parsed_number {
+  std::optional<number> value{};
+  bool out_of_range = false;
+
+  /// Why `field` has no value.
+  [[nodiscard]] std::string fault(std::string_view field) const;
+};
+
+/// Reads integers and reals, and the usual spellings of infinity and NaN.
+ADMIT_API parsed_number parse_number(std::string_view field);
+
+/// Whether a field with one comma could be a number with a thousands separator.
+bool could_group_thousands(std::string_view field);
+std::string thousands_doubt(std::string_view field);
+
+/// What NaN is read as: nothing if it is an error.
+std::optional<number> nan_substitute(const read_options& options);
+inline constexpr std::string_view nan_advice = "; --nan forbid makes that a forbidden entry";
+
+/// Integers until the first finite real comes. Among integers, ±∞ is ±`infinity<i64>`.
+class number_list {
+ public:
+  void add(const number& value);
+  [[nodiscard]] i64 size() const;
+  [[nodiscard]] bool marks_infinity() const { return has_infinity_ && values.index() == 0; }
+
+  std::variant<std::vector<i64>, std::vector<double>> values;
+
+ private:
+  bool has_infinity_ = false;
+};
+
+}  // namespace admit::detail

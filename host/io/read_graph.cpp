@@ -1,0 +1,196 @@
+/// The formats that list a problem's pairs: Matrix Market, DIMACS and OR-Library's sparse form.
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <sstream>
+
+#include "admit/error.hpp"
+#include "core/memory.hpp"
+#include "core/message.hpp"
+#include "io/lap_readers.hpp"
+#include "io/number_scanner.hpp"
+#include "io/text.hpp"
+#include "lap/rules.hpp"
+
+namespace admit::detail {
+namespace {
+
+class pair_list {
+ public:
+  void add(i64 i, i64 j, const number& cost) {
+    places_.emplace_back(i, j);
+    costs_.add(cost);
+  }
+
+  /// Matrix Market adds up the entries of a repeated pair. The other formats mean parallel arcs.
+  lap_file finish(i64 rows, i64 columns, const number_scanner& text, bool add_repeats = false) {
+    std::vector<i64> order(places_.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::stable_sort(order, {}, [&](i64 at) { return places_[at]; });
+    const auto compress = [&]<class T>(const std::vector<T>& costs) {
+      sparse_costs<T> out{rows, columns, std::vector<i64>(rows + 1)};
+      for (std::size_t rank = 0; rank < order.size(); ++rank) {
+        const auto [i, j] = places_[order[rank]];
+        if (add_repeats && rank > 0 && places_[order[rank - 1]] == std::pair(i, j)) {
+          if (!add_to(out.values.back(), costs[order[rank]]))
+            text.fail(message("the entries of (", i + 1, ", ", j + 1, ") overflow when added"));
+          continue;
+        }
+        ++out.row_starts[i + 1];
+        out.column_indices.push_back(j);
+        out.values.push_back(costs[order[rank]]);
+      }
+      std::partial_sum(out.row_starts.begin(), out.row_starts.end(), out.row_starts.begin());
+      return lap_file{.costs = std::move(out), .marks_infinity = costs_.marks_infinity()};
+    };
+    return std::visit(compress, costs_.values);
+  }
+
+ private:
+  static bool add_to(double& sum, double term) { return !std::isnan(sum += term); }
+  static bool add_to(i64& sum, i64 term) {
+    const auto marks = [](i64 x) { return x == infinity<i64> || x == -infinity<i64>; };
+    return !marks(sum) && !marks(term) && !__builtin_add_overflow(sum, term, &sum);
+  }
+
+  std::vector<std::pair<i32, i32>> places_;
+  number_list costs_;
+};
+
+/// Reads a number of rows, columns or nodes, and refuses one whose arrays could not fit.
+i64 next_side(number_scanner& text, std::string_view what, const read_options& options) {
+  const i64 side = text.next_within(what, 0, max_lap_side - 1);
+  require_host_memory(100.0 * side, options.memory_limit,
+                      message(text.place(), ": a problem of size ", side));
+  return side;
+}
+
+struct market_header {
+  bool listed;
+  bool pattern;
+  int mirror;  ///< The sign of entry (j, i) for a stored (i, j), or 0 if it has its own.
+};
+
+market_header read_banner(const std::string& text, const std::string& name) {
+  const std::size_t first = text.find('%');
+  std::istringstream line(lower_case(text.substr(first, text.find('\n', first) - first)));
+  std::array<std::string, 5> words;
+  for (std::string& word : words) line >> word;
+  const auto choice = [&](int at, std::initializer_list<std::string_view> known) {
+    const auto* found = std::ranges::find(known, words.at(at));
+    if (found != known.end()) return found - known.begin();
+    throw input_error(message(name, ":1: a Matrix Market file of kind ", excerpt(words.at(at)),
+                              " holds no cost matrix"));
+  };
+  choice(1, {"matrix"});
+  return {choice(2, {"array", "coordinate"}) == 1,
+          choice(3, {"pattern", "real", "double", "integer", "unsigned-integer"}) == 0,
+          static_cast<int>(choice(4, {"skew-symmetric", "general", "symmetric"})) - 1};
+}
+
+number times(int sign, const number& value) {
+  if (!value.is_integer()) return sign * value.as_double();
+  return sign * std::max(value.as_integer(), -infinity<i64>);
+}
+
+/// The entries come column by column, and only the lower triangle of a mirrored matrix.
+lap_file read_market_array(number_scanner& text, i64 rows, i64 columns, int mirror,
+                           const read_options& options) {
+  const auto top = [&](i64 j) { return mirror == 0 ? 0 : j + (mirror < 0 ? 1 : 0); };
+  std::vector<number> stored;
+  std::vector<i64> origins;
+  for (i64 j = 0; j < columns && rows > 0; ++j) {
+    origins.push_back(std::ssize(stored) - top(j));
+    for (i64 i = top(j); i < rows; ++i) stored.push_back(text.next_cost(options));
+  }
+  text.require_end();
+  number_list values;
+  for (i64 at = 0; at < rows * columns; ++at) {
+    const i64 i = at / columns;
+    const i64 j = at % columns;
+    if (i >= top(j)) {
+      values.add(stored[origins[j] + i]);
+    } else {
+      values.add(i == j ? 0 : times(mirror, stored[origins[i] + j]));
+    }
+  }
+  return dense_file(rows, columns, std::move(values));
+}
+
+/// Comments may hold anything, so they go before the text is scanned.
+std::string without_comments(std::string text) {
+  for (std::size_t at = 0; (at = text.find_first_not_of(" \t\n", at)) != std::string::npos;) {
+    const std::size_t end = std::min(text.find('\n', at), text.size());
+    if (text[at] == 'c' || text[at] == 'C') std::fill(&text[at], &text[end], ' ');
+    at = end;
+  }
+  return text;
+}
+
+}  // namespace
+
+lap_file read_matrix_market(const std::string& text, const std::string& name,
+                            const read_options& options) {
+  const market_header header = read_banner(text, name);
+  number_scanner in(text, name);
+  const i64 rows = next_side(in, "the number of rows", options);
+  const i64 columns = next_side(in, "the number of columns", options);
+  if (header.mirror != 0 && rows != columns) in.fail("a symmetric matrix must be square");
+  if (!header.listed) return read_market_array(in, rows, columns, header.mirror, options);
+  pair_list pairs;
+  for (i64 left = in.next_within("the number of entries", 0, infinity<i64>); left > 0; --left) {
+    const i64 i = in.next_within("a row", 1, rows) - 1;
+    const i64 j = in.next_within("a column", 1, columns) - 1;
+    const number cost = header.pattern ? 1 : in.next_cost(options);
+    pairs.add(i, j, cost);
+    if (header.mirror != 0 && i != j) pairs.add(j, i, times(header.mirror, cost));
+  }
+  in.require_end();
+  return pairs.finish(rows, columns, in, true);
+}
+
+lap_file read_counted_triples(const std::string& text, const std::string& name,
+                              const read_options& options) {
+  number_scanner in(text, name);
+  const i64 n = next_side(in, "the size n", options);
+  pair_list pairs;
+  while (!in.at_end()) {
+    const i64 i = in.next_within("a row", 1, n) - 1;
+    const i64 j = in.next_within("a column", 1, n) - 1;
+    pairs.add(i, j, in.next_cost(options));
+  }
+  return pairs.finish(n, n, in);
+}
+
+/// The nodes that `n` lines name are the rows, and the others the columns, both in rising order.
+lap_file read_dimacs(std::string text, const std::string& name, const read_options& options) {
+  number_scanner in(without_comments(std::move(text)), name, number_scanner::titles::none);
+  if (!in.accept("p") || !in.accept("asn")) in.fail("a DIMACS file must start with 'p asn'");
+  const i64 nodes = next_side(in, "the number of nodes", options);
+  const i64 arcs = in.next_within("the number of arcs", 0, infinity<i64>);
+  std::vector<bool> is_row(nodes + 1);
+  while (in.accept("n")) is_row[in.next_within("a node", 1, nodes)] = true;
+  std::vector<i64> index(nodes + 1);
+  std::array<std::vector<std::string>, 2> names;
+  for (i64 node = 1; node <= nodes; ++node) {
+    auto& side = names.at(is_row[node] ? 0 : 1);
+    index[node] = std::ssize(side);
+    side.push_back(std::to_string(node));
+  }
+  pair_list pairs;
+  for (i64 arc = 0; arc < arcs; ++arc) {
+    if (!in.accept("a")) in.fail(message("arc ", arc + 1, " of ", arcs, " should follow"));
+    const i64 from = in.next_within("a node", 1, nodes);
+    const i64 to = in.next_within("a node", 1, nodes);
+    if (!is_row[from] || is_row[to])
+      in.fail("an arc must lead from a node that an 'n' line names to one that none does");
+    pairs.add(index[from], index[to], in.next_cost(options));
+  }
+  in.require_end();
+  lap_file file = pairs.finish(std::ssize(names[0]), std::ssize(names[1]), in);
+  file.row_names = std::move(names[0]);
+  file.column_names = std::move(names[1]);
+  return file;
+}
+
+}  // namespace admit::detail

@@ -1,0 +1,143 @@
+/// Finds a file's format, and reads the two plain ones: .npy and OR-Library's dense form.
+#include <algorithm>
+#include <cmath>
+
+#include "admit/error.hpp"
+#include "core/message.hpp"
+#include "io/files.hpp"
+#include "io/lap_readers.hpp"
+#include "io/number_scanner.hpp"
+#include "io/text.hpp"
+
+namespace admit {
+namespace detail {
+namespace {
+
+template <class T>
+lap_file read_array(npy_reader& file, const read_options& options) {
+  const std::vector<i64>& shape = file.shape();
+  const bool is_batch = shape.size() == 3;
+  std::vector<T> values = file.read<T>(options);
+  return {dense_costs<T>{is_batch ? shape[0] : 1, shape[shape.size() - 2], shape.back(),
+                         std::move(values)},
+          is_batch};
+}
+
+lap_file read_counted_matrix(const std::string& text, const std::string& name,
+                             const read_options& options) {
+  number_scanner in(text, name);
+  const i64 n = in.next_within("the size n", 0, 1 << 15);
+  number_list values;
+  while (values.size() < n * n) values.add(in.next_cost(options));
+  in.require_end();
+  return dense_file(n, n, std::move(values));
+}
+
+/// The first line that is neither empty nor a comment, from its first word on.
+std::string_view first_statement(std::string_view text) {
+  for (std::size_t at = 0; (at = text.find_first_not_of(" \t\n", at)) != std::string_view::npos;
+       at = text.find('\n', at)) {
+    if (std::string_view("cC#").find(text[at]) == std::string_view::npos)
+      return text.substr(at, text.find('\n', at) - at);
+  }
+  return {};
+}
+
+/// OR-Library's forms start with n on a line of its own. Three numbers to a line are triples,
+/// unless they are just the nine costs of n = 3.
+std::optional<lap_format> counted_format(const std::string& text, const std::string& name) {
+  number_scanner in(text, name);
+  if (in.at_end()) return lap_format::table;
+  const parsed_number size = parse_number(in.next_field());
+  const int beside = in.left_on_line();
+  i64 count = 0;
+  bool triples = true;
+  bool rectangle = true;
+  for (in.skip(beside); !in.at_end();) {
+    in.next_field();
+    const int length = 1 + in.left_on_line();
+    in.skip(length - 1);
+    count += length;
+    triples = triples && length == 3;
+    rectangle = rectangle && length == 1 + beside;
+  }
+  if (!size.value || !size.value->is_integer()) return lap_format::table;
+  const double square = std::pow(size.value->as_double(), 2);
+  const auto holds = [&](i64 numbers, int matrices) {
+    return static_cast<double>(numbers) == matrices * square;
+  };
+  if (beside > 0) {
+    const bool quadratic =
+        !rectangle && (holds(count + beside, 2) || (beside == 1 && holds(count, 2)));
+    return quadratic ? std::nullopt : std::optional(lap_format::table);
+  }
+  if (triples && count > 0 && square != 9) return lap_format::counted_triples;
+  if (holds(count, 1)) return lap_format::counted_matrix;
+  if (triples && count > 0 && !holds(count, 2) && !holds(count, 3))
+    return lap_format::counted_triples;
+  return std::nullopt;
+}
+
+}  // namespace
+
+lap_file dense_file(i64 rows, i64 columns, number_list values) {
+  const bool marks = values.marks_infinity();
+  const auto wrap = [&]<class T>(std::vector<T>& list) {
+    return lap_file{.costs = dense_costs<T>{1, rows, columns, std::move(list)},
+                    .marks_infinity = marks};
+  };
+  return std::visit(wrap, values.values);
+}
+
+std::optional<lap_format> lap_format_of(const std::string& text, const std::string& name) {
+  const std::string start = lower_case(first_statement(text).substr(0, 32));
+  if (start.starts_with("%%matrixmarket")) return lap_format::matrix_market;
+  if ((start.starts_with("p ") || start.starts_with("p\t")) &&
+      start.find("asn") != std::string::npos)
+    return lap_format::dimacs;
+  if (has_extension(name, ".asn")) return lap_format::dimacs;
+  if (has_extension(name, ".csv") || has_extension(name, ".tsv")) return lap_format::table;
+  try {
+    return counted_format(text, name);
+  } catch (const input_error&) {
+    return lap_format::table;  // Its reader says better what is wrong.
+  }
+}
+
+lap_file read_lap_text(const std::string& text, const std::string& name,
+                       const read_options& options) {
+  const lap_format format = lap_format_of(text, name).value_or(lap_format::counted_matrix);
+  if (format == lap_format::dimacs) return read_dimacs(text, name, options);
+  if (format == lap_format::matrix_market) return read_matrix_market(text, name, options);
+  if (format == lap_format::counted_triples) return read_counted_triples(text, name, options);
+  return format == lap_format::table ? read_table(text, name, options)
+                                     : read_counted_matrix(text, name, options);
+}
+
+lap_file read_lap(npy_reader& file, const read_options& options) {
+  if (file.shape().size() != 2 && file.shape().size() != 3) {
+    throw input_error(
+        message(file.name(), ": the array has shape ", tuple_text(file.shape()),
+                ", but a linear problem has (rows, columns) or (batch, rows, columns)"));
+  }
+  if (file.is_real())
+    return file.fits_32_bits() ? read_array<float>(file, options)
+                               : read_array<double>(file, options);
+  return file.fits_32_bits() ? read_array<i32>(file, options) : read_array<i64>(file, options);
+}
+
+}  // namespace detail
+
+lap_file read_lap(std::istream& in, const std::string& name, const read_options& options) {
+  if (!detail::starts_as_npy(in))
+    return detail::read_lap_text(detail::read_text(in, name), name, options);
+  detail::npy_reader file(in, name);
+  return detail::read_lap(file, options);
+}
+
+lap_file read_lap(const std::filesystem::path& path, const read_options& options) {
+  std::ifstream in = detail::open_input(path);
+  return read_lap(in, path.string(), options);
+}
+
+}  // namespace admit

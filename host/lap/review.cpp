@@ -1,0 +1,126 @@
+#include "lap/review.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "admit/error.hpp"
+#include "core/message.hpp"
+#include "lap/rules.hpp"
+
+namespace admit::detail {
+namespace {
+
+/// Chosen costs, split into the dearest and the others.
+template <class Wide>
+struct tally {
+  tally(const std::vector<Wide>& chosen, const cost_rules<Wide>& rules) {
+    for (const Wide cost : chosen) dearest = std::max(dearest, std::min(cost, rules.replacement));
+    for (const Wide cost : chosen) {
+      if (cost >= dearest) continue;
+      ++others;
+      sum += cost;
+    }
+  }
+
+  Wide dearest = 0;
+  Wide sum = 0;
+  i64 others = 0;
+};
+
+}  // namespace
+
+template <class Wide>
+lap_result<Wide> careful_solver<Wide>::solve() {
+  lap_solution<Wide> found = assign_all(source_);
+  if (found.outcome == status::invalid) {
+    invalid_entry_ = found.invalid_entry;
+    found = without_huge_costs().value_or(found);
+  }
+  if (found.outcome == status::infeasible && allow_partial_) found = assign_most(source_);
+  bool with_fillers = false;
+  lap_result<Wide> result = result_of(found, &with_fillers);
+  if (with_fillers && result.crowded_rows.empty()) polish(result);
+  return result;
+}
+
+/// A filler past the limit, such as the type's greatest value, does no harm if the duals of the
+/// problem without it stay below it.
+template <class Wide>
+std::optional<lap_solution<Wide>> careful_solver<Wide>::without_huge_costs() const {
+  if (source_.rules.priced()) return std::nullopt;
+  cost_rules<Wide> rules = source_.rules;
+  rules.limit = cost_limit<Wide>(shape_.rows, true);
+  lap_solution<Wide> found = assign_all(*source_.reread(forbidding(rules, rules.limit), false));
+  if (found.outcome != status::optimal || std::ranges::max(found.u) > rules.limit)
+    return std::nullopt;
+  return found;
+}
+
+/// The best of the largest matchings without fillers is the part of the optimum that matters. The
+/// duals stay, since at the fillers' scale nothing changes.
+template <class Wide>
+void careful_solver<Wide>::polish(lap_result<Wide>& result) const {
+  const cost_rules<Wide>& rules = source_.rules;
+  std::vector<i32> column_of(shape_.rows, -1);
+  for (int at = 0; at < std::ssize(result.assignment); ++at) {
+    const int partner = result.assignment[at];
+    if (partner >= 0) column_of[shape_.turned ? partner : at] = shape_.turned ? at : partner;
+  }
+  const tally<Wide> before(source_.chosen(column_of), rules);
+  lap_solution<Wide> found = assign_most(*source_.reread(forbidding(rules, before.dearest), false));
+  for (int i = 0, j = 0; before.dearest != rules.replacement && i < shape_.rows; ++i) {
+    if (found.column_of[i] >= 0) continue;
+    while (found.row_of[j] >= 0) ++j;
+    found.row_of[found.column_of[i] = j] = i;
+  }
+  found.chosen = source_.chosen(found.column_of);
+  const tally<Wide> after(found.chosen, rules);
+  if (after.dearest != before.dearest || after.others != before.others || after.sum >= before.sum)
+    return;
+  lap_result<Wide> better = result_of(found);
+  result.assignment = std::move(better.assignment);
+  result.objective = better.objective;
+}
+
+template <class Wide>
+lap_result<Wide> careful_solver<Wide>::result_of(const lap_solution<Wide>& found,
+                                                 bool* with_fillers) const {
+  const int rows = shape_.turned ? shape_.columns : shape_.rows;
+  const int columns = shape_.turned ? shape_.rows : shape_.columns;
+  lap_result<Wide> result{found.outcome, 0, std::vector<i32>(rows), std::vector<Wide>(rows),
+                          std::vector<Wide>(columns)};
+  found.write(shape_, source_.rules,
+              {rows, columns, nullptr, &result.objective, result.assignment.data(),
+               result.row_duals.data(), result.column_duals.data(), with_fillers});
+  if (found.crowded_rows.empty()) return result;
+  // Where columns are crowded, so are all the rows that they cannot have.
+  std::vector<bool> listed(rows);
+  for (const int i : shape_.turned ? found.scarce_columns : found.crowded_rows) listed[i] = true;
+  for (int i = 0; i < rows; ++i) {
+    if (listed[i] != shape_.turned) result.crowded_rows.push_back(i);
+  }
+  return result;
+}
+
+template <class Wide>
+void careful_solver<Wide>::refuse() const {
+  const auto [i, j] = invalid_entry_;
+  std::vector<i32> column_of(shape_.rows, -1);
+  column_of[i] = j;
+  const Wide cost = source_.rules.oriented(source_.chosen(column_of)[i]);
+  const std::string entry =
+      "entry " + tuple_text(shape_.turned ? std::array{j, i} : std::array{i, j});
+  if (std::isnan(cost)) throw input_error(entry + " is NaN");
+  if (cost == infinity<Wide> || cost == -infinity<Wide>) {
+    if (!std::is_integral_v<Wide> || source_.rules.oriented(cost) < 0)
+      throw input_error(entry + " is infinite on the side that the objective seeks");
+  }
+  throw input_error(message(entry, " is ", number(cost).to_string(),
+                            ", but at this size sums could overflow from ",
+                            number(source_.rules.limit).to_string(), " on"));
+}
+
+template class careful_solver<i64>;
+template class careful_solver<double>;
+
+}  // namespace admit::detail

@@ -1,0 +1,99 @@
+#include "cli/program.hpp"
+
+namespace admit::test {
+namespace {
+
+using nlohmann::json;
+using testing::HasSubstr;
+
+class solve_command : public command_line {
+ protected:
+  void SetUp() override { folder.write("chores.csv", contents_of(sample("chores.csv"))); }
+
+  /// The result, after `--check`, and `verify` of both the certificate and the JSON.
+  json solved(const std::string& file, const std::string& options = "") {
+    const program_run done = run("admit solve " + file + " " + options +
+                                 " --check --certificate a.cert --json | tee a.json");
+    EXPECT_EQ(done.json()["verified"], true) << done.err;
+    for (const char* answer : {" a.cert", " a.json"}) {
+      const program_run checked = run("admit verify --nan forbid --json " + file + answer);
+      EXPECT_EQ(checked.exit_status, 0) << checked.err;
+      EXPECT_EQ(checked.json()["objective"], done.json()["objective"]);
+    }
+    return done.json();
+  }
+};
+
+TEST_F(solve_command, answers_with_the_tables_names) {
+  const json result = solved("chores.csv");
+  EXPECT_EQ(result["status"], "optimal");
+  EXPECT_EQ(result["bound"], 6.5);
+  EXPECT_EQ(result["assignment"], json({0, 1, 2}));
+  EXPECT_EQ(result["pairs"][1], json({{"row", "Björn"}, {"column", "Sweep"}}));
+  EXPECT_THAT(run("admit solve - < chores.csv").out, HasSubstr("Chloé -> Cook"));
+}
+
+TEST_F(solve_command, takes_each_rule) {
+  folder.write("a.tsv", "4\tnan\n6\tnan\n");
+  EXPECT_EQ(solved("a.tsv", "--nan forbid")["crowded_rows"], json({0, 1}));
+  EXPECT_EQ(solved("a.tsv", "--nan forbid --partial --maximize")["assignment"], json({-1, 0}));
+  EXPECT_EQ(solved("a.tsv", "--nan forbid --unmatched-cost 2.5")["objective"], 9);
+  EXPECT_EQ(solved("a.tsv", "--nan forbid --unmatched-cost 1")["assignment"], json({-1, -1}));
+  EXPECT_EQ(solved("chores.csv", "--forbidden-cost 2.5")["status"], "infeasible");
+  EXPECT_THAT(run("admit solve chores.csv --engine covering --trace").err,
+              HasSubstr(R"("rows":[0],"columns":[0,1,2,3],"amount":2.5,"index":2.5)"));
+}
+
+TEST_F(solve_command, a_batch_has_a_status_for_each_problem) {
+  constexpr float inf = infinity<float>;
+  folder.write("a.npy", npy_file("<f4", "(3, 1, 2)", bytes_of<float>({2, 1, NAN, 1, inf, inf})));
+  const json results = solved("a.npy")["results"];
+  EXPECT_EQ(results[0]["assignment"], json({1}));
+  EXPECT_EQ(results[1]["status"], "invalid");
+  EXPECT_EQ(results[2]["status"], "infeasible");
+}
+
+TEST_F(solve_command, verify_rejects_a_changed_result) {
+  const json result = solved("chores.csv");
+  for (const auto& [key, value] : json{{"objective", 6},
+                                       {"bound", 6.6},
+                                       {"assignment", {1, 0, 2}},
+                                       {"row_duals", {9, 9, 9}},
+                                       {"status", "infeasible"}}
+                                      .get<json::object_t>()) {
+    json changed = result;
+    changed[key] = value;
+    folder.write("b.json", changed.dump());
+    EXPECT_EQ(run("admit verify chores.csv b.json").exit_status, 1) << key;
+  }
+  EXPECT_EQ(run("admit verify chores.csv a.cert --maximize").exit_status, 1);
+}
+
+TEST_F(solve_command, refusals_are_one_line) {
+  folder.write("a.npy", npy_file("<f8", "(1, 2)", bytes_of<double>({1, NAN})));
+  expect_refused("admit solve a.npy", 2, "a.npy: entry (0, 1) is NaN");
+  expect_refused("admit solve chores.csv --maximize", 2, "entry (1, 2) is infinite");
+  expect_refused("admit solve chores.csv --rounds 3", 2,
+                 "--rounds does not apply to a linear problem");
+  expect_refused("echo 900000000 1 1 1 | sed 's/ /\\n/' | admit solve - --memory-limit 1G", 3,
+                 "size 900000000 needs");
+}
+
+TEST_F(solve_command, finds_every_public_optimum) {
+  ADMIT_NEEDS_PUBLIC_DATA();
+  const auto quoted = [](const std::string& name) {
+    return "'" + public_data("lap/" + name).string() + "'";
+  };
+  const auto table = public_table("lap.tsv");
+  ASSERT_EQ(table.size(), 11);
+  for (const auto& row : table) {
+    const json result = solved(quoted(row.at("file")), "--nan forbid");
+    EXPECT_EQ(result["status"], "optimal");
+    EXPECT_NEAR(result["objective"], std::stod(row.at("optimum")), 1e-9) << row.at("file");
+  }
+  EXPECT_EQ(solved(quoted("sample.asn"))["status"], "infeasible");
+  EXPECT_EQ(solved(quoted("sample.asn"), "--maximize --unmatched-cost 0")["objective"], 180);
+}
+
+}  // namespace
+}  // namespace admit::test
