@@ -5,9 +5,10 @@ import tempfile
 from pathlib import Path
 
 import linear
+import multi_index
 import qap_bounds
 
-JOBS = {**qap_bounds.JOBS, **linear.JOBS}
+JOBS = {**qap_bounds.JOBS, **linear.JOBS, **multi_index.JOBS}
 
 
 def main() -> None:

@@ -2,6 +2,7 @@
 #include "kernels/lines.hpp"
 
 #include "kernels/candidates.hpp"
+#include "kernels/classes.hpp"
 #include "kernels/covering.hpp"
 #include "kernels/exact_lines.hpp"
 #include "kernels/smooth.hpp"
@@ -47,5 +48,14 @@ ADMIT_LINES(raise_line);
 ADMIT_LINES(spread_line);
 ADMIT_LINES(mask_line);
 ADMIT_LINES(round_line);
+
+ADMIT_LINES(class_minimum_line);
+ADMIT_LINES(soft_step_line);
+ADMIT_LINES(momentum_line);
+ADMIT_LINES(to_floats_line);
+ADMIT_LINES(subtract_line);
+ADMIT_LINES(mark_zeros_line);
+ADMIT_LINES(theorem_line<i64>);
+ADMIT_LINES(theorem_line<double>);
 
 }  // namespace admit::detail

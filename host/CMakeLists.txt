@@ -1,5 +1,6 @@
 file(GLOB sources CONFIGURE_DEPENDS
-     core/*.cpp io/*.cpp lap/*.cpp qap/*.cpp reference/*.cpp simd/*.cpp transform/*.cpp verify/*.cpp)
+     algebra/*.cpp core/*.cpp io/*.cpp lap/*.cpp multi_index/*.cpp
+     qap/*.cpp reference/*.cpp search/*.cpp simd/*.cpp transform/*.cpp verify/*.cpp)
 if(ADMIT_WITH_CUDA)
   list(FILTER sources EXCLUDE REGEX "core/no_cuda.cpp$")
 endif()
@@ -11,4 +12,4 @@ target_include_directories(admit_host SYSTEM PRIVATE ${ADMIT_XXHASH_DIR})
 target_compile_definitions(admit_host PRIVATE ADMIT_VERSION="${PROJECT_VERSION}"
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 # The back ends must round alike, so only explicit calls may fuse a multiply and an add.
-target_compile_options(admit_host PRIVATE -ffp-contract=off)
+target_compile_options(admit_host PRIVATE -ffp-contract=off -fno-trapping-math)

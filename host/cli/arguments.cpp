@@ -4,6 +4,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "cli/report.hpp"
 #include "io/numbers.hpp"
 
 namespace admit::cli {
@@ -83,7 +84,10 @@ void add_output_options(CLI::App& app, arguments& out) {
 void add_instance_options(CLI::App& app, arguments& out) {
   app.add_option("FILE", out.file, "The instance; - for standard input")->required();
   add_choice(app, "--problem", out.problem,
-             {{"lap", problem_kind::lap}, {"qap", problem_kind::qap}},
+             {{"lap", problem_kind::lap},
+              {"qap", problem_kind::qap},
+              {"axial", problem_kind::axial},
+              {"planar", problem_kind::planar}},
              "The kind of problem, where the file leaves doubt");
   app.add_option("--objective", "How the chosen costs combine")->check(CLI::IsMember({"sum"}));
   app.add_flag_callback(
@@ -98,6 +102,9 @@ void add_instance_options(CLI::App& app, arguments& out) {
               {"columns", table_names::columns},
               {"both", table_names::both}},
              "Which sides of a table have names");
+  app.add_option("--fixed", out.fixed,
+                 "Axial, planar: cells that must be chosen, one to a line, counted from 0")
+      ->type_name("FILE");
   add_cost(app, "--forbidden-cost", out.rules.forbidden_cost,
            "LAP: this cost and every worse one forbid their pair");
   add_cost(app, "--unmatched-cost", out.rules.unmatched_cost,
@@ -131,22 +138,40 @@ void add_solver_options(CLI::App& app, arguments& out) {
   add_number(app, "--rounds", out.rounds, std::int64_t{0}, "Plan for this many rounds");
   add_number(app, "--time-limit", out.control.time_limit, 0.0, "Plan to end within these seconds");
   add_number(app, "--threads", out.threads, 0, "Host threads; by default all cores");
-  add_number(app, "--seed", out.seed, std::uint64_t{0},
-             "No effect: the bounds draw no random numbers");
+  add_number(app, "--seed", out.seed, std::uint64_t{0}, "Of the search for good assignments");
   app.add_option("--certificate", out.certificate, "Write the proof there")->type_name("FILE");
   app.add_flag("--check", out.check, "Verify the proof, and compare with the CPU reference");
 }
 
+void add_search_options(CLI::App& app, arguments& out) {
+  add_solver_options(app, out);
+  add_number(app, "--gap", out.search.gap, 0.0,
+             "Stop when the bound is within this share of the objective, such as 0.01");
+  app.add_option("--checkpoint", out.search.checkpoint,
+                 "Save the search there, and resume from it if it exists")
+      ->type_name("FILE");
+  add_number(app, "--checkpoint-interval", out.search.checkpoint_interval, 0.0,
+             "Seconds between saves; 60 by default");
+  out.search.on_save_failure = print_message;
+}
+
 void add_generate_options(CLI::App& app, arguments& out) {
-  add_choice(app, "FAMILY", out.family,
-             {{"qap-uniform", qap_family::uniform},
-              {"qap-grid", qap_family::grid},
-              {"qap-clustered", qap_family::clustered}},
-             "The kind of instance")
-      ->required();
-  add_number(app, "--size", out.size, 0, "The number of facilities")->required();
+  std::vector<std::pair<std::string, decltype(out.family)>> families{
+      {"qap-uniform", qap_family::uniform},
+      {"qap-grid", qap_family::grid},
+      {"qap-clustered", qap_family::clustered}};
+  for (const auto& [start, form] :
+       {std::pair("axial-", index_form::axial), {"planar-", index_form::planar}}) {
+    std::uint8_t family = 0;
+    for (const std::string name :
+         {"uniform", "wide", "crama-spieksma", "burkard-rudolf-woeginger"}) {
+      families.emplace_back(start + name, std::pair(form, static_cast<cube_family>(family++)));
+    }
+  }
+  add_choice(app, "FAMILY", out.family, families, "The kind of instance")->required();
+  add_number(app, "--size", out.size, 0, "n")->required();
   add_number(app, "--seed", out.seed, std::uint64_t{0}, "The same seed gives the same instance");
-  app.add_option("-o,--output", out.output, "A .npy or QAPLIB file; by default standard output")
+  app.add_option("-o,--output", out.output, "A .npy or text file; by default standard output")
       ->type_name("FILE");
   app.add_flag("-q,--quiet", out.quiet, "Print no notes");
 }
@@ -162,7 +187,7 @@ std::optional<arguments> parse_arguments(int argc, const char* const* argv) {
     return *app.add_subcommand(name, help)->callback([&out, which] { out.command = which; });
   };
   add_solver_options(add(command::bound, "bound", "Prove a bound on the optimum"), out);
-  add_solver_options(add(command::solve, "solve", "Find the best assignment, with its proof"), out);
+  add_search_options(add(command::solve, "solve", "Find the best assignment, with its proof"), out);
   CLI::App& verify = add(command::verify, "verify", "Check an answer against its instance");
   add_instance_options(verify, out);
   verify.add_option("ANSWER", out.answer, "A certificate, a JSON result or a .sln file")

@@ -14,13 +14,14 @@ enum class exit_status : std::uint8_t { answered, check_failed, bad_input, no_re
 
 enum class command : std::uint8_t { bound, solve, verify, generate, devices };
 
-enum class problem_kind : std::uint8_t { lap, qap };
+enum class problem_kind : std::uint8_t { lap, qap, axial, planar };
 
 struct arguments {
   cli::command command = command::bound;
   std::string file;
   std::string answer;
   std::optional<problem_kind> problem;  ///< Nothing if it is to be inferred.
+  std::string fixed;
   bool nan_forbids = false;
   table_names names = table_names::automatic;
   lap_rules rules;  ///< Its sense serves all kinds.
@@ -32,6 +33,7 @@ struct arguments {
   qap_method method = qap_method::smooth;
   std::optional<std::int64_t> rounds;
   run_control control;
+  search_options search;
 
   bool trace = false;
   std::string certificate;
@@ -39,7 +41,7 @@ struct arguments {
   bool json = false;
   bool quiet = false;
 
-  qap_family family = qap_family::uniform;
+  std::variant<qap_family, std::pair<index_form, cube_family>> family;
   int size = 0;
   std::uint64_t seed = 0;
   std::string output = "-";

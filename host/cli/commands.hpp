@@ -9,7 +9,7 @@
 
 namespace admit::cli {
 
-using instance = std::variant<qap_problem, lap_file>;
+using instance = std::variant<qap_problem, lap_file, multi_index_problem>;
 
 /// What messages call a file, which may be "-".
 std::string shown_name(const std::string& file);
@@ -30,15 +30,22 @@ struct answer {
 /// The context, the instance and the arguments must outlive the answer.
 answer find_answer(const context& on, const qap_problem& problem, const arguments& given);
 answer find_answer(const context& on, const lap_file& file, const arguments& given);
+answer find_answer(const context& on, const multi_index_problem& problem, const arguments& given);
 
 /// What `verify` was given: a certificate, a JSON result, or the text of a solution file.
 struct claim {
-  std::variant<qap_certificate, lap_certificate, json, std::string> content;
+  std::variant<qap_certificate, lap_certificate, multi_index_certificate, json, std::string>
+      content;
 };
 
 /// The report has the key "valid", and "reason" if that is false.
 json check_claim(const qap_problem& problem, const claim& given_claim, const arguments& given);
 json check_claim(const lap_file& file, const claim& given_claim, const arguments& given);
+json check_claim(const multi_index_problem& problem, const claim& given_claim,
+                 const arguments& given);
+/// A JSON result whose assignment has been checked holds no proof of its bound, so that is only
+/// compared with its objective. `exact` says whether `optimal` needs the two to be equal.
+json check_unproved(const json& result, sense goal, bool exact);
 
 exit_status run_solver(const arguments& given);
 exit_status run_verify(const arguments& given);

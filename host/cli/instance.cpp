@@ -6,6 +6,7 @@
 #include "core/message.hpp"
 #include "io/files.hpp"
 #include "io/lap_readers.hpp"
+#include "io/multi_index_files.hpp"
 #include "io/read_qap.hpp"
 #include "io/text.hpp"
 
@@ -16,17 +17,30 @@ using namespace detail;
 
 problem_kind kind_of(const npy_reader& array) {
   const std::vector<i64>& shape = array.shape();
-  if (shape.size() != 3) return shape.size() == 4 ? problem_kind::qap : problem_kind::lap;
-  if (shape[1] != shape[2] || shape[0] < 2 || shape[0] > 3) return problem_kind::lap;
+  const bool cube = shape.size() >= 3 && std::ranges::count(shape, shape[0]) == std::ssize(shape);
+  if (shape.size() > 3) return shape.size() == 4 && cube ? problem_kind::qap : problem_kind::axial;
+  const bool quadratic =
+      shape.size() == 3 && shape[1] == shape[2] && shape[0] >= 2 && shape[0] <= 3;
+  if (!cube && !quadratic) return problem_kind::lap;
   if (shape[0] == 2) return problem_kind::qap;
-  throw input_error(
-      array.name() + ": shape " + tuple_text(shape) +
-      " leaves doubt; give --problem qap for a QAP's matrices, or --problem lap for a batch");
+  throw input_error(message(array.name(), ": shape ", tuple_text(shape),
+                            " leaves doubt; give --problem axial", cube ? ", planar" : "",
+                            quadratic ? ", qap" : "", " or, for a batch, lap"));
 }
 
+/// Both text formats for more indices are those of axial collections.
 problem_kind kind_of(const std::string& text, const std::string& name) {
-  const bool linear = !has_extension(name, ".dat") && lap_format_of(text, name);
-  return linear ? problem_kind::lap : problem_kind::qap;
+  if (has_extension(name, ".dat")) return problem_kind::qap;
+  if (is_aap(text) || resembles_grundel(text)) return problem_kind::axial;
+  return lap_format_of(text, name) ? problem_kind::lap : problem_kind::qap;
+}
+
+index_form form_of(problem_kind kind) {
+  return kind == problem_kind::planar ? index_form::planar : index_form::axial;
+}
+
+multi_index_problem fitted(const multi_index_problem& problem, const std::string& fixed) {
+  return fixed.empty() ? problem : problem.with_fixed(read_cells(fixed, problem.extents()));
 }
 
 template <class T>
@@ -71,12 +85,14 @@ instance read_instance(const arguments& given) {
     npy_reader array(in, name);
     const problem_kind kind = given.problem ? *given.problem : kind_of(array);
     if (kind == problem_kind::lap) return fitted(read_lap(array, options), given.rules);
-    return read_qap(array, options);
+    if (kind == problem_kind::qap) return read_qap(array, options);
+    return fitted(read_multi_index(array, form_of(kind), options), given.fixed);
   }
   std::string text = read_text(in, name);
-  if ((given.problem ? *given.problem : kind_of(text, name)) == problem_kind::lap)
-    return fitted(read_lap_text(text, name, options), given.rules);
-  return read_qaplib(std::move(text), name, options);
+  const problem_kind kind = given.problem ? *given.problem : kind_of(text, name);
+  if (kind == problem_kind::lap) return fitted(read_lap_text(text, name, options), given.rules);
+  if (kind == problem_kind::qap) return read_qaplib(std::move(text), name, options);
+  return fitted(read_multi_index_text(text, name, form_of(kind), options), given.fixed);
 }
 
 }  // namespace admit::cli

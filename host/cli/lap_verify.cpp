@@ -7,17 +7,6 @@ namespace {
 using detail::message;
 
 template <class T>
-T value_of(const json& entry) {
-  const bool fits = std::is_integral_v<T>
-                        ? entry.is_number_integer() && entry == json(entry.get<T>())
-                        : entry.is_number();
-  if (!fits)
-    throw input_error("the result holds " + entry.dump() +
-                      " where it needs a number of the costs' type");
-  return entry.get<T>();
-}
-
-template <class T>
 std::vector<T> list_in(const json& result, const char* key) {
   std::vector<T> values;
   for (const json& entry : result.value(key, json::array())) values.push_back(value_of<T>(entry));

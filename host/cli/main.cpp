@@ -9,12 +9,13 @@ namespace admit::cli {
 namespace {
 
 exit_status run_generate(const arguments& given) {
-  const qap_problem problem = generate_qap(given.family, given.size, given.seed);
-  if (given.output == "-") {
-    write_qap(std::cout, problem);
-  } else {
-    write_qap(given.output, problem);
-  }
+  const auto write = [&](const auto& to) {
+    if (const auto* family = std::get_if<qap_family>(&given.family))
+      return write_qap(to, generate_qap(*family, given.size, given.seed));
+    const auto [form, family] = std::get<1>(given.family);
+    write_multi_index(to, generate_cube(form, family, given.size, given.seed));
+  };
+  given.output == "-" ? write(std::ref(std::cout)) : write(std::filesystem::path(given.output));
   return exit_status::answered;
 }
 

@@ -26,7 +26,8 @@ qap_bound_result bound_with_progress(const context& on, const qap_problem& probl
 }  // namespace
 
 answer find_answer(const context& on, const qap_problem& problem, const arguments& given) {
-  given.refuse({"--unmatched-cost", "--forbidden-cost", "--partial", "--trace"}, "a QAP");
+  given.refuse({"--unmatched-cost", "--forbidden-cost", "--partial", "--trace", "--fixed"},
+               "a QAP");
   if (given.command == command::solve)
     throw input_error(
         "this is a QAP, which only the command bound takes; for a batch give --problem lap");

@@ -29,7 +29,6 @@ json check_solution(const qap_problem& problem, const qap_solution& solution) {
   return report;
 }
 
-/// A result holds no proof. So its assignment is checked, and its bound only against that.
 json check_result(const qap_problem& problem, const json& result, sense goal) {
   const auto objective = number_in(result, "objective");
   const json entries = result.value("assignment", json());
@@ -46,19 +45,7 @@ json check_result(const qap_problem& problem, const json& result, sense goal) {
   if (check.inverse || (check.base == 1 && problem.size() > 0)) {
     return rejected("its assignment does not give each facility's location, counted from 0");
   }
-  const bool maximize = goal == sense::maximize;
-  const number bound = number_in(result, "bound").value_or(*objective);
-  if (maximize ? bound < *objective : bound > *objective) {
-    return rejected("its bound " + bound.to_string() + " lies beyond its own objective");
-  }
-  if (result.value("status", "") == "optimal" && bound != *objective && problem.size() > 1) {
-    return rejected("it says optimal, but its bound does not meet its objective");
-  }
-  return {{"valid", true},
-          {"status", "feasible"},
-          {"objective", to_json(check.objective)},
-          {"assignment", check.assignment},
-          {"note", "only the assignment was checked; a bound is proved by its certificate"}};
+  return check_unproved(result, goal, problem.size() > 1);
 }
 
 }  // namespace

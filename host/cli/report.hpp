@@ -6,6 +6,7 @@
 #include <string_view>
 
 #include "admit/certificate.hpp"
+#include "admit/error.hpp"
 
 namespace admit::cli {
 
@@ -14,6 +15,17 @@ using json = nlohmann::ordered_json;
 json to_json(const std::optional<number>& value);
 
 std::optional<number> number_in(const json& result, const char* key);
+template <class T>
+T value_of(const json& entry) {
+  const bool fits = std::is_integral_v<T>
+                        ? entry.is_number_integer() && entry == json(entry.get<T>())
+                        : entry.is_number();
+  if (!fits)
+    throw input_error("the result holds " + entry.dump() +
+                      " where it needs a number of the costs' type");
+  return entry.get<T>();
+}
+
 double rounded_seconds(double seconds);
 
 /// The reports of `verify`.

@@ -53,7 +53,9 @@ void terminal_session::show(const progress& reached) {
   if (reached.seconds < shown_at_ + seconds_between_lines) return;
   shown_at_ = reached.seconds;
   std::ostringstream line;
-  line << clear_line << "round " << reached.rounds << "  bound " << reached.bound.to_string();
+  line << clear_line << (reached.nodes > 0 ? "node " : "round ")
+       << (reached.nodes > 0 ? reached.nodes : reached.rounds) << "  bound "
+       << reached.bound.to_string();
   if (reached.objective) line << "  best " << reached.objective->to_string();
   line << "  " << std::fixed << std::setprecision(1) << reached.seconds << " s";
   std::cerr << line.str();

@@ -20,6 +20,8 @@ claim read_claim(std::istream& in, const std::string& name) {
   in.seekg(0);
   if (resembles_record(start)) {
     if (kind_of_record(start) == record_kind::lap) return {read_lap_certificate(in, name)};
+    if (kind_of_record(start) == record_kind::multi_index)
+      return {read_multi_index_certificate(in, name)};
     return {read_qap_certificate(in, name)};
   }
   std::string text = read_text(in, name);
@@ -39,7 +41,8 @@ claim read_claim(const std::string& path) {
 }
 
 /// An answer's own rules. `given` stands where it says nothing.
-lap_rules rules_of(const qap_certificate& proof, const lap_rules& /*given*/) {
+template <class Certificate>
+lap_rules rules_of(const Certificate& proof, const lap_rules& /*given*/) {
   return {proof.sense};
 }
 lap_rules rules_of(const lap_certificate& proof, const lap_rules& /*given*/) { return proof.rules; }
@@ -51,6 +54,18 @@ lap_rules rules_of(const json& result, lap_rules given) {
   if (result.contains("forbidden_cost")) given.forbidden_cost = number_in(result, "forbidden_cost");
   given.allow_partial = result.value("partial", given.allow_partial);
   return given;
+}
+
+std::optional<problem_kind> kind_of(const qap_certificate& /*proof*/) { return problem_kind::qap; }
+std::optional<problem_kind> kind_of(const lap_certificate& /*proof*/) { return problem_kind::lap; }
+std::optional<problem_kind> kind_of(const multi_index_certificate& proof) {
+  return proof.form == index_form::planar ? problem_kind::planar : problem_kind::axial;
+}
+std::optional<problem_kind> kind_of(const std::string& /*solution*/) { return std::nullopt; }
+std::optional<problem_kind> kind_of(const json& result) {
+  if (result.contains("results")) return problem_kind::lap;
+  if (!result.contains("problem")) return std::nullopt;
+  return result["problem"] == "planar" ? problem_kind::planar : problem_kind::axial;
 }
 
 bool contradicts(const lap_rules& stated, const lap_rules& given) {
@@ -69,10 +84,9 @@ json check(arguments given) {
     if (contradicts(stated, given.rules))
       return rejected("it answers another problem than the options describe");
     given.rules = stated;
-    const auto* result = std::get_if<json>(&found.content);
-    const bool linear = std::holds_alternative<lap_certificate>(found.content) ||
-                        (result != nullptr && result->contains("results"));
-    if (linear && !given.problem) given.problem = problem_kind::lap;
+    if (!given.problem)
+      given.problem =
+          std::visit([](const auto& content) { return kind_of(content); }, found.content);
     return std::visit([&](const auto& problem) { return check_claim(problem, found, given); },
                       read_instance(given));
   } catch (const integrity_error& damage) {
@@ -84,6 +98,22 @@ json check(arguments given) {
 }
 
 }  // namespace
+
+json check_unproved(const json& result, sense goal, bool exact) {
+  const number objective = number_in(result, "objective").value_or(0);
+  const number bound = number_in(result, "bound").value_or(objective);
+  if (goal == sense::maximize ? bound < objective : bound > objective) {
+    return rejected("its bound " + bound.to_string() + " lies beyond its own objective");
+  }
+  if (exact && result.value("status", "") == "optimal" && bound != objective) {
+    return rejected("it says optimal, but its bound does not meet its objective");
+  }
+  return {{"valid", true},
+          {"status", "feasible"},
+          {"objective", to_json(objective)},
+          {"assignment", result["assignment"]},
+          {"note", "only the assignment was checked; a bound is proved by its certificate"}};
+}
 
 exit_status run_verify(const arguments& given) {
   if (given.file == "-" && given.answer == "-")

@@ -184,7 +184,7 @@ std::optional<number> evaluate(const qap_arrays<T>& arrays, std::span<const i32>
 
 template <class T>
 qap_problem make_qap(int n, qap_form form, qap_arrays<T> arrays) {
-  qap_storage problem{.n = n, .form = form};
+  qap_storage problem{{}, n, form};
   clear_conflicts(arrays.d, n);
   measure(arrays, problem);
   if constexpr (!std::is_integral_v<T>) {
@@ -196,14 +196,6 @@ qap_problem make_qap(int n, qap_form form, qap_arrays<T> arrays) {
 }
 template qap_problem make_qap(int, qap_form, qap_arrays<i64>);
 template qap_problem make_qap(int, qap_form, qap_arrays<double>);
-
-void require_bounded(const qap_storage& problem, sense goal) {
-  const bool minimize = goal == sense::minimize;
-  const std::string& entry = minimize ? problem.negative_infinity : problem.positive_infinity;
-  if (entry.empty()) return;
-  throw input_error(entry + (minimize ? " is -infinity, but +infinity forbids when minimising"
-                                      : " is +infinity, but -infinity forbids when maximising"));
-}
 
 }  // namespace detail
 

@@ -1,5 +1,8 @@
 #include "io/files.hpp"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <cerrno>
 #include <random>
 #include <system_error>
@@ -24,12 +27,20 @@ bool is_special(const fs::path& path) {
   return fs::is_other(path, ignored);
 }
 
+/// Returns 0, or the error.
+int flush_to_disk(const fs::path& path) {
+  const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  const int code = file < 0 || fsync(file) != 0 ? errno : 0;
+  if (file >= 0) close(file);
+  return code;
+}
+
 /// A new file beside the one that a path leads to. It is removed unless it takes that one's place.
 class draft {
  public:
   explicit draft(const fs::path& path) : shown_(path) {
     std::error_code failure;
-    target_ = fs::weakly_canonical(path, failure);
+    target_ = fs::weakly_canonical(fs::absolute(path, failure), failure);
     if (failure) fail(path, "write", failure.value());
     own_ = target_.parent_path() / message(".admit-", std::random_device()(), ".part");
     out.open(own_, std::ios::binary);
@@ -42,14 +53,18 @@ class draft {
     fs::remove(own_, ignored);
   }
 
-  void commit() {
+  void commit(durability wanted) {
     out.close();
     if (!out) fail(shown_, "write", errno);
+    if (const int code = wanted == durability::on_disk ? flush_to_disk(own_) : 0)
+      fail(shown_, "write", code);
     std::error_code failure;
     const fs::file_status old = fs::status(target_, failure);
     if (fs::exists(old)) fs::permissions(own_, old.permissions(), failure);
     fs::rename(own_, target_, failure);
     if (failure) fail(shown_, "write", failure.value());
+    // Not every file system can flush a folder. Either name then leads to a whole file.
+    if (wanted == durability::on_disk) flush_to_disk(target_.parent_path());
   }
 
   std::ofstream out;
@@ -79,7 +94,8 @@ std::optional<i64> bytes_left(std::istream& in) {
   return end >= here ? std::optional(end - here) : std::nullopt;
 }
 
-void replace_file(const fs::path& path, const std::function<void(std::ostream&)>& write) {
+void replace_file(const fs::path& path, const std::function<void(std::ostream&)>& write,
+                  durability wanted) {
   if (is_special(path)) {
     std::ofstream out(path, std::ios::binary);
     if (out) write(out);
@@ -88,7 +104,7 @@ void replace_file(const fs::path& path, const std::function<void(std::ostream&)>
   }
   draft file(path);
   write(file.out);
-  file.commit();
+  file.commit(wanted);
 }
 
 void require_writable(const fs::path& path) {

@@ -15,9 +15,12 @@ ADMIT_API std::ifstream open_input(const std::filesystem::path& path);
 /// The bytes that a stream still holds, if it can tell.
 std::optional<i64> bytes_left(std::istream& in);
 
+enum class durability : std::uint8_t { cached, on_disk };
+
 /// Writes beside the path and then renames, so that a failure leaves the old content whole.
 void replace_file(const std::filesystem::path& path,
-                  const std::function<void(std::ostream&)>& write);
+                  const std::function<void(std::ostream&)>& write,
+                  durability wanted = durability::cached);
 
 /// Throws now what `replace_file` would throw for the path's sake later.
 ADMIT_API void require_writable(const std::filesystem::path& path);

@@ -21,15 +21,14 @@ std::vector<lap_result<Wide>> take_results(word_parser& in) {
 
 void write_certificate(std::ostream& out, const lap_certificate& certificate) {
   word_writer all;
-  const auto put = [&](const auto&... values) { (all.put(values), ...); };
   const lap_rules& rules = certificate.rules;
-  put(rules.sense, rules.forbidden_cost, rules.unmatched_cost, rules.allow_partial,
-      certificate.results.index());
+  all.put_all(rules.sense, rules.forbidden_cost, rules.unmatched_cost, rules.allow_partial,
+              certificate.results.index());
   const auto put_results = [&](const auto& results) {
-    put(results.size());
+    all.put_all(results.size());
     for (const auto& each : results)
-      put(each.status, each.objective, each.assignment, each.row_duals, each.column_duals,
-          each.crowded_rows);
+      all.put_all(each.status, each.objective, each.assignment, each.row_duals, each.column_duals,
+                  each.crowded_rows);
   };
   std::visit(put_results, certificate.results);
   write_record(out, record_kind::lap, {all.words});
@@ -40,9 +39,7 @@ void write_certificate(const std::filesystem::path& path, const lap_certificate&
 }
 
 lap_certificate read_lap_certificate(std::istream& in, const std::string& name) {
-  auto arrays = read_record(in, name, record_kind::lap);
-  arrays.resize(1);
-  word_parser words(arrays[0], name);
+  word_parser words(in, name, record_kind::lap);
   lap_certificate certificate{{words.take_choice(sense::maximize), words.take_number(),
                                words.take_number(), words.take_choice(true)}};
   if (words.take_choice(true)) {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "admit/io.hpp"
-#include "core/types.hpp"
+#include "core/cost_facts.hpp"
 
 namespace admit::detail {
 
@@ -30,6 +30,14 @@ std::string thousands_doubt(std::string_view field);
 /// What NaN is read as: nothing if it is an error.
 std::optional<number> nan_substitute(const read_options& options);
 inline constexpr std::string_view nan_advice = "; --nan forbid makes that a forbidden entry";
+
+template <class T>
+std::string cost_text(T value) {
+  if (is_infinite(value)) return value > 0 ? "inf" : "-inf";
+  const std::string text = number(value).to_string();
+  // The point keeps a large real from reading back as an integer that overflows.
+  return std::is_integral_v<T> || text.find_first_of(".e") != text.npos ? text : text + ".0";
+}
 
 /// Integers until the first finite real comes. Among integers, ±∞ is ±`infinity<i64>`.
 class number_list {

@@ -87,10 +87,11 @@ void write_record(std::ostream& out, record_kind kind,
 
 std::vector<std::vector<i64>> read_record(std::istream& in, const std::string& name,
                                           record_kind kind) {
+  const std::string noun = kind == record_kind::checkpoint ? "checkpoint" : "certificate";
   word_reader words(in, name);
   const std::vector<i64> first = words.take(1);
   if (!resembles_record({reinterpret_cast<const char*>(first.data()), magic.size()})) {
-    throw input_error(name + ": this is not a certificate");
+    throw input_error(name + ": this is not a " + noun);
   }
   const std::vector<i64> header = words.take(3);
   words.require_checksum("header");
@@ -99,7 +100,7 @@ std::vector<std::vector<i64>> read_record(std::istream& in, const std::string& n
   }
   if (header[1] != static_cast<i64>(kind) || header[2] > most_arrays) {
     throw input_error(
-        message(name, ": it is of kind ", header[1], ", for another type of problem"));
+        message(name, ": it is of kind ", header[1], ", and no ", noun, " of this problem"));
   }
   std::vector<std::vector<i64>> arrays;
   while (std::ssize(arrays) < header[2]) arrays.push_back(words.take(words.take(1)[0]));

@@ -12,7 +12,14 @@
 
 namespace admit::detail {
 
-enum class record_kind : std::uint8_t { qap_level_1 = 1, lap = 2 };
+enum class record_kind : std::uint8_t {
+  qap_level_1 = 1,
+  lap = 2,
+  multi_index = 3,
+  checkpoint = 4,
+  algebraic = 5,
+  qap_level_2 = 6
+};
 
 /// Whether these first bytes are a record's, though perhaps damaged.
 ADMIT_API bool resembles_record(std::string_view start);

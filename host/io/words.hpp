@@ -33,13 +33,25 @@ struct word_writer {
     value->is_integer() ? put(value->as_integer()) : put(value->as_double());
   }
 
+  template <class... Values>
+  void put_all(const Values&... values) {
+    (put(values), ...);
+  }
+
   std::vector<i64> words;
 };
 
 /// Throws `integrity_error` when the words do not fit what is asked for.
 class word_parser {
  public:
-  word_parser(std::span<const i64> words, const std::string& name) : words_(words), name_(name) {}
+  /// Reads a record of one array.
+  word_parser(std::istream& in, const std::string& name, record_kind kind)
+      : arrays_(read_record(in, name, kind)), name_(name) {
+    require(arrays_.size() == 1);
+    words_ = arrays_[0];
+  }
+  word_parser(std::vector<i64> words, const std::string& name)
+      : arrays_{std::move(words)}, words_(arrays_[0]), name_(name) {}
 
   template <class T>
   T take() {
@@ -84,6 +96,7 @@ class word_parser {
   }
 
  private:
+  std::vector<std::vector<i64>> arrays_;
   std::span<const i64> words_;
   const std::string& name_;
 };

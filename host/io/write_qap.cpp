@@ -6,6 +6,7 @@
 #include "core/qap_storage.hpp"
 #include "io/files.hpp"
 #include "io/npy.hpp"
+#include "io/numbers.hpp"
 
 namespace admit {
 namespace {
@@ -13,20 +14,12 @@ namespace {
 using namespace detail;
 
 template <class T>
-std::string entry_text(T value) {
-  if (is_infinite(value)) return value > 0 ? "inf" : "-inf";
-  const std::string text = number(value).to_string();
-  // The point keeps a large real from reading back as an integer that overflows.
-  return std::is_integral_v<T> || text.find_first_of(".e") != text.npos ? text : text + ".0";
-}
-
-template <class T>
 void write_text(std::ostream& out, const qap_arrays<T>& arrays, i64 n) {
   out << std::to_string(n) << '\n';
   for (const std::vector<T>* matrix : {&arrays.a, &arrays.b, &arrays.linear}) {
     if (!matrix->empty()) out << '\n';
     for (i64 at = 0; at < std::ssize(*matrix); ++at) {
-      out << entry_text((*matrix)[at]) << (at % n == n - 1 ? '\n' : ' ');
+      out << cost_text((*matrix)[at]) << (at % n == n - 1 ? '\n' : ' ');
     }
   }
 }

@@ -19,16 +19,21 @@ struct share {
 template <class Operation>
 void launch_lines(const executor& on, i64 lines, const Operation& operation);
 
+template <class Operation>
+void for_each_host_line(const executor& on, i64 lines, i64 length, const Operation& operation) {
+  parallel_for(on.threads(), lines, length, [&](i64 first, i64 last) {
+    const Operation each = operation;  // The compiler knows that no store changes a copy.
+    for (i64 line = first; line < last; ++line) each(line, share{});
+  });
+}
+
 /// `length` is a rough number of elements in a line.
 template <class Operation>
 void for_each_line(const executor& on, i64 lines, i64 length, const Operation& operation) {
 #ifdef ADMIT_WITH_CUDA
   if (on.on_device()) return launch_lines(on, lines, operation);
 #endif
-  parallel_for(on.threads(), lines, length, [&](i64 first, i64 last) {
-    const Operation each = operation;  // The compiler knows that no store changes a copy.
-    for (i64 line = first; line < last; ++line) each(line, share{});
-  });
+  for_each_host_line(on, lines, length, operation);
 }
 
 }  // namespace admit::detail

@@ -1,9 +1,9 @@
 #include "admit/generate.hpp"
 
 #include <cmath>
-#include <random>
 
 #include "admit/error.hpp"
+#include "core/dice.hpp"
 #include "core/message.hpp"
 #include "core/qap_storage.hpp"
 
@@ -11,16 +11,6 @@ namespace admit {
 namespace {
 
 using namespace detail;
-
-/// The standard fixes this engine's output, but not that of its distributions.
-class dice {
- public:
-  explicit dice(u64 seed) : engine_(seed) {}
-  i64 below(i64 end) { return static_cast<i64>(engine_() % static_cast<u64>(end)); }
-
- private:
-  std::mt19937_64 engine_;
-};
 
 template <class Entry>
 std::vector<i64> matrix(i64 n, bool symmetric, Entry entry) {

@@ -28,7 +28,7 @@ qap_bound_result lower_bound(const context& on, const qap_problem& problem,
                              const qap_bound_options& options) {
   const executor& where = access::executor_of(on);
   if (options.rounds.value_or(0) < 0) throw input_error("the number of rounds must be 0 or more");
-  require_bounded(access::storage_of(problem), options.sense);
+  access::storage_of(problem).require_bounded(options.sense);
   require_memory(where, memory_for(where, problem, options.method), options.control.memory_limit,
                  message("a bound for n = ", problem.size()));
 

@@ -31,7 +31,8 @@ class weigher {
  public:
   explicit weigher(float temperature) : slope_(splat(one / temperature)) {}
 
-  /// 2^(gap / temperature) for gap <= 0. It stops at 2⁻¹⁰⁰, well above the slow subnormals.
+  /// 2^(gap / temperature) for an exponent up to 100. It stops at 2⁻¹⁰⁰, well above the slow
+  /// subnormals.
   HWY_INLINE floats operator()(floats gap) const {
     const floats fixed =
         hn::Max(hn::MulAdd(gap, slope_, splat(zero - centring)), splat(zero - 100 * one));

@@ -5,13 +5,12 @@
 #include "admit/lap_certificate.hpp"
 #include "core/sparse_views.hpp"
 #include "verify/exact_sum.hpp"
+#include "verify/fixed_point.hpp"
 
 namespace admit {
 namespace {
 
 using namespace detail;
-
-constexpr double real_tolerance = 1e-10;
 
 struct rejection {
   std::string reason;

@@ -7,45 +7,12 @@
 #include "core/qap_storage.hpp"
 #include "core/views.hpp"
 #include "verify/conclusion.hpp"
+#include "verify/fixed_point.hpp"
 
 namespace admit {
 namespace {
 
 using namespace detail;
-
-/// Above every sum of duals, so it serves for ∞, and costs may be cut off here.
-constexpr i128 huge = i128{1} << 100;
-constexpr int greatest_integer_exponent = 60;
-constexpr int greatest_real_exponent = 4096;
-
-/// mantissa · 2^exponent.
-struct dyadic {
-  i64 mantissa;
-  int exponent;
-};
-
-dyadic exactly(double value) {
-  int exponent = 0;
-  const double fraction = std::frexp(value, &exponent);
-  return {static_cast<i64>(fraction * 0x1p53), exponent - 53};
-}
-
-/// ⌊sign · a · b · 2^exponent⌋. The limits on integer problems keep a · b within 2⁵⁵.
-i128 scaled_product(i64 a, i64 b, int sign, int exponent) {
-  return i128{a * b * sign} * (i64{1} << exponent);
-}
-
-/// The same, cut off at `huge`. A product below -`huge` becomes -4 `huge`, which fails every
-/// inequality unless the other cost in it is forbidden.
-i128 scaled_product(double a, double b, int sign, int exponent) {
-  const dyadic x = exactly(a);
-  const dyadic y = exactly(b);
-  const i128 product = i128{x.mantissa} * y.mantissa * sign;
-  const int shift = x.exponent + y.exponent + exponent;
-  // The product of two mantissas is 0, or at least 2¹⁰⁴ in size.
-  const i128 scaled = shift >= 0 ? product : product >> std::min(-shift, 127);
-  return scaled < -huge ? -4 * huge : std::min(scaled, huge);
-}
 
 template <class T>
 class inequalities {
@@ -80,7 +47,7 @@ class inequalities {
   }
 
   [[nodiscard]] i128 scaled(T cost) const {
-    return is_infinite(cost) ? 8 * huge : scaled_product(cost, T{1}, sign_, proof_.scale_exponent);
+    return scaled_cost(cost, sign_, proof_.scale_exponent);
   }
   [[nodiscard]] i128 cost(i64 i, i64 j, i64 k, i64 l) const {
     if (!costs_.d.empty()) return scaled(costs_.d[((i * n_ + j) * n_ + k) * n_ + l]);
@@ -116,22 +83,15 @@ class inequalities {
 std::string mismatch(const qap_storage& problem, const qap_certificate& proof) {
   const i64 n = problem.n;
   if (proof.size != n) return message("it is for an instance of size ", proof.size, ", not ", n);
-  if (proof.fingerprint != problem.fingerprint) return "it is for another instance of this size";
+  std::string fault = header_fault(problem, problem.is_integer(), proof.fingerprint,
+                                   proof.scale_exponent, proof.sense);
+  if (!fault.empty()) return fault;
   if (std::ssize(proof.block_rows) != n * n * n || std::ssize(proof.block_columns) != n * n * n ||
       std::ssize(proof.leader_rows) != n || std::ssize(proof.leader_columns) != n) {
     return "it has the wrong number of duals";
   }
-  const int most = problem.is_integer() ? greatest_integer_exponent : greatest_real_exponent;
-  if (proof.scale_exponent > most || proof.scale_exponent < (problem.is_integer() ? 0 : -most)) {
-    return message("its scale 2^", proof.scale_exponent, " is out of range");
-  }
-  const bool minimize = proof.sense == sense::minimize;
-  if (const auto& entry = minimize ? problem.negative_infinity : problem.positive_infinity;
-      !entry.empty()) {
-    return entry + " is infinite on the side that its objective seeks";
-  }
   if (proof.assignment.empty()) return {};
-  const std::string fault = permutation_fault<i32>(proof.assignment, n);
+  fault = permutation_fault<i32>(proof.assignment, n);
   return fault.empty() ? fault : "its assignment is not a permutation: " + fault;
 }
 

@@ -10,6 +10,7 @@
 #include "admit/lap.hpp"
 #include "admit/lap_certificate.hpp"
 #include "admit/lap_io.hpp"
+#include "admit/multi_index.hpp"
 #include "admit/qap_bound.hpp"
 #include "admit/qap_problem.hpp"
 #include "admit/transform.hpp"

@@ -35,7 +35,14 @@ enum class status : std::uint8_t {
 };
 
 /// Why an iterative method ended.
-enum class stop_reason : std::uint8_t { finished, round_limit, time_limit, interrupted };
+enum class stop_reason : std::uint8_t {
+  finished,
+  round_limit,
+  time_limit,
+  interrupted,
+  memory_limit,
+  gap_reached
+};
 
 ADMIT_API std::string_view to_string(sense value);
 ADMIT_API std::string_view to_string(status value);
@@ -80,6 +87,7 @@ struct progress {
   std::optional<number> objective{};  ///< Of the best assignment so far.
   std::int64_t rounds = 0;
   double seconds = 0;
+  std::int64_t nodes = 0;
 };
 
 /// Limits and observers of a long call. Each of them ends it with its best certified result.

@@ -1,0 +1,127 @@
+/// Axial and planar problems on the command line.
+#include <cmath>
+
+#include "cli/commands.hpp"
+#include "cli/terminal.hpp"
+#include "core/message.hpp"
+
+namespace admit::cli {
+namespace {
+
+using detail::message;
+
+/// Two smoothed bounds may differ by one unit, plus this share of the larger of the bound and the
+/// gap.
+constexpr double tolerance = 0.005;
+/// The reference gets this many cells times rounds: some seconds' work.
+constexpr double reference_budget = 2e8;
+
+json nested(const multi_index_problem& problem, const std::vector<std::int32_t>& assignment) {
+  const auto width = static_cast<std::ptrdiff_t>(
+      problem.form() == index_form::planar ? problem.extents()[0] : problem.extents().size() - 1);
+  json rows = json::array();
+  for (auto row = assignment.begin(); row != assignment.end(); row += width)
+    rows.push_back(std::vector(row, row + width));
+  return rows;
+}
+
+std::string form_name(const multi_index_problem& problem) {
+  return problem.form() == index_form::planar ? "planar" : "axial";
+}
+
+check_outcome check(const context& on, const multi_index_problem& problem,
+                    multi_index_options options, const multi_index_result& result) {
+  const verification proof = verify(problem, result.certificate);
+  if (!proof.valid) return {false, "the certificate is not valid: " + proof.reason};
+  if (proof.bound != result.root_bound || proof.objective != result.objective)
+    return {false, "the certificate proves " + proof.bound.to_string()};
+  const std::string verified =
+      result.bound == result.root_bound
+          ? "certificate verified"
+          : "certificate verified for the assignment and the root bound, not the tree";
+  double cells = 1;
+  for (const std::int64_t extent : problem.extents()) cells *= static_cast<double>(extent);
+  if (on.backend() == backend::reference || cells * 1000 > reference_budget)
+    return {true, verified};
+
+  options.control = {};
+  const multi_index_result ours = lower_bound(on, problem, options);
+  const multi_index_result theirs = lower_bound(context::reference(), problem, options);
+  const double bound = theirs.bound.as_double();
+  const double gap = theirs.objective ? theirs.objective->as_double() - bound : infinity<double>;
+  const double allowed =
+      options.engine == engine::covering
+          ? 0
+          : tolerance * std::max(std::abs(bound), std::abs(gap)) + (problem.is_integer() ? 1 : 0);
+  if (std::abs(ours.bound.as_double() - bound) <= allowed)
+    return {true, verified + "; the reference agrees"};
+  return {false, message("the reference finds the bound ", theirs.bound.to_string(), " against ",
+                         ours.bound.to_string())};
+}
+
+json check_result(const multi_index_problem& problem, const json& result, sense goal) {
+  std::vector<std::int32_t> assignment;
+  for (const json& row : result.value("assignment", json())) {
+    for (const json& entry : row) assignment.push_back(value_of<std::int32_t>(entry));
+  }
+  const auto stated = number_in(result, "objective");
+  if (!stated)
+    return rejected("it has no assignment with an objective, and a bound needs its certificate");
+  try {
+    const auto objective = problem.objective(assignment);
+    if (objective != stated)
+      return rejected(objective ? "its assignment costs " + objective->to_string()
+                                : "its assignment uses a forbidden cell");
+  } catch (const input_error& failure) {
+    return rejected(failure.what());
+  }
+  return check_unproved(result, goal, problem.is_integer());
+}
+
+}  // namespace
+
+answer find_answer(const context& on, const multi_index_problem& problem, const arguments& given) {
+  given.refuse(
+      {"--unmatched-cost", "--forbidden-cost", "--partial", "--trace", "--method", "--level"},
+      "an axial or planar problem");
+  const multi_index_options options{given.rules.sense, given.engine,  given.rounds,
+                                    given.seed,        given.control, given.search};
+  multi_index_options watched = options;
+  const terminal_session session(watched.control, given.quiet);
+  const bool searches = given.command == command::solve;
+  const auto result = std::make_shared<multi_index_result>(
+      searches ? solve(on, problem, watched) : lower_bound(on, problem, watched));
+  const bool infeasible = result->status == status::infeasible;
+  json report{{"status", to_string(result->status)},
+              {"bound", infeasible ? json() : to_json(result->bound)},
+              {"objective", to_json(result->objective)},
+              {"assignment", result->objective ? nested(problem, result->assignment) : json()},
+              {"problem", form_name(problem)},
+              {"sense", to_string(options.sense)},
+              {"device", to_string(on.backend())},
+              {"rounds", result->rounds}};
+  if (searches)
+    report.update({{"nodes", result->nodes},
+                   {"root_bound", infeasible ? json() : to_json(result->root_bound)}});
+  report.update(
+      {{"stopped", to_string(result->stopped)}, {"seconds", rounded_seconds(result->seconds)}});
+  return {report,
+          [result](const std::string& path) { write_certificate(path, result->certificate); },
+          [&on, &problem, options, result] { return check(on, problem, options, *result); }};
+}
+
+json check_claim(const multi_index_problem& problem, const claim& given_claim,
+                 const arguments& given) {
+  if (const auto* result = std::get_if<json>(&given_claim.content))
+    return check_result(problem, *result, given.rules.sense);
+  const auto* certificate = std::get_if<multi_index_certificate>(&given_claim.content);
+  if (certificate == nullptr)
+    return rejected("it is no certificate or JSON result of an axial or planar problem");
+  const verification proof = verify(problem, *certificate);
+  if (!proof.valid) return rejected("the certificate is not valid: " + proof.reason);
+  json report = describe(proof, nested(problem, certificate->assignment));
+  report["sense"] = to_string(certificate->sense);
+  return report;
+}
+
+}  // namespace admit::cli

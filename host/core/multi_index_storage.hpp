@@ -1,0 +1,37 @@
+/// An axial or planar problem's costs as the caller gave them. Solvers and checkers both read this.
+#pragma once
+
+#include <variant>
+
+#include "core/cost_facts.hpp"
+#include "core/partitions.hpp"
+
+namespace admit::detail {
+
+struct multi_index_storage : cost_facts {
+  /// Checks the costs and takes them over.
+  template <class T>
+  static multi_index_problem make(index_form form, std::vector<i64> extents, std::vector<T> costs);
+  static const multi_index_storage& of(const multi_index_problem& problem) {
+    return *problem.storage_;
+  }
+
+  [[nodiscard]] bool is_integer() const { return costs.index() == 0; }
+
+  /// Why the list is no assignment, or "" after finding its cells.
+  std::string find_cells(std::span<const i32> assignment, std::vector<i64>& cells) const;
+  [[nodiscard]] std::vector<i32> assignment_of(std::span<const i64> cells) const;
+
+  struct valued {
+    number objective;
+    double scale;  ///< The sum of the costs' sizes.
+  };
+  /// Nothing if a cell is forbidden.
+  [[nodiscard]] std::optional<valued> value_of(std::span<const i64> cells) const;
+
+  std::vector<i64> extents{};
+  partitions layout{};
+  std::variant<std::vector<i64>, std::vector<double>> costs{};
+};
+
+}  // namespace admit::detail

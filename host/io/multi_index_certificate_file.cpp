@@ -1,0 +1,38 @@
+#include "admit/multi_index.hpp"
+#include "io/files.hpp"
+#include "io/words.hpp"
+
+namespace admit {
+
+using namespace detail;
+
+void write_certificate(std::ostream& out, const multi_index_certificate& certificate) {
+  word_writer all;
+  all.put_all(certificate.form, certificate.sense, certificate.fingerprint,
+              certificate.scale_exponent, certificate.duals, certificate.assignment);
+  write_record(out, record_kind::multi_index, {all.words});
+}
+
+void write_certificate(const std::filesystem::path& path,
+                       const multi_index_certificate& certificate) {
+  replace_file(path, [&](std::ostream& out) { write_certificate(out, certificate); });
+}
+
+multi_index_certificate read_multi_index_certificate(std::istream& in, const std::string& name) {
+  word_parser words(in, name, record_kind::multi_index);
+  multi_index_certificate certificate{words.take_choice(index_form::planar),
+                                      words.take_choice(sense::maximize),
+                                      static_cast<u64>(words.take<i64>()),
+                                      words.take<int>(),
+                                      words.take_list<i64>(),
+                                      words.take_list<i32>()};
+  words.finish();
+  return certificate;
+}
+
+multi_index_certificate read_multi_index_certificate(const std::filesystem::path& path) {
+  std::ifstream in = open_input(path);
+  return read_multi_index_certificate(in, path.string());
+}
+
+}  // namespace admit

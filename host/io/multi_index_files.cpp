@@ -1,0 +1,157 @@
+/// The instance files of axial and planar problems.
+#include "io/multi_index_files.hpp"
+
+#include <charconv>
+#include <cmath>
+
+#include "core/memory.hpp"
+#include "core/message.hpp"
+#include "core/multi_index_storage.hpp"
+#include "io/files.hpp"
+#include "io/number_scanner.hpp"
+#include "io/numbers.hpp"
+#include "io/text.hpp"
+
+namespace admit {
+namespace detail {
+namespace {
+
+constexpr std::string_view aap_rule = "====";
+constexpr std::size_t longest_start = 4096;
+
+template <class Read>
+auto naming(const std::string& place, Read read) {
+  try {
+    return read();
+  } catch (const input_error& failure) {
+    throw input_error(place + ": " + failure.what());
+  }
+}
+
+/// The title holds "N = 4". It and the rule are blanked, so that lines keep their numbers.
+i64 take_aap_size(std::string& text, const std::string& name) {
+  const std::size_t rule = text.find(aap_rule);
+  const std::size_t sign = text.find('=');
+  const std::size_t digits = text.find_first_not_of(" \t", sign + 1);
+  i64 n = 0;
+  if (sign == rule || std::from_chars(&text[digits], &text[rule], n).ec != std::errc())
+    throw input_error(name + ": its title does not give the size as 'N = 10'");
+  std::replace_if(
+      text.begin(), text.begin() + std::min(text.find('\n', rule), text.size()),
+      [](char c) { return c != '\n'; }, ' ');
+  return n;
+}
+
+}  // namespace
+
+bool is_aap(std::string_view text) {
+  const std::string start =
+      lower_case(text.substr(0, std::min(text.find(aap_rule), longest_start)));
+  return start.size() < std::min(text.size(), longest_start) &&
+         (start.find("n =") != std::string::npos || start.find("n=") != std::string::npos);
+}
+
+bool resembles_grundel(const std::string& text) {
+  try {
+    number_scanner in(text, "");
+    const i64 axes = in.next_within("", 3, max_axes);
+    if (in.left_on_line() > 0) return false;
+    double cells = static_cast<double>(in.next_within("", 1, max_cells));
+    if (in.left_on_line() + 1 != axes) return false;
+    for (i64 axis = 1; axis < axes; ++axis)
+      cells *= static_cast<double>(in.next_within("", 1, max_cells));
+    double count = 0;
+    while (!in.next_field().empty()) ++count;
+    // Otherwise only the count tells it from a small QAP or linear problem.
+    return count == cells || count + axes > 3 * axes * axes + 2 ||
+           (std::fmod(count + axes, axes * axes) != 0 && axes != 3);
+  } catch (const input_error&) {
+    return false;
+  }
+}
+
+multi_index_problem read_multi_index(npy_reader& file, index_form form,
+                                     const read_options& options) {
+  naming(file.name(), [&] { return partitions::of(form, file.shape()); });
+  const auto make = [&](auto costs) {
+    return naming(file.name(),
+                  [&] { return multi_index_storage::make(form, file.shape(), std::move(costs)); });
+  };
+  return file.is_real() ? make(file.read<double>(options, 2)) : make(file.read<i64>(options));
+}
+
+multi_index_problem read_multi_index_text(const std::string& text, const std::string& name,
+                                          index_form form, const read_options& options) {
+  std::string rest = text;
+  std::vector<i64> extents;
+  if (is_aap(text)) extents.assign(3, take_aap_size(rest, name));
+  number_scanner in(std::move(rest), name);
+  if (extents.empty()) {
+    extents.resize(in.next_within("the number of axes", 3, max_axes));
+    for (i64& extent : extents) extent = in.next_integer("an extent");
+  }
+  const i64 cells = naming(in.place(), [&] { return partitions::of(form, extents); }).cells();
+  require_host_memory(8.0 * std::min<i64>(cells, std::ssize(text)), options.memory_limit,
+                      name + ": reading it");
+  number_list costs;
+  while (costs.size() < cells) costs.add(in.next_cost(options));
+  in.require_end();
+  return naming(name, [&] {
+    return std::visit(
+        [&](auto& list) { return multi_index_storage::make(form, extents, std::move(list)); },
+        costs.values);
+  });
+}
+
+std::vector<std::vector<i64>> read_cells(const std::filesystem::path& path,
+                                         const std::vector<i64>& extents) {
+  std::ifstream file = open_input(path);
+  number_scanner in(read_text(file, path), path);
+  std::vector<std::vector<i64>> cells;
+  while (!in.at_end()) {
+    std::vector<i64>& cell = cells.emplace_back();
+    for (const i64 extent : extents) cell.push_back(in.next_within("an index", 0, extent - 1));
+    if (in.left_on_line() > 0)
+      in.fail(message("a line must hold the ", extents.size(), " indices of one cell"));
+  }
+  return cells;
+}
+
+}  // namespace detail
+
+using namespace detail;
+
+multi_index_problem read_multi_index(std::istream& in, const std::string& name, index_form form,
+                                     const read_options& options) {
+  if (!starts_as_npy(in)) return read_multi_index_text(read_text(in, name), name, form, options);
+  npy_reader file(in, name);
+  return read_multi_index(file, form, options);
+}
+
+multi_index_problem read_multi_index(const std::filesystem::path& path, index_form form,
+                                     const read_options& options) {
+  std::ifstream in = open_input(path);
+  return read_multi_index(in, path.string(), form, options);
+}
+
+void write_multi_index(std::ostream& out, const multi_index_problem& problem) {
+  out << std::to_string(problem.extents().size()) << '\n';
+  for (const i64 extent : problem.extents()) out << std::to_string(extent) << ' ';
+  const auto write = [&](const auto& costs) {
+    for (i64 cell = 0; cell < std::ssize(costs); ++cell)
+      out << (cell % problem.extents().back() == 0 ? '\n' : ' ') << cost_text(costs[cell]);
+  };
+  std::visit(write, multi_index_storage::of(problem).costs);
+  out << '\n';
+}
+
+void write_multi_index(const std::filesystem::path& path, const multi_index_problem& problem) {
+  replace_file(path, [&](std::ostream& out) {
+    if (path.extension() != ".npy") return write_multi_index(out, problem);
+    std::visit([&]<class T>(
+                   const std::vector<T>& costs) { write_npy<T>(out, problem.extents(), {costs}); },
+               multi_index_storage::of(problem).costs);
+  });
+}
+
+}  // namespace admit

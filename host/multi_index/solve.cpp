@@ -1,0 +1,52 @@
+/// The public calls for axial and planar problems.
+#include "core/access.hpp"
+#include "core/memory.hpp"
+#include "core/message.hpp"
+#include "multi_index/search.hpp"
+
+namespace admit {
+namespace {
+
+using namespace detail;
+
+multi_index_result run_all(const context& on, const multi_index_problem& problem,
+                           const multi_index_options& options, bool searches) {
+  const executor& where = access::executor_of(on);
+  const multi_index_storage& storage = multi_index_storage::of(problem);
+  if (options.rounds.value_or(0) < 0) throw input_error("the number of rounds must be 0 or more");
+  if (options.engine == engine::fused)
+    throw input_error("these problems take the engines auto and covering, not fused");
+  storage.require_bounded(options.sense);
+  const auto cells = static_cast<double>(storage.layout.cells());
+  const double floats = 4.0 * storage.layout.lines * pitch_of(storage.layout.length);
+  require_memory(where, {where.on_device() ? 8 * cells : 0, 8 * cells + floats},
+                 options.control.memory_limit, "a problem of shape " + tuple_text(storage.extents));
+
+  multi_index_run run(where, problem, options);
+  const search_options none;
+  checkpoint file(searches ? options.search : none, {record_kind::multi_index, options.sense,
+                                                     problem.fingerprint(), run.costs.exponent});
+  rebuilder heuristic(run);
+  heuristic.build();
+  const double share = searches ? 0.5 : 0.9;
+  const stop_reason reason = options.engine == engine::covering
+                                 ? ascend_by_covering(run, share)
+                                 : ascend_smoothly(run, share, searches);
+  if (run.rounds > 0) heuristic.build();
+  heuristic.improve(storage.layout.planar ? storage.layout.chosen : storage.layout.chosen / 2);
+  return run.finish(searches ? search(run, heuristic, file) : reason);
+}
+
+}  // namespace
+
+multi_index_result lower_bound(const context& on, const multi_index_problem& problem,
+                               const multi_index_options& options) {
+  return run_all(on, problem, options, false);
+}
+
+multi_index_result solve(const context& on, const multi_index_problem& problem,
+                         const multi_index_options& options) {
+  return run_all(on, problem, options, true);
+}
+
+}  // namespace admit

@@ -1,0 +1,68 @@
+#include "search/checkpoint.hpp"
+
+#include "io/files.hpp"
+
+namespace admit::detail {
+
+void search_state::put(word_writer& out) const {
+  out.put_all(proved, target, nodes, best, open.size());
+  for (const open_node& node : open) out.put_all(node.bound, node.fixed);
+}
+
+search_state search_state::take(word_parser& in) {
+  search_state state{in.take<i64>(), in.take<i64>(), in.take<i64>(), in.take_list<i32>()};
+  state.open.resize(in.take_length());
+  for (open_node& node : state.open) node = {in.take<i64>(), in.take_list<u32>()};
+  return state;
+}
+
+checkpoint::checkpoint(const search_options& asked, const search_identity& identity)
+    : options(asked),
+      identity_(identity),
+      writes_(!asked.checkpoint.empty() && (asked.peers == nullptr || asked.peers->rank() == 0)) {
+  if (!(options.gap >= 0 && options.gap <= 1))
+    throw input_error("the gap must lie between 0 and 1");
+  if (!(options.checkpoint_interval >= 0))
+    throw input_error("the checkpoint interval must be 0 or more seconds");
+  if (!writes_) return;
+  if (std::error_code ignored; std::filesystem::exists(options.checkpoint, ignored)) read();
+  require_writable(options.checkpoint);
+}
+
+void checkpoint::read() {
+  const std::string name = options.checkpoint.string();
+  std::ifstream file = open_input(options.checkpoint);
+  word_parser in(file, name, record_kind::checkpoint);
+  const auto require_same = [&](bool same, const char* what) {
+    if (!same) throw input_error(name + ": this checkpoint is for another " + what);
+  };
+  require_same(in.take<i64>() == static_cast<i64>(identity_.problem), "kind of problem");
+  require_same(static_cast<u64>(in.take<i64>()) == identity_.fingerprint, "instance");
+  require_same(in.take<i64>() == static_cast<i64>(identity_.goal), "objective");
+  require_same(in.take<i64>() == identity_.exponent, "scale of the costs");
+  restored = search_state::take(in);
+  in.finish();
+}
+
+bool checkpoint::is_due(double seconds) const {
+  return writes_ && seconds >= saved_at_ + options.checkpoint_interval;
+}
+
+void checkpoint::save(const search_state& state, double seconds) {
+  if (!writes_) return;
+  saved_at_ = seconds;
+  word_writer all;
+  all.put_all(identity_.problem, identity_.fingerprint, identity_.goal, identity_.exponent);
+  state.put(all);
+  try {
+    replace_file(
+        options.checkpoint,
+        [&](std::ostream& out) { write_record(out, record_kind::checkpoint, {all.words}); },
+        durability::on_disk);
+  } catch (const input_error& failure) {
+    if (!options.on_save_failure) throw;
+    options.on_save_failure(std::string(failure.what()) + "; the last checkpoint is kept");
+  }
+}
+
+}  // namespace admit::detail

@@ -1,0 +1,51 @@
+/// The state of a search, and its file. docs/long-searches.md gives the layout.
+#pragma once
+
+#include "admit/search.hpp"
+#include "io/words.hpp"
+#include "search/open_nodes.hpp"
+
+namespace admit::detail {
+
+/// Costs are minimised, and in fixed point.
+struct search_state {
+  /// No assignment that is better than `best` costs less than this.
+  i64 proved = -infinity<i64>;
+  /// If a better one costs at most this, it lies in one of the open nodes.
+  i64 target = -infinity<i64>;
+  i64 nodes = 0;
+  std::vector<i32> best{};
+  std::vector<open_node> open{};
+
+  void put(word_writer& out) const;
+  static search_state take(word_parser& in);
+};
+
+/// Which search a checkpoint belongs to.
+struct search_identity {
+  record_kind problem;
+  sense goal;
+  u64 fingerprint;
+  int exponent;
+};
+
+class checkpoint {
+ public:
+  /// Reads the file if there is one, and makes sure that a new one can be written.
+  checkpoint(const search_options& asked, const search_identity& identity);
+
+  [[nodiscard]] bool is_due(double seconds) const;
+  void save(const search_state& state, double seconds);
+
+  const search_options& options;
+  search_state restored{};
+
+ private:
+  void read();
+
+  search_identity identity_;
+  bool writes_;
+  double saved_at_ = 0;
+};
+
+}  // namespace admit::detail

@@ -1,0 +1,94 @@
+/// Checks the inequalities of docs/certificates.md, from the caller's own costs.
+#include <numeric>
+
+#include "core/message.hpp"
+#include "core/multi_index_storage.hpp"
+#include "verify/conclusion.hpp"
+#include "verify/fixed_point.hpp"
+
+namespace admit {
+namespace {
+
+using namespace detail;
+
+/// It numbers the classes by itself, so that it shares no fault with the solvers.
+template <class T>
+std::string cell_fault(const multi_index_problem& problem, const std::vector<T>& costs,
+                       const multi_index_certificate& proof) {
+  const std::vector<i64>& extents = problem.extents();
+  const i64 n = extents[0];
+  const std::vector<i64>& y = proof.duals;
+  std::vector<i64> at(extents.size());
+  for (const T cost : costs) {
+    i128 taken = 0;
+    if (problem.form() == index_form::planar) {
+      taken =
+          i128{y[at[0] * n + at[1]]} + y[(n + at[0]) * n + at[2]] + y[(2 * n + at[1]) * n + at[2]];
+    } else {
+      for (std::size_t axis = 0, first = 0; axis < at.size(); first += extents[axis++])
+        taken += y[first + at[axis]];
+    }
+    if (taken > scaled_cost(cost, proof.sense == sense::minimize ? 1 : -1, proof.scale_exponent)) {
+      return "the duals exceed the cost of cell " + tuple_text(at);
+    }
+    for (std::size_t axis = at.size(); axis-- > 0 && ++at[axis] == extents[axis];) at[axis] = 0;
+  }
+  return {};
+}
+
+std::string fault_of(const multi_index_problem& problem, const multi_index_certificate& proof) {
+  const multi_index_storage& storage = multi_index_storage::of(problem);
+  const partitions& layout = storage.layout;
+  std::string fault = header_fault(storage, storage.is_integer(), proof.fingerprint,
+                                   proof.scale_exponent, proof.sense);
+  if (!fault.empty()) return fault;
+  if (std::ssize(proof.duals) != layout.classes()) return "it has the wrong number of duals";
+  for (int part = 0; part < layout.parts; ++part) {
+    for (int one = layout.starts[part]; !layout.exact(part) && one < layout.starts[part + 1];
+         ++one) {
+      if (proof.duals[one] > 0)
+        return message("a dual of axis ", part, ", which is not used in full, is above 0");
+    }
+  }
+  if (std::vector<i64> cells; !proof.assignment.empty())
+    fault = storage.find_cells(proof.assignment, cells);
+  if (!fault.empty()) return "its assignment is none: " + fault;
+  return std::visit([&](const auto& costs) { return cell_fault(problem, costs, proof); },
+                    storage.costs);
+}
+
+}  // namespace
+
+verification detail::conclude(const multi_index_problem& problem,
+                              const multi_index_certificate& certificate, i128 total) {
+  const multi_index_storage& storage = multi_index_storage::of(problem);
+  verification proved{.valid = true,
+                      .status = status::bounded,
+                      .bound = bound_from(total, certificate.scale_exponent, storage.is_integer(),
+                                          certificate.sense)};
+  std::vector<i64> cells;
+  const auto value = storage.find_cells(certificate.assignment, cells).empty()
+                         ? storage.value_of(cells)
+                         : std::nullopt;
+  const double bound = proved.bound.as_double();
+  if (value) {
+    proved.objective = value->objective;
+    const bool near = !storage.is_integer() && std::abs(value->objective.as_double() - bound) <=
+                                                   real_tolerance * value->scale;
+    proved.status = near || value->objective == proved.bound ? status::optimal : status::feasible;
+  } else if ((certificate.sense == sense::minimize ? bound : -bound) >
+             2 * storage.magnitude * storage.layout.chosen) {
+    proved.status = status::infeasible;
+  }
+  return proved;
+}
+
+verification verify(const multi_index_problem& problem,
+                    const multi_index_certificate& certificate) {
+  if (std::string reason = fault_of(problem, certificate); !reason.empty())
+    return {.reason = std::move(reason)};
+  return conclude(problem, certificate,
+                  std::accumulate(certificate.duals.begin(), certificate.duals.end(), i128{0}));
+}
+
+}  // namespace admit
