@@ -4,11 +4,12 @@ import argparse
 import tempfile
 from pathlib import Path
 
+import algebraic
 import linear
 import multi_index
 import qap_bounds
 
-JOBS = {**qap_bounds.JOBS, **linear.JOBS, **multi_index.JOBS}
+JOBS = {**qap_bounds.JOBS, **linear.JOBS, **multi_index.JOBS, **algebraic.JOBS}
 
 
 def main() -> None:

@@ -20,12 +20,8 @@ __device__ row_place my_row(const mask_layout& layout) {
 /// Marks where `entry(j)` is zero. It is called once for each column.
 template <class Wide, class Entry>
 __device__ void mark_row(const covering_batch<Wide>& batch, const row_place& row, Entry entry) {
-  u32* words = batch.zeros_in(row.problem, row.i);
-  for (int first = 0; first < batch.columns; first += warp_size) {
-    const int j = first + lane_in_warp();
-    const u32 word = __ballot_sync(whole_warp, j < batch.columns && entry(j) == 0);
-    if (lane_in_warp() == 0) words[first / word_bits] = word;
-  }
+  mark_columns(batch.zeros_in(row.problem, row.i), batch.columns,
+               [&](int j) { return entry(j) == 0; });
 }
 
 template <class T>

@@ -42,4 +42,14 @@ __device__ inline i64 warp_in_grid() {
   return i64{blockIdx.x} * (block_size / warp_size) + warp_in_block();
 }
 
+/// A warp writes the set of the columns for which `holds`, which it calls once for each.
+template <class Holds>
+__device__ void mark_columns(u32* words, int columns, Holds holds) {
+  for (int first = 0; first < columns; first += warp_size) {
+    const int j = first + lane_in_warp();
+    const u32 word = __ballot_sync(whole_warp, j < columns && holds(j));
+    if (lane_in_warp() == 0) words[first / warp_size] = word;
+  }
+}
+
 }  // namespace admit::detail

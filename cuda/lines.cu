@@ -5,6 +5,7 @@
 #include "kernels/classes.hpp"
 #include "kernels/covering.hpp"
 #include "kernels/exact_lines.hpp"
+#include "kernels/keys.hpp"
 #include "kernels/smooth.hpp"
 #include "kernels/transform_lines.hpp"
 #include "launch.cuh"
@@ -24,9 +25,11 @@ void launch_lines(const executor& on, i64 lines, const Operation& operation) {
 
 #define ADMIT_LINES(...) template void launch_lines(const executor&, i64, const __VA_ARGS__&)
 
-#define ADMIT_LAP_LINES(T)         \
-  ADMIT_LINES(finish_covering<T>); \
-  ADMIT_LINES(chosen_line<T>);     \
+#define ADMIT_LAP_LINES(T)          \
+  ADMIT_LINES(finish_covering<T>);  \
+  ADMIT_LINES(load_keys_line<T>);   \
+  ADMIT_LINES(gather_keys_line<T>); \
+  ADMIT_LINES(chosen_line<T>);      \
   ADMIT_LINES(nearest_line<T>)
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_LAP_LINES);
 
@@ -48,6 +51,10 @@ ADMIT_LINES(raise_line);
 ADMIT_LINES(spread_line);
 ADMIT_LINES(mask_line);
 ADMIT_LINES(round_line);
+
+ADMIT_LINES(leading_digits_line);
+ADMIT_LINES(monoid_line<bottleneck_algebra>);
+ADMIT_LINES(monoid_line<digit_algebra>);
 
 ADMIT_LINES(class_minimum_line);
 ADMIT_LINES(soft_step_line);

@@ -1,6 +1,6 @@
 include(GoogleTest)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp support/*.cpp cli/*.cpp io/*.cpp lap/*.cpp
+file(GLOB sources CONFIGURE_DEPENDS *.cpp support/*.cpp algebra/*.cpp cli/*.cpp io/*.cpp lap/*.cpp
      multi_index/*.cpp qap/*.cpp)
 if(NOT ADMIT_BUILD_CLI)
   list(FILTER sources EXCLUDE REGEX "/cli/[^/]*$")

@@ -89,7 +89,12 @@ void add_instance_options(CLI::App& app, arguments& out) {
               {"axial", problem_kind::axial},
               {"planar", problem_kind::planar}},
              "The kind of problem, where the file leaves doubt");
-  app.add_option("--objective", "How the chosen costs combine")->check(CLI::IsMember({"sum"}));
+  add_choice(app, "--objective", out.objective,
+             {{"sum", objective_kind::sum},
+              {"bottleneck", objective_kind::bottleneck},
+              {"lex", objective_kind::lexicographic},
+              {"lex-bottleneck", objective_kind::lexicographic_bottleneck}},
+             "How the chosen costs combine");
   app.add_flag_callback(
       "--maximize", [&out] { out.rules.sense = sense::maximize; },
       "Maximise; the bound is then an upper one");

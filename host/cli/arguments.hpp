@@ -21,6 +21,7 @@ struct arguments {
   std::string file;
   std::string answer;
   std::optional<problem_kind> problem;  ///< Nothing if it is to be inferred.
+  objective_kind objective = objective_kind::sum;
   std::string fixed;
   bool nan_forbids = false;
   table_names names = table_names::automatic;

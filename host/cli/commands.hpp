@@ -9,7 +9,15 @@
 
 namespace admit::cli {
 
-using instance = std::variant<qap_problem, lap_file, multi_index_problem>;
+/// Dense costs, with the components of each pair side by side.
+struct algebraic_file {
+  lap_file file;
+  objective_kind objective;
+  std::int64_t components = 1;
+};
+using cube_components = std::vector<multi_index_problem>;
+using instance =
+    std::variant<qap_problem, lap_file, multi_index_problem, algebraic_file, cube_components>;
 
 /// What messages call a file, which may be "-".
 std::string shown_name(const std::string& file);
@@ -32,9 +40,31 @@ answer find_answer(const context& on, const qap_problem& problem, const argument
 answer find_answer(const context& on, const lap_file& file, const arguments& given);
 answer find_answer(const context& on, const multi_index_problem& problem, const arguments& given);
 
+answer find_answer(const context& on, const algebraic_file& problem, const arguments& given);
+answer find_answer(const context& on, const cube_components& parts, const arguments& given);
+
+/// Adds the keys that say how a bound or a search went.
+template <class Result>
+void describe_run(const context& on, const arguments& given, const Result& result, json& report) {
+  report.update({{"sense", to_string(given.rules.sense)},
+                 {"device", to_string(on.backend())},
+                 {"rounds", result.rounds}});
+  if constexpr (requires { result.nodes; }) {
+    if (given.command == command::solve) report["nodes"] = result.nodes;
+  }
+  report.update(
+      {{"stopped", to_string(result.stopped)}, {"seconds", rounded_seconds(result.seconds)}});
+}
+
+inline std::string what_is_verified(bool whole_bound) {
+  return whole_bound ? "certificate verified"
+                     : "certificate verified for the assignment and the root bound, not the tree";
+}
+
 /// What `verify` was given: a certificate, a JSON result, or the text of a solution file.
 struct claim {
-  std::variant<qap_certificate, lap_certificate, multi_index_certificate, json, std::string>
+  std::variant<qap_certificate, lap_certificate, multi_index_certificate, algebraic_certificate,
+               algebraic_cube_certificate, json, std::string>
       content;
 };
 
@@ -43,9 +73,12 @@ json check_claim(const qap_problem& problem, const claim& given_claim, const arg
 json check_claim(const lap_file& file, const claim& given_claim, const arguments& given);
 json check_claim(const multi_index_problem& problem, const claim& given_claim,
                  const arguments& given);
+json check_claim(const algebraic_file& problem, const claim& given_claim, const arguments& given);
+json check_claim(const cube_components& parts, const claim& given_claim, const arguments& given);
 /// A JSON result whose assignment has been checked holds no proof of its bound, so that is only
 /// compared with its objective. `exact` says whether `optimal` needs the two to be equal.
 json check_unproved(const json& result, sense goal, bool exact);
+json only_feasible(const json& result);
 
 exit_status run_solver(const arguments& given);
 exit_status run_verify(const arguments& given);

@@ -3,6 +3,7 @@
 #include <iostream>
 
 #include "cli/commands.hpp"
+#include "core/memory.hpp"
 #include "core/message.hpp"
 #include "io/files.hpp"
 #include "io/lap_readers.hpp"
@@ -15,7 +16,20 @@ namespace {
 
 using namespace detail;
 
-problem_kind kind_of(const npy_reader& array) {
+/// Only a sum can be a QAP.
+problem_kind algebraic_kind_of(const npy_reader& array, objective_kind objective) {
+  std::vector<i64> shape = array.shape();
+  if (objective == objective_kind::lexicographic && !shape.empty()) shape.pop_back();
+  if (shape.size() > 3) return problem_kind::axial;
+  if (shape.size() < 3 || std::ranges::count(shape, shape[0]) < 3 ||
+      objective == objective_kind::lexicographic_bottleneck)
+    return problem_kind::lap;
+  throw input_error(message(array.name(), ": shape ", tuple_text(array.shape()),
+                            " leaves doubt; give --problem axial, planar or, for a batch, lap"));
+}
+
+problem_kind kind_of(const npy_reader& array, objective_kind objective) {
+  if (objective != objective_kind::sum) return algebraic_kind_of(array, objective);
   const std::vector<i64>& shape = array.shape();
   const bool cube = shape.size() >= 3 && std::ranges::count(shape, shape[0]) == std::ssize(shape);
   if (shape.size() > 3) return shape.size() == 4 && cube ? problem_kind::qap : problem_kind::axial;
@@ -69,6 +83,48 @@ lap_file fitted(lap_file file, const lap_rules& rules) {
   return file;
 }
 
+/// Of a pair that is listed twice, the better cost counts.
+template <class T>
+dense_costs<T> as_dense(const sparse_costs<T>& costs, const arguments& given) {
+  require_host_memory(16.0 * costs.rows * costs.columns, given.control.memory_limit,
+                      "as a dense matrix, which this objective needs, " + shown_name(given.file));
+  const T sign = given.rules.sense == sense::minimize ? 1 : -1;
+  dense_costs<T> dense{1, costs.rows, costs.columns,
+                       std::vector<T>(costs.rows * costs.columns, sign * infinity<T>)};
+  for (i64 i = 0; i < costs.rows; ++i) {
+    for (i64 at = costs.row_starts[i]; at < costs.row_starts[i + 1]; ++at) {
+      T& cost = dense.values[i * costs.columns + costs.column_indices[at]];
+      if (!(sign > 0 ? cost <= costs.values[at] : cost >= costs.values[at]))
+        cost = costs.values[at];
+    }
+  }
+  return dense;
+}
+
+instance linear_instance(lap_file file, const arguments& given, i64 components = 1) {
+  file = fitted(std::move(file), given.rules);
+  if (given.objective == objective_kind::sum) return file;
+  if (const auto* costs = std::get_if<sparse_costs<i64>>(&file.costs))
+    file.costs = as_dense(*costs, given);
+  if (const auto* costs = std::get_if<sparse_costs<double>>(&file.costs))
+    file.costs = as_dense(*costs, given);
+  return algebraic_file{std::move(file), given.objective, components};
+}
+
+instance cube_instance(cube_components parts, const arguments& given) {
+  if (!parts.empty()) parts[0] = fitted(parts[0], given.fixed);
+  return given.objective == objective_kind::sum ? instance(parts[0]) : instance(std::move(parts));
+}
+
+void require_supported(problem_kind kind, const arguments& given, bool is_text) {
+  const std::string name = shown_name(given.file);
+  if (kind == problem_kind::qap && given.objective != objective_kind::sum)
+    throw input_error(name + ": a QAP supports only the objective sum");
+  if (is_text && given.objective == objective_kind::lexicographic)
+    throw input_error(name +
+                      ": the objective lex needs a .npy file whose last axis holds the components");
+}
+
 }  // namespace
 
 std::string shown_name(const std::string& file) { return file == "-" ? "standard input" : file; }
@@ -83,16 +139,23 @@ instance read_instance(const arguments& given) {
 
   if (starts_as_npy(in)) {
     npy_reader array(in, name);
-    const problem_kind kind = given.problem ? *given.problem : kind_of(array);
-    if (kind == problem_kind::lap) return fitted(read_lap(array, options), given.rules);
+    const problem_kind kind = given.problem ? *given.problem : kind_of(array, given.objective);
+    const bool vectors = given.objective == objective_kind::lexicographic;
+    require_supported(kind, given, false);
     if (kind == problem_kind::qap) return read_qap(array, options);
-    return fitted(read_multi_index(array, form_of(kind), options), given.fixed);
+    if (kind == problem_kind::lap)
+      return linear_instance(read_lap(array, options, vectors), given,
+                             vectors && !array.shape().empty() ? array.shape().back() : 1);
+    return cube_instance(vectors ? read_components(array, form_of(kind), options)
+                                 : cube_components{read_multi_index(array, form_of(kind), options)},
+                         given);
   }
   std::string text = read_text(in, name);
   const problem_kind kind = given.problem ? *given.problem : kind_of(text, name);
-  if (kind == problem_kind::lap) return fitted(read_lap_text(text, name, options), given.rules);
+  require_supported(kind, given, true);
+  if (kind == problem_kind::lap) return linear_instance(read_lap_text(text, name, options), given);
   if (kind == problem_kind::qap) return read_qaplib(std::move(text), name, options);
-  return fitted(read_multi_index_text(text, name, form_of(kind), options), given.fixed);
+  return cube_instance({read_multi_index_text(text, name, form_of(kind), options)}, given);
 }
 
 }  // namespace admit::cli

@@ -34,6 +34,20 @@ sparse_view<T> matrix_of(const sparse_costs<T>& costs, std::int64_t /*problem*/)
 template <class Costs>
 using wide_of = wide_t<typename decltype(Costs::values)::value_type>;
 
+/// Adds the pairs by name, if the file has names.
+inline void add_names(const lap_file& file, const std::vector<std::int32_t>& assignment,
+                      json& report) {
+  if (file.row_names.empty() && file.column_names.empty()) return;
+  const auto name_of = [](const std::vector<std::string>& names, int at) {
+    return names.empty() ? json(at) : json(names[at]);
+  };
+  for (int i = 0; i < std::ssize(assignment); ++i) {
+    if (assignment[i] >= 0)
+      report["pairs"].push_back({{"row", name_of(file.row_names, i)},
+                                 {"column", name_of(file.column_names, assignment[i])}});
+  }
+}
+
 /// Adds the keys that say which problem was answered.
 inline void describe_rules(const lap_file& file, const lap_rules& rules, json& report) {
   report["sense"] = to_string(rules.sense);

@@ -35,10 +35,6 @@ void print_step(const covering_step& step) {
             << '\n';
 }
 
-json name_of(const std::vector<std::string>& names, int at) {
-  return names.empty() ? json(at) : json(names[at]);
-}
-
 template <class Costs>
 class lap_job {
  public:
@@ -121,12 +117,7 @@ class lap_job {
       if (proof.valid) report["objective"] = to_json(proof.objective);
     }
     report["assignment"] = found.assignment;
-    for (int i = 0; i < costs_.rows && file_.row_names.size() + file_.column_names.size() > 0;
-         ++i) {
-      if (found.assignment[i] < 0) continue;
-      report["pairs"].push_back({{"row", name_of(file_.row_names, i)},
-                                 {"column", name_of(file_.column_names, found.assignment[i])}});
-    }
+    add_names(file_, found.assignment, report);
     if (given_.json) {
       report["row_duals"] = found.row_duals;
       report["column_duals"] = found.column_duals;

@@ -6,13 +6,6 @@ namespace {
 
 using detail::message;
 
-template <class T>
-std::vector<T> list_in(const json& result, const char* key) {
-  std::vector<T> values;
-  for (const json& entry : result.value(key, json::array())) values.push_back(value_of<T>(entry));
-  return values;
-}
-
 template <class Wide>
 lap_result<Wide> result_in(const json& result) {
   const std::string stated = result.value("status", "optimal");

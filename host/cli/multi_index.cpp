@@ -1,7 +1,8 @@
 /// Axial and planar problems on the command line.
+#include "cli/multi_index.hpp"
+
 #include <cmath>
 
-#include "cli/commands.hpp"
 #include "cli/terminal.hpp"
 #include "core/message.hpp"
 
@@ -16,29 +17,13 @@ constexpr double tolerance = 0.005;
 /// The reference gets this many cells times rounds: some seconds' work.
 constexpr double reference_budget = 2e8;
 
-json nested(const multi_index_problem& problem, const std::vector<std::int32_t>& assignment) {
-  const auto width = static_cast<std::ptrdiff_t>(
-      problem.form() == index_form::planar ? problem.extents()[0] : problem.extents().size() - 1);
-  json rows = json::array();
-  for (auto row = assignment.begin(); row != assignment.end(); row += width)
-    rows.push_back(std::vector(row, row + width));
-  return rows;
-}
-
-std::string form_name(const multi_index_problem& problem) {
-  return problem.form() == index_form::planar ? "planar" : "axial";
-}
-
 check_outcome check(const context& on, const multi_index_problem& problem,
                     multi_index_options options, const multi_index_result& result) {
   const verification proof = verify(problem, result.certificate);
   if (!proof.valid) return {false, "the certificate is not valid: " + proof.reason};
   if (proof.bound != result.root_bound || proof.objective != result.objective)
     return {false, "the certificate proves " + proof.bound.to_string()};
-  const std::string verified =
-      result.bound == result.root_bound
-          ? "certificate verified"
-          : "certificate verified for the assignment and the root bound, not the tree";
+  const std::string verified = what_is_verified(result.bound == result.root_bound);
   double cells = 1;
   for (const std::int64_t extent : problem.extents()) cells *= static_cast<double>(extent);
   if (on.backend() == backend::reference || cells * 1000 > reference_budget)
@@ -60,15 +45,11 @@ check_outcome check(const context& on, const multi_index_problem& problem,
 }
 
 json check_result(const multi_index_problem& problem, const json& result, sense goal) {
-  std::vector<std::int32_t> assignment;
-  for (const json& row : result.value("assignment", json())) {
-    for (const json& entry : row) assignment.push_back(value_of<std::int32_t>(entry));
-  }
   const auto stated = number_in(result, "objective");
   if (!stated)
     return rejected("it has no assignment with an objective, and a bound needs its certificate");
   try {
-    const auto objective = problem.objective(assignment);
+    const auto objective = problem.objective(flat_assignment(result));
     if (objective != stated)
       return rejected(objective ? "its assignment costs " + objective->to_string()
                                 : "its assignment uses a forbidden cell");
@@ -80,12 +61,36 @@ json check_result(const multi_index_problem& problem, const json& result, sense 
 
 }  // namespace
 
-answer find_answer(const context& on, const multi_index_problem& problem, const arguments& given) {
+json nested(const multi_index_problem& problem, const std::vector<std::int32_t>& assignment) {
+  const auto width = static_cast<std::ptrdiff_t>(
+      problem.form() == index_form::planar ? problem.extents()[0] : problem.extents().size() - 1);
+  json rows = json::array();
+  for (auto row = assignment.begin(); row != assignment.end(); row += width)
+    rows.push_back(std::vector(row, row + width));
+  return rows;
+}
+
+std::string form_name(const multi_index_problem& problem) {
+  return problem.form() == index_form::planar ? "planar" : "axial";
+}
+
+std::vector<std::int32_t> flat_assignment(const json& result) {
+  std::vector<std::int32_t> assignment;
+  for (const json& row : result.value("assignment", json())) {
+    for (const json& entry : row) assignment.push_back(value_of<std::int32_t>(entry));
+  }
+  return assignment;
+}
+
+multi_index_options cube_options(const arguments& given) {
   given.refuse(
       {"--unmatched-cost", "--forbidden-cost", "--partial", "--trace", "--method", "--level"},
       "an axial or planar problem");
-  const multi_index_options options{given.rules.sense, given.engine,  given.rounds,
-                                    given.seed,        given.control, given.search};
+  return {given.rules.sense, given.engine, given.rounds, given.seed, given.control, given.search};
+}
+
+answer find_answer(const context& on, const multi_index_problem& problem, const arguments& given) {
+  const multi_index_options options = cube_options(given);
   multi_index_options watched = options;
   const terminal_session session(watched.control, given.quiet);
   const bool searches = given.command == command::solve;
@@ -96,15 +101,9 @@ answer find_answer(const context& on, const multi_index_problem& problem, const 
               {"bound", infeasible ? json() : to_json(result->bound)},
               {"objective", to_json(result->objective)},
               {"assignment", result->objective ? nested(problem, result->assignment) : json()},
-              {"problem", form_name(problem)},
-              {"sense", to_string(options.sense)},
-              {"device", to_string(on.backend())},
-              {"rounds", result->rounds}};
-  if (searches)
-    report.update({{"nodes", result->nodes},
-                   {"root_bound", infeasible ? json() : to_json(result->root_bound)}});
-  report.update(
-      {{"stopped", to_string(result->stopped)}, {"seconds", rounded_seconds(result->seconds)}});
+              {"problem", form_name(problem)}};
+  if (searches) report["root_bound"] = infeasible ? json() : to_json(result->root_bound);
+  describe_run(on, given, *result, report);
   return {report,
           [result](const std::string& path) { write_certificate(path, result->certificate); },
           [&on, &problem, options, result] { return check(on, problem, options, *result); }};

@@ -30,6 +30,11 @@ std::string plain(const json& value) {
   return text;
 }
 
+number number_of(const json& value) {
+  return value.is_number_integer() ? number(value.get<std::int64_t>())
+                                   : number(value.get<double>());
+}
+
 }  // namespace
 
 json to_json(const std::optional<number>& value) {
@@ -37,11 +42,22 @@ json to_json(const std::optional<number>& value) {
   return value->is_integer() ? json(value->as_integer()) : json(value->as_double());
 }
 
+json to_json(objective_kind objective, const std::vector<number>& values) {
+  if (objective == objective_kind::bottleneck) return values.empty() ? json() : to_json(values[0]);
+  json list = json::array();
+  for (const number& value : values) list.push_back(to_json(value));
+  return list;
+}
+
+std::vector<number> numbers_in(const json& result, const char* key) {
+  std::vector<number> values;
+  for (const json& value : result.value(key, json())) values.push_back(number_of(value));
+  return values;
+}
+
 std::optional<number> number_in(const json& result, const char* key) {
   const json value = result.value(key, json());
-  if (value.is_null()) return std::nullopt;
-  return value.is_number_integer() ? number(value.get<std::int64_t>())
-                                   : number(value.get<double>());
+  return value.is_null() ? std::nullopt : std::optional(number_of(value));
 }
 
 double rounded_seconds(double seconds) { return std::round(seconds * 1e6) / 1e6; }
@@ -54,6 +70,16 @@ json describe(const verification& proof, const json& assignment) {
           {"bound", proof.status == status::infeasible ? json() : to_json(proof.bound)},
           {"objective", to_json(proof.objective)},
           {"assignment", proof.objective ? assignment : json()}};
+}
+
+json describe(objective_kind objective, const algebraic_verification& proof,
+              const json& assignment) {
+  const bool assigned = proof.status == status::optimal || proof.status == status::feasible;
+  const bool bounded = proof.status == status::optimal || !proof.bound.empty();
+  return {{"status", to_string(proof.status)},
+          {"bound", bounded ? to_json(objective, proof.bound) : json()},
+          {"objective", assigned ? to_json(objective, proof.objective) : json()},
+          {"assignment", assigned ? assignment : json()}};
 }
 
 void print_result(const json& result, bool as_json) {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <string_view>
 
-#include "admit/certificate.hpp"
+#include "admit/algebraic.hpp"
 #include "admit/error.hpp"
 
 namespace admit::cli {
@@ -14,6 +14,11 @@ using json = nlohmann::ordered_json;
 
 json to_json(const std::optional<number>& value);
 
+/// A list, or for a bottleneck its one number.
+json to_json(objective_kind objective, const std::vector<number>& values);
+
+/// One number, a list of them, or null.
+std::vector<number> numbers_in(const json& result, const char* key);
 std::optional<number> number_in(const json& result, const char* key);
 template <class T>
 T value_of(const json& entry) {
@@ -26,11 +31,21 @@ T value_of(const json& entry) {
   return entry.get<T>();
 }
 
+template <class T>
+std::vector<T> list_in(const json& result, const char* key) {
+  std::vector<T> values;
+  for (const json& entry : result.value(key, json())) values.push_back(value_of<T>(entry));
+  return values;
+}
+
 double rounded_seconds(double seconds);
 
 /// The reports of `verify`.
 json rejected(const std::string& reason);
 json describe(const verification& proof, const json& assignment);
+/// Without the key "valid".
+json describe(objective_kind objective, const algebraic_verification& proof,
+              const json& assignment);
 
 /// The table leaves out what is null.
 void print_result(const json& result, bool as_json);

@@ -22,6 +22,10 @@ claim read_claim(std::istream& in, const std::string& name) {
     if (kind_of_record(start) == record_kind::lap) return {read_lap_certificate(in, name)};
     if (kind_of_record(start) == record_kind::multi_index)
       return {read_multi_index_certificate(in, name)};
+    if (kind_of_record(start) == record_kind::algebraic)
+      return {read_algebraic_certificate(in, name)};
+    if (kind_of_record(start) == record_kind::algebraic_cube)
+      return {read_algebraic_cube_certificate(in, name)};
     return {read_qap_certificate(in, name)};
   }
   std::string text = read_text(in, name);
@@ -46,6 +50,9 @@ lap_rules rules_of(const Certificate& proof, const lap_rules& /*given*/) {
   return {proof.sense};
 }
 lap_rules rules_of(const lap_certificate& proof, const lap_rules& /*given*/) { return proof.rules; }
+lap_rules rules_of(const algebraic_certificate& proof, const lap_rules& /*given*/) {
+  return proof.rules;
+}
 lap_rules rules_of(const std::string& /*solution*/, const lap_rules& given) { return given; }
 lap_rules rules_of(const json& result, lap_rules given) {
   if (result.contains("sense"))
@@ -61,11 +68,33 @@ std::optional<problem_kind> kind_of(const lap_certificate& /*proof*/) { return p
 std::optional<problem_kind> kind_of(const multi_index_certificate& proof) {
   return proof.form == index_form::planar ? problem_kind::planar : problem_kind::axial;
 }
+std::optional<problem_kind> kind_of(const algebraic_certificate& /*proof*/) {
+  return problem_kind::lap;
+}
+std::optional<problem_kind> kind_of(const algebraic_cube_certificate& proof) {
+  return kind_of(proof.sums);
+}
 std::optional<problem_kind> kind_of(const std::string& /*solution*/) { return std::nullopt; }
 std::optional<problem_kind> kind_of(const json& result) {
   if (result.contains("results")) return problem_kind::lap;
-  if (!result.contains("problem")) return std::nullopt;
+  if (!result.contains("problem"))
+    return result.contains("objective_kind") ? std::optional(problem_kind::lap) : std::nullopt;
   return result["problem"] == "planar" ? problem_kind::planar : problem_kind::axial;
+}
+
+template <class Content>
+objective_kind objective_of(const Content& content, objective_kind given) {
+  if constexpr (std::is_same_v<Content, json>) {
+    for (const objective_kind each : {objective_kind::bottleneck, objective_kind::lexicographic,
+                                      objective_kind::lexicographic_bottleneck}) {
+      if (content.value("objective_kind", "") == to_string(each)) return each;
+    }
+    return given;
+  } else if constexpr (requires { content.objective; }) {
+    return content.objective;
+  } else {
+    return objective_kind::sum;
+  }
 }
 
 bool contradicts(const lap_rules& stated, const lap_rules& given) {
@@ -81,9 +110,13 @@ json check(arguments given) {
     const claim found = read_claim(given.answer);
     const lap_rules stated = std::visit(
         [&](const auto& content) { return rules_of(content, given.rules); }, found.content);
-    if (contradicts(stated, given.rules))
+    const objective_kind objective = std::visit(
+        [&](const auto& content) { return objective_of(content, given.objective); }, found.content);
+    if (contradicts(stated, given.rules) ||
+        (given.flags.contains("--objective") && objective != given.objective))
       return rejected("it answers another problem than the options describe");
     given.rules = stated;
+    given.objective = objective;
     if (!given.problem)
       given.problem =
           std::visit([](const auto& content) { return kind_of(content); }, found.content);
@@ -108,9 +141,13 @@ json check_unproved(const json& result, sense goal, bool exact) {
   if (exact && result.value("status", "") == "optimal" && bound != objective) {
     return rejected("it says optimal, but its bound does not meet its objective");
   }
+  return only_feasible(result);
+}
+
+json only_feasible(const json& result) {
   return {{"valid", true},
           {"status", "feasible"},
-          {"objective", to_json(objective)},
+          {"objective", result["objective"]},
           {"assignment", result["assignment"]},
           {"note", "only the assignment was checked; a bound is proved by its certificate"}};
 }

@@ -70,14 +70,14 @@ std::vector<T> copied(index_form form, const tensor_view<const T>& costs) {
 
 }  // namespace
 
-partitions partitions::of(index_form form, std::span<const i64> extents) {
+partitions partitions::of(index_form form, std::span<const i64> extents, std::size_t least_axes) {
   const bool planar = form == index_form::planar;
   const auto refuse = [&](const auto&... cause) {
     throw input_error(message("the array has shape ", tuple_text(extents), ", but ", cause...));
   };
   if (planar && (extents.size() != 3 || std::ranges::count(extents, extents[0]) != 3))
     refuse("a planar problem has (n, n, n)");
-  if (extents.size() < 3 || extents.size() > max_axes)
+  if (extents.size() < least_axes || extents.size() > max_axes)
     refuse("an axial problem has 3 to ", max_axes, " axes");
   double cells = 1;
   for (const i64 extent : extents) cells *= static_cast<double>(std::max<i64>(extent, 1));

@@ -16,7 +16,7 @@ inline constexpr i64 max_cells = i64{1} << 30;
 /// stays the same or counts up. Classes are numbered through all partitions.
 struct partitions {
   /// Throws `input_error` for a shape that the form cannot have.
-  static partitions of(index_form form, std::span<const i64> extents);
+  static partitions of(index_form form, std::span<const i64> extents, std::size_t least_axes = 3);
 
   bool planar = false;
   int parts = 0;  ///< As many as there are axes.

@@ -1,6 +1,4 @@
-#include "admit/multi_index.hpp"
-#include "io/files.hpp"
-#include "io/words.hpp"
+#include "io/certificate_words.hpp"
 
 namespace admit {
 
@@ -8,8 +6,7 @@ using namespace detail;
 
 void write_certificate(std::ostream& out, const multi_index_certificate& certificate) {
   word_writer all;
-  all.put_all(certificate.form, certificate.sense, certificate.fingerprint,
-              certificate.scale_exponent, certificate.duals, certificate.assignment);
+  put_certificate(all, certificate);
   write_record(out, record_kind::multi_index, {all.words});
 }
 
@@ -20,12 +17,7 @@ void write_certificate(const std::filesystem::path& path,
 
 multi_index_certificate read_multi_index_certificate(std::istream& in, const std::string& name) {
   word_parser words(in, name, record_kind::multi_index);
-  multi_index_certificate certificate{words.take_choice(index_form::planar),
-                                      words.take_choice(sense::maximize),
-                                      static_cast<u64>(words.take<i64>()),
-                                      words.take<int>(),
-                                      words.take_list<i64>(),
-                                      words.take_list<i32>()};
+  multi_index_certificate certificate = take_multi_index_certificate(words);
   words.finish();
   return certificate;
 }

@@ -80,6 +80,30 @@ multi_index_problem read_multi_index(npy_reader& file, index_form form,
   return file.is_real() ? make(file.read<double>(options, 2)) : make(file.read<i64>(options));
 }
 
+std::vector<multi_index_problem> read_components(npy_reader& file, index_form form,
+                                                 const read_options& options) {
+  const std::vector<i64> extents(file.shape().begin(),
+                                 file.shape().end() - (file.shape().empty() ? 0 : 1));
+  const i64 cells = naming(file.name() + ": without its last axis, of components", [&] {
+                      return partitions::of(form, extents);
+                    }).cells();
+  if (file.shape().back() > 1 << 20)
+    throw input_error(file.name() + ": a lexicographic objective has 1 to 1048576 components");
+  std::vector<multi_index_problem> components;
+  const auto split = [&]<class T>(const std::vector<T>& all) {
+    for (i64 component = 0; component < file.shape().back(); ++component) {
+      std::vector<T> costs(cells);
+      for (i64 cell = 0; cell < cells; ++cell)
+        costs[cell] = all[cell * file.shape().back() + component];
+      components.push_back(naming(message(file.name(), ": component ", component), [&] {
+        return multi_index_storage::make(form, extents, std::move(costs));
+      }));
+    }
+  };
+  file.is_real() ? split(file.read<double>(options, 2)) : split(file.read<i64>(options, 2));
+  return components;
+}
+
 multi_index_problem read_multi_index_text(const std::string& text, const std::string& name,
                                           index_form form, const read_options& options) {
   std::string rest = text;

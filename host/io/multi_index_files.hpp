@@ -20,4 +20,8 @@ ADMIT_API multi_index_problem read_multi_index_text(const std::string& text,
 ADMIT_API std::vector<std::vector<i64>> read_cells(const std::filesystem::path& path,
                                                    const std::vector<i64>& extents);
 
+/// The last axis holds the components of a lexicographic objective.
+ADMIT_API std::vector<multi_index_problem> read_components(npy_reader& file, index_form form,
+                                                           const read_options& options);
+
 }  // namespace admit::detail

@@ -14,8 +14,7 @@ namespace detail {
 namespace {
 
 template <class T>
-lap_file read_array(npy_reader& file, const read_options& options) {
-  const std::vector<i64>& shape = file.shape();
+lap_file read_array(npy_reader& file, const std::vector<i64>& shape, const read_options& options) {
   const bool is_batch = shape.size() == 3;
   std::vector<T> values = file.read<T>(options);
   return {dense_costs<T>{is_batch ? shape[0] : 1, shape[shape.size() - 2], shape.back(),
@@ -114,16 +113,22 @@ lap_file read_lap_text(const std::string& text, const std::string& name,
                                      : read_counted_matrix(text, name, options);
 }
 
-lap_file read_lap(npy_reader& file, const read_options& options) {
-  if (file.shape().size() != 2 && file.shape().size() != 3) {
-    throw input_error(
-        message(file.name(), ": the array has shape ", tuple_text(file.shape()),
-                ", but a linear problem has (rows, columns) or (batch, rows, columns)"));
+lap_file read_lap(npy_reader& file, const read_options& options, bool with_components) {
+  std::vector<i64> shape = file.shape();
+  const std::string last = with_components ? ", components)" : ")";
+  const std::size_t axes = shape.size() - (with_components ? 1 : 0);
+  if ((axes != 2 && axes != 3) || (with_components && shape.back() == 0)) {
+    throw input_error(message(file.name(), ": the array has shape ", tuple_text(shape),
+                              ", but this linear problem has (rows, columns", last,
+                              " or (batch, rows, columns", last));
   }
+  if (with_components) shape[axes - 1] *= shape.back();
+  shape.resize(axes);
   if (file.is_real())
-    return file.fits_32_bits() ? read_array<float>(file, options)
-                               : read_array<double>(file, options);
-  return file.fits_32_bits() ? read_array<i32>(file, options) : read_array<i64>(file, options);
+    return file.fits_32_bits() ? read_array<float>(file, shape, options)
+                               : read_array<double>(file, shape, options);
+  return file.fits_32_bits() ? read_array<i32>(file, shape, options)
+                             : read_array<i64>(file, shape, options);
 }
 
 }  // namespace detail

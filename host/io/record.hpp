@@ -18,7 +18,7 @@ enum class record_kind : std::uint8_t {
   multi_index = 3,
   checkpoint = 4,
   algebraic = 5,
-  qap_level_2 = 6
+  algebraic_cube = 6
 };
 
 /// Whether these first bytes are a record's, though perhaps damaged.

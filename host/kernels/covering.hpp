@@ -1,18 +1,20 @@
 /// The kernels of the `covering` engine (section 3 of the paper), each over a whole batch.
 #pragma once
 
+#include <bit>
+
 #include "core/executor.hpp"
 #include "kernels/lap_answer.hpp"
 
 namespace admit::detail {
 
-inline constexpr int word_bits = 32;
-
-ADMIT_HOST_DEVICE constexpr int words_for(int bits) { return (bits + word_bits - 1) / word_bits; }
-ADMIT_HOST_DEVICE constexpr bool has_bit(const u32* set, int bit) {
-  return (set[bit / word_bits] >> (bit % word_bits) & 1U) != 0;
+template <class Visit>
+void for_each_bit(const u32* set, int size, Visit visit) {
+  for (int word = 0; word < words_for(size); ++word) {
+    for (u32 bits = set[word]; bits != 0; bits &= bits - 1)
+      visit(word * word_bits + std::countr_zero(bits));
+  }
 }
-constexpr void set_bit(u32* set, int bit) { set[bit / word_bits] |= 1U << (bit % word_bits); }
 
 /// Flags by which kernels tell the host that a problem has no answer.
 inline constexpr u32 flag_invalid = 1;
@@ -22,25 +24,6 @@ ADMIT_HOST_DEVICE constexpr status status_of(u32 flags) {
   if ((flags & flag_invalid) != 0) return status::invalid;
   return flags != 0 ? status::infeasible : status::optimal;
 }
-
-/// The two records of a problem that cross the bus.
-struct mask_layout {
-  int rows;
-  int columns;
-
-  /// To the host: the flags, then for each row the set of its zero entries.
-  [[nodiscard]] ADMIT_HOST_DEVICE i64 zeros_size() const { return zeros_of_row(rows); }
-  [[nodiscard]] ADMIT_HOST_DEVICE i64 zeros_of_row(int i) const {
-    return 1 + i64{i} * words_for(columns);
-  }
-  /// To the kernels: 1 while the problem is unsolved, the uncovered rows I, the uncovered columns
-  /// J.
-  [[nodiscard]] ADMIT_HOST_DEVICE i64 cover_size() const {
-    return uncovered_columns() + words_for(columns);
-  }
-  static constexpr int uncovered_rows = 1;
-  [[nodiscard]] ADMIT_HOST_DEVICE int uncovered_columns() const { return 1 + words_for(rows); }
-};
 
 /// The transformed costs c̄(i, j) = c(i, j) - u(i) - v(j), which are never negative.
 template <class Wide>
@@ -77,8 +60,12 @@ struct covering_batch : mask_layout {
 /// Equation (9), for one entry.
 template <class T>
 ADMIT_HOST_DEVICE constexpr T transformed(T entry, bool in_rows, bool in_columns, T amount) {
-  if (in_rows != in_columns) return entry;
-  return in_rows ? entry - amount : entry + amount;
+  struct sums {
+    ADMIT_HOST_DEVICE static constexpr void combine(T* a, const T* b) { *a += *b; }
+    ADMIT_HOST_DEVICE static constexpr void take(T* a, const T* b) { *a -= *b; }
+  };
+  transform_entry(sums(), &entry, in_rows, in_columns, &amount);
+  return entry;
 }
 
 /// The driver clears `zeros` and `v` first. A flagged problem's numbers mean nothing.

@@ -4,16 +4,11 @@
 /// line to one thread; CUDA gives it to a warp, whose lanes take neighbouring elements.
 #pragma once
 
+#include "admit/detail/zero_masks.hpp"
 #include "core/executor.hpp"
 #include "core/parallel.hpp"
 
 namespace admit::detail {
-
-/// One worker's share of a loop: the items `first`, `first + step` and so on.
-struct share {
-  int first = 0;
-  int step = 1;
-};
 
 /// cuda/lines.cu instantiates this for each operation.
 template <class Operation>

@@ -1,6 +1,5 @@
 #include "lap/engines.hpp"
 
-#include <atomic>
 #include <vector>
 
 #include "admit/error.hpp"
@@ -23,40 +22,6 @@ void reduce(const executor& on, const covering_kernels<T>& kernels, const cost_b
   kernels.reduce_rows(on, costs, batch);
   if (costs.matrix(0).reduces_columns()) kernels.reduce_columns(on, batch);
 }
-
-/// The host's side of a batch.
-struct matchings {
-  matchings(mask_layout masks, i64 problems)
-      : layout(masks),
-        count(problems),
-        covers(count * layout.cover_size(), 1),
-        column_of(count * layout.rows, -1),
-        row_of(count * layout.columns, -1) {}
-
-  /// Returns whether any problem is still unsolved.
-  bool grow(int threads) {
-    std::atomic<bool> unsolved = false;
-    parallel_for(threads, count, 8 * layout.zeros_size(), [&](i64 first, i64 last) {
-      zero_matcher matcher(layout);
-      for (i64 problem = first; problem < last; ++problem) {
-        u32* cover = covers.data() + problem * layout.cover_size();
-        if (cover[0] != 0 && matcher.grow(zeros.data() + problem * layout.zeros_size(),
-                                          column_of.data() + problem * layout.rows,
-                                          row_of.data() + problem * layout.columns, cover)) {
-          unsolved.store(true, std::memory_order_relaxed);
-        }
-      }
-    });
-    return unsolved;
-  }
-
-  mask_layout layout;
-  i64 count;
-  std::vector<u32> zeros;
-  std::vector<u32> covers;
-  std::vector<i32> column_of;
-  std::vector<i32> row_of;
-};
 
 /// Section 3 of the paper. Each step makes a new zero in the uncovered part, so it enlarges the
 /// matching or the alternating trees: a problem takes at most n² steps.

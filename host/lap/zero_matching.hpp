@@ -10,7 +10,8 @@ namespace admit::detail {
 /// Working memory for one thread, reused from problem to problem.
 class zero_matcher {
  public:
-  explicit zero_matcher(mask_layout layout);
+  /// The rows from `first_alike` on share one mask.
+  explicit zero_matcher(mask_layout layout, int first_alike = infinity<int>);
 
   /// Grows a matching to the largest among the zeros, and writes the problem's cover record. If a
   /// row stays free, I is the rows that alternating paths reach from the free ones, and J the
@@ -22,6 +23,7 @@ class zero_matcher {
   bool augment_from(int start, const u32* zeros, i32* column_of, i32* row_of);
 
   mask_layout layout_;
+  int first_alike_;
   std::vector<u32> reached_rows_;
   std::vector<u32> reached_columns_;
   std::vector<u32> seen_columns_;

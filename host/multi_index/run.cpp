@@ -6,15 +6,21 @@
 namespace admit::detail {
 
 multi_index_run::multi_index_run(const executor& on, const multi_index_problem& problem,
-                                 const multi_index_options& asked)
+                                 const multi_index_options& asked, const cube_judge* judge)
     : options(asked),
       clock(asked.control),
       costs(on, multi_index_storage::of(problem), asked.sense),
       problem_(problem),
+      judge_(judge),
       certificate_{problem.form(), asked.sense, problem.fingerprint(), costs.exponent},
       wanted_(costs.dearest) {
   keep_duals();
+  if (judge_ != nullptr) want_at_most(judge_->wanted);
   if (costs.layout.chosen == 0) offer({});
+}
+
+void multi_index_run::want_at_most(i64 cost) {
+  wanted_ = static_cast<i64>(std::min<i128>(wanted_, scaled_cost(cost, 1, costs.exponent)));
 }
 
 void multi_index_run::keep_duals() {
@@ -28,12 +34,14 @@ void multi_index_run::offer(std::span<const i64> cells) {
   const auto value = storage.value_of(cells);
   const bool minimize = options.sense == sense::minimize;
   const std::scoped_lock lock(guard_);
+  if (value && judge_ != nullptr) want_at_most(judge_->offer(cells, value->objective.as_integer()));
   if (!value || (best_ && (minimize ? value->objective >= *best_ : value->objective <= *best_)))
     return;
   best_ = value->objective;
   certificate_.assignment = storage.assignment_of(cells);
 
-  wanted_ = wanted_below(*best_, value->scale, options.sense, costs.exponent, costs.step);
+  if (judge_ == nullptr)
+    wanted_ = wanted_below(*best_, value->scale, options.sense, costs.exponent, costs.step);
 }
 
 void multi_index_run::adopt(std::span<const i32> assignment) {
@@ -63,7 +71,7 @@ verification multi_index_run::proved() const {
     total =
         std::max(root_, raised_to_multiple(std::min(searched_, wanted() + i128{1}), costs.step));
   verification found = conclude(problem_, certificate_, total);
-  if (!best_ && searched_ > costs.dearest) found.status = status::infeasible;
+  if (!best_ && searched_ > costs.dearest && judge_ == nullptr) found.status = status::infeasible;
   return found;
 }
 

@@ -9,10 +9,17 @@
 
 namespace admit::detail {
 
+/// Lets another objective decide which assignments of an integer problem are of interest.
+struct cube_judge {
+  i64 wanted;  ///< The most that one costs, at first.
+  /// Sees each allowed assignment that is met, with its cost, and returns a new such limit.
+  std::function<i64(std::span<const i64> cells, i64 cost)> offer;
+};
+
 class multi_index_run {
  public:
   multi_index_run(const executor& on, const multi_index_problem& problem,
-                  const multi_index_options& asked);
+                  const multi_index_options& asked, const cube_judge* judge);
 
   /// Keeps the present duals if their bound is the best so far.
   void keep_duals();
@@ -43,7 +50,10 @@ class multi_index_run {
  private:
   [[nodiscard]] verification proved() const;
 
+  void want_at_most(i64 cost);
+
   const multi_index_problem& problem_;
+  const cube_judge* judge_;
   mutable std::mutex guard_;
   multi_index_certificate certificate_;
   std::optional<number> best_;

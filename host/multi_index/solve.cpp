@@ -1,16 +1,18 @@
 /// The public calls for axial and planar problems.
+#include "multi_index/solve.hpp"
+
 #include "core/access.hpp"
 #include "core/memory.hpp"
 #include "core/message.hpp"
 #include "multi_index/search.hpp"
 
 namespace admit {
-namespace {
 
 using namespace detail;
 
-multi_index_result run_all(const context& on, const multi_index_problem& problem,
-                           const multi_index_options& options, bool searches) {
+multi_index_result detail::solve_multi_index(const context& on, const multi_index_problem& problem,
+                                             const multi_index_options& options, bool searches,
+                                             const cube_judge* judge) {
   const executor& where = access::executor_of(on);
   const multi_index_storage& storage = multi_index_storage::of(problem);
   if (options.rounds.value_or(0) < 0) throw input_error("the number of rounds must be 0 or more");
@@ -22,7 +24,7 @@ multi_index_result run_all(const context& on, const multi_index_problem& problem
   require_memory(where, {where.on_device() ? 8 * cells : 0, 8 * cells + floats},
                  options.control.memory_limit, "a problem of shape " + tuple_text(storage.extents));
 
-  multi_index_run run(where, problem, options);
+  multi_index_run run(where, problem, options, judge);
   const search_options none;
   checkpoint file(searches ? options.search : none, {record_kind::multi_index, options.sense,
                                                      problem.fingerprint(), run.costs.exponent});
@@ -37,16 +39,14 @@ multi_index_result run_all(const context& on, const multi_index_problem& problem
   return run.finish(searches ? search(run, heuristic, file) : reason);
 }
 
-}  // namespace
-
 multi_index_result lower_bound(const context& on, const multi_index_problem& problem,
                                const multi_index_options& options) {
-  return run_all(on, problem, options, false);
+  return solve_multi_index(on, problem, options, false);
 }
 
 multi_index_result solve(const context& on, const multi_index_problem& problem,
                          const multi_index_options& options) {
-  return run_all(on, problem, options, true);
+  return solve_multi_index(on, problem, options, true);
 }
 
 }  // namespace admit

@@ -1,6 +1,7 @@
 /// Theorem 1, as the public transformation of axial and planar problems.
 #include <cmath>
 
+#include "admit/monoid_solver.hpp"
 #include "core/access.hpp"
 #include "core/staged.hpp"
 #include "kernels/classes.hpp"
@@ -9,20 +10,20 @@ namespace admit {
 
 using namespace detail;
 
-template <transformable T>
-T transform(const context& on, index_form form, const tensor_view<T>& costs,
-            const partition_step<T>& step) {
-  const executor& where = access::executor_of(on);
-  const partitions layout = partitions::of(form, costs.extents);
+namespace {
+
+/// 1 for each class that the step does not list. `times` is m.
+std::vector<i32> covered_classes(const partitions& layout,
+                                 const std::vector<std::vector<i64>>& classes, i64& times) {
   if (layout.classes() != layout.parts * layout.chosen)
-    throw input_error("the transformation needs equal extents, not " + tuple_text(costs.extents));
-  if (std::ssize(step.classes) != layout.parts)
-    throw input_error(message("the step lists classes of ", step.classes.size(),
-                              " partitions, not ", layout.parts));
+    throw input_error("the transformation needs equal extents");
+  if (std::ssize(classes) != layout.parts)
+    throw input_error(
+        message("the step lists classes of ", classes.size(), " partitions, not ", layout.parts));
   std::vector<i32> covered(layout.classes(), 1);
-  i64 times = i64{1 - layout.parts} * layout.chosen;
+  times = i64{1 - layout.parts} * layout.chosen;
   for (int part = 0; part < layout.parts; ++part) {
-    for (const i64 one : step.classes[part]) {
+    for (const i64 one : classes[part]) {
       if (one < 0 || one >= layout.chosen ||
           std::exchange(covered[layout.starts[part] + one], 0) == 0) {
         throw input_error(message("class ", one, " of partition ", part,
@@ -31,7 +32,31 @@ T transform(const context& on, index_form form, const tensor_view<T>& costs,
       ++times;
     }
   }
+  return covered;
+}
 
+}  // namespace
+
+cell_covers detail::count_covers(index_form form, const std::vector<i64>& extents,
+                                 memory_space space, const std::vector<std::vector<i64>>& classes) {
+  if (space != memory_space::host) throw input_error("the costs must lie in host memory");
+  const partitions layout = partitions::of(form, extents, 2);
+  cell_covers found{std::vector<std::uint8_t>(layout.cells())};
+  const std::vector<i32> covered = covered_classes(layout, classes, found.times);
+  for (i64 cell = 0; cell < layout.cells(); ++cell) {
+    found.counts[cell] =
+        line_duals(layout, cell / layout.length, covered.data())[cell % layout.length];
+  }
+  return found;
+}
+
+template <transformable T>
+T transform(const context& on, index_form form, const tensor_view<T>& costs,
+            const partition_step<T>& step) {
+  const executor& where = access::executor_of(on);
+  const partitions layout = partitions::of(form, costs.extents);
+  i64 times = 0;
+  const std::vector<i32> covered = covered_classes(layout, step.classes, times);
   constexpr T half = std::numeric_limits<T>::max() / 2;
   const staged<T, 1> array(where, {costs.data, {layout.cells()}, {1}, costs.space}, "costs");
   const buffer<i32> covers(where, covered);

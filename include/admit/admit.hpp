@@ -1,6 +1,7 @@
 /// The whole public API.
 #pragma once
 
+#include "admit/algebraic.hpp"
 #include "admit/certificate.hpp"
 #include "admit/common.hpp"
 #include "admit/context.hpp"
@@ -10,6 +11,7 @@
 #include "admit/lap.hpp"
 #include "admit/lap_certificate.hpp"
 #include "admit/lap_io.hpp"
+#include "admit/monoid_solver.hpp"
 #include "admit/multi_index.hpp"
 #include "admit/qap_bound.hpp"
 #include "admit/qap_problem.hpp"

@@ -1,0 +1,237 @@
+/// The public calls for linear problems with an algebraic objective.
+#include <cmath>
+
+#include "algebra/key_batch.hpp"
+#include "core/access.hpp"
+#include "core/memory.hpp"
+#include "core/staged.hpp"
+#include "lap/rules.hpp"
+#include "verify/exact_sum.hpp"
+
+namespace admit {
+
+std::string_view to_string(objective_kind value) {
+  constexpr std::array names{"sum", "bottleneck", "lex", "lex-bottleneck"};
+  return names.at(static_cast<std::size_t>(value));
+}
+
+namespace detail {
+namespace {
+
+/// A device takes at most this many rows at once.
+constexpr i64 rows_at_once = i64{1} << 22;
+
+bool has_sums(objective_kind objective) {
+  return objective == objective_kind::sum || objective == objective_kind::lexicographic;
+}
+
+/// Turns keys back into what the caller asked about.
+struct key_reader {
+  [[nodiscard]] number cost(i64 key) const {
+    return real ? number(sign * real_of(key) + 0.0) : number(sign * key);
+  }
+
+  template <class Wide>
+  [[nodiscard]] number sum(std::span<const i64> keys) const {
+    exact_sum<Wide> total;
+    for (const i64 key : keys) {
+      if constexpr (std::is_integral_v<Wide>) {
+        total.add(sign * key);
+      } else {
+        total.add(sign * real_of(key));
+      }
+    }
+    return total.nearest();
+  }
+
+  void add_objective(std::span<i64> chosen, algebraic_result& out) const {
+    if (has_sums(objective))
+      return out.objective.push_back(real ? sum<double>(chosen) : sum<i64>(chosen));
+    std::ranges::sort(chosen, std::greater());
+    for (const i64 key : chosen.first(objective == objective_kind::bottleneck
+                                          ? std::min<std::size_t>(chosen.size(), 1)
+                                          : chosen.size()))
+      out.objective.push_back(cost(key));
+  }
+
+  void write(mask_layout layout, key_solution& found, algebraic_result& out) const {
+    out.assignment.assign(turned ? layout.columns : layout.rows, -1);
+    if (!found.valid) return;
+    out.status = std::ssize(found.column_of) == layout.rows ? status::optimal : status::infeasible;
+    for (int i = 0; i < std::ssize(found.column_of); ++i)
+      out.assignment[turned ? found.column_of[i] : i] = turned ? i : found.column_of[i];
+    for (key_stage& stage : found.stages) {
+      if (turned) std::swap(stage.u, stage.v);
+      out.proof.push_back({stage.component, std::nullopt, std::move(stage.u), std::move(stage.v)});
+      if (stage.level)
+        out.proof.back().level = has_sums(objective) ? number(*stage.level) : cost(*stage.level);
+    }
+  }
+
+  objective_kind objective;
+  bool real;
+  int sign;
+  bool turned;
+};
+
+void solve_keys(const key_batch& batch, const key_reader& reader, engine choice,
+                std::span<algebraic_result> out) {
+  const int rows = batch.layout.rows;
+  std::vector<key_solution> found(batch.count);
+  for (i64 problem = 0; problem < batch.count; ++problem)
+    found[problem].valid = batch.sizes[problem] < infinity<i64>;
+  constexpr std::array fast_paths{solve_lexicographic, solve_bottleneck, solve_lexicographic,
+                                  solve_lexicographic_bottleneck};
+  if (rows > 0 && choice == engine::covering)
+    solve_by_generic_covering(batch, reader.objective, found);
+  if (rows > 0 && choice != engine::covering)
+    fast_paths.at(static_cast<std::size_t>(reader.objective))(batch, found);
+
+  std::vector<key_place> places;
+  for (i64 problem = 0; problem < batch.count; ++problem) {
+    reader.write(batch.layout, found[problem], out[problem]);
+    for (int i = 0; i < rows && out[problem].status == status::optimal; ++i)
+      places.push_back({static_cast<i32>(problem * rows + i), found[problem].column_of[i]});
+  }
+  for (int component = 0; component < batch.components; ++component) {
+    std::vector<i64> keys = batch.gather(places, component);
+    i64 next = 0;
+    for (algebraic_result& each : out) {
+      if (each.status == status::optimal)
+        reader.add_objective(std::span(keys).subspan(std::exchange(next, next + rows), rows), each);
+    }
+  }
+}
+
+template <class T>
+key_batch load(const executor& on, const key_source<T>& source) {
+  const auto [count, rows, columns, components] = source.costs.extents;
+  const auto gather = [&on, source](const std::vector<key_place>& places, int component) {
+    constexpr i64 strip = gather_keys_line<T>::strip;
+    const i64 size = std::ssize(places);
+    std::vector<i64> keys(size);
+    const buffer<key_place> local_places(on, std::span(places).first(on.on_device() ? size : 0));
+    const buffer<i64> local(on, local_places.size());
+    for_each_line(on, ceil_div(size, strip), 4 * strip,
+                  gather_keys_line<T>{source, component, size,
+                                      on.on_device() ? local_places.data() : places.data(),
+                                      on.on_device() ? local.data() : keys.data()});
+    local.download(keys.data());
+    return keys;
+  };
+  key_batch batch{on,
+                  {static_cast<int>(rows), static_cast<int>(columns)},
+                  count,
+                  static_cast<int>(components),
+                  std::is_floating_point_v<T>,
+                  {on, count * rows * columns},
+                  std::vector<i64>(count),
+                  gather};
+  if (!on.on_device()) prefer_huge_pages(batch.keys.data(), batch.keys.size() * sizeof(i64));
+  const buffer<i64> sizes(on, count * rows);
+  sizes.clear();
+  for_each_line(on, count * rows, columns * components,
+                load_keys_line<T>{source, batch.keys.data(), sizes.data()});
+  i64 line = 0;
+  for (const i64 size : sizes.to_host()) {
+    i64& own = batch.sizes[line++ / rows];
+    own = std::max(own, size);
+  }
+  return batch;
+}
+
+[[noreturn]] void refuse(const key_batch& batch, const key_reader& reader, const number& limit) {
+  std::vector<key_place> places(batch.layout.columns);
+  for (int i = 0;; ++i) {
+    for (int j = 0; j < batch.layout.columns; ++j) places[j] = {i, j};
+    for (int component = 0; component < batch.components; ++component) {
+      const std::vector<i64> keys = batch.gather(places, component);
+      const i64 j = std::ranges::find(keys, invalid_key) - keys.begin();
+      if (j == batch.layout.columns) continue;
+      std::vector<i64> index{reader.turned ? j : i, reader.turned ? i : j};
+      if (reader.objective == objective_kind::lexicographic) index.push_back(component);
+      throw input_error(message("entry ", tuple_text(index), " is ", reader.real ? "NaN or " : "",
+                                "out of range: a cost is a number smaller in size than ",
+                                limit.to_string(), ", or the infinity that forbids its pair"));
+    }
+  }
+}
+
+template <class Wide>
+cost_rules<Wide> rules_of(objective_kind objective, const lap_options& options, i64 rows,
+                          i64 columns) {
+  if (options.rules.unmatched_cost || options.rules.allow_partial || options.on_step ||
+      options.engine == engine::fused) {
+    throw input_error(message(
+        "the objective ", to_string(objective),
+        " supports maximising, forbidden pairs and the engines auto and covering; unmatched costs, "
+        "partial assignments, traces and the fused engine need a plain sum"));
+  }
+  cost_rules<Wide> rules = forbidding(rules_for<Wide>(options, rows, columns), infinity<Wide>);
+  const Wide greatest_sum =
+      std::is_integral_v<Wide> ? infinity<Wide> : std::numeric_limits<Wide>::max() / 16;
+  rules.limit = has_sums(objective)
+                    ? greatest_sum / static_cast<Wide>(std::max<i64>(std::min(rows, columns), 1))
+                    : infinity<Wide>;
+  if (std::min(rows, columns) >= 1 << 22)
+    throw input_error("these objectives take fewer than 4194304 pairs");
+  return rules;
+}
+
+}  // namespace
+
+std::array<int, 4> algebraic_axes(objective_kind objective, int rank, bool is_batch) {
+  const bool vectors = objective == objective_kind::lexicographic;
+  const int first = is_batch ? 1 : 0;
+  if (rank == first + (vectors ? 3 : 2))
+    return {first - 1, first, first + 1, vectors ? first + 2 : -1};
+  throw input_error(message("the costs have ", rank, " axes, but the objective ",
+                            to_string(objective), " takes (", is_batch ? "batch, " : "",
+                            "rows, columns", vectors ? ", components)" : ")"));
+}
+
+/// On the host each thread takes its own problems, a cacheful at a time.
+template <cost_type T>
+std::vector<algebraic_result> solve_algebraic(const context& on, objective_kind objective,
+                                              view<const T, 4> costs, const lap_options& options,
+                                              bool is_batch) {
+  const executor& where = access::executor_of(on);
+  const staged<const T, 4> input(where, costs, "costs");
+  key_source<T> source{input.local(),
+                       rules_of<wide_t<T>>(objective, options, costs.extents[1], costs.extents[2])};
+  if (costs.extents[3] < 1 || costs.extents[3] > 1 << 20)
+    throw input_error("a lexicographic objective has 1 to 1048576 components");
+  const key_reader reader{objective, std::is_floating_point_v<T>, source.rules.negate ? -1 : 1,
+                          costs.extents[1] > costs.extents[2]};
+  if (reader.turned) {
+    std::swap(source.costs.extents[1], source.costs.extents[2]);
+    std::swap(source.costs.strides[1], source.costs.strides[2]);
+  }
+  std::vector<algebraic_result> results(costs.extents[0]);
+  const i64 entries = costs.extents[1] * costs.extents[2] + 1;
+  const i64 step = where.on_device() ? rows_at_once / (source.costs.extents[1] + 1) + 1
+                                     : ceil_div(1 << 14, entries);
+  require_memory(where, {.local = 8.5 * entries * std::min(step, costs.extents[0])}, std::nullopt,
+                 "this problem");
+  const executor alone(where.kind(), 1);
+  const bool shared = is_batch && !where.on_device() && results.size() > 1;
+  parallel_for(
+      shared ? where.threads() : 1, std::ssize(results), 8 * entries, [&](i64 first, i64 last) {
+        for (key_source<T> part = source; first < last; first += step) {
+          part.costs.data = source.costs.data + first * source.costs.strides[0];
+          part.costs.extents[0] = std::min(step, last - first);
+          const key_batch batch = load(shared ? alone : where, part);
+          if (!is_batch && batch.sizes[0] == infinity<i64>)
+            refuse(batch, reader, source.rules.limit);
+          solve_keys(batch, reader, options.engine, std::span(results).subspan(first, batch.count));
+        }
+      });
+  return results;
+}
+#define ADMIT_INSTANTIATE(T)                                 \
+  template std::vector<algebraic_result> solve_algebraic<T>( \
+      const context&, objective_kind, view<const T, 4>, const lap_options&, bool)
+ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+
+}  // namespace detail
+}  // namespace admit

@@ -1,0 +1,149 @@
+/// Linear problems with a bottleneck or lexicographic objective, on the command line.
+#include <chrono>
+
+#include "cli/lap_common.hpp"
+#include "core/message.hpp"
+
+namespace admit::cli {
+namespace {
+
+using detail::message;
+
+/// Past this many entries, `--check` only verifies.
+constexpr std::size_t reference_budget = 1 << 22;
+
+/// Calls `work` with the costs as (batch, rows, columns, components).
+template <class Work>
+auto with_costs(const algebraic_file& problem, Work work) {
+  const auto call =
+      [&]<class Costs>(const Costs& costs) -> decltype(work(view<const double, 4>())) {
+    if constexpr (requires { costs.batch(); }) {
+      return work(host_view(costs.values.data(), costs.count, costs.rows,
+                            costs.columns / problem.components, problem.components));
+    } else {
+      throw error("internal fault: these costs are sparse");
+    }
+  };
+  return std::visit(call, problem.file.costs);
+}
+
+std::vector<algebraic_result> solve_all(const context& on, const algebraic_file& problem,
+                                        objective_kind objective, const lap_options& options) {
+  return with_costs(problem, [&](auto costs) {
+    return detail::solve_algebraic(on, objective, costs, options, problem.file.is_batch);
+  });
+}
+
+/// One report for a single problem, else a list of them.
+json gathered(const algebraic_file& problem, const std::vector<json>& reports) {
+  return problem.file.is_batch ? json{{"results", reports}} : reports.at(0);
+}
+
+json check_all(const algebraic_file& problem, const algebraic_certificate& claimed) {
+  if (claimed.objective != problem.objective)
+    return rejected(message("it is for the objective ", to_string(claimed.objective)));
+  if (std::ssize(claimed.results) !=
+      with_costs(problem, [](auto costs) { return costs.extents[0]; }))
+    return rejected("it has another number of problems");
+  std::vector<json> reports;
+  for (const algebraic_result& result : claimed.results) {
+    const algebraic_verification proof = with_costs(problem, [&](auto costs) {
+      costs.data += std::ssize(reports) * costs.strides[0];
+      costs.extents[0] = 1;
+      return detail::verify_algebraic(claimed.objective, costs, result, claimed.rules);
+    });
+    const bool no_claim = problem.file.is_batch && result.status == status::invalid;
+    if (!proof.valid && !no_claim)
+      return rejected((problem.file.is_batch ? message("problem ", reports.size(), ": ") : "") +
+                      proof.reason);
+    reports.push_back(describe(claimed.objective, proof, result.assignment));
+  }
+  json report{{"valid", true}};
+  report.update(gathered(problem, reports));
+  return report;
+}
+
+check_outcome check(const context& on, const algebraic_file& problem,
+                    const algebraic_certificate& found) {
+  const json checked = check_all(problem, found);
+  if (checked["valid"] == false)
+    return {false, "the certificate is not valid: " + checked["reason"].get<std::string>()};
+  if (on.backend() == backend::reference || with_costs(problem, [](auto costs) -> std::size_t {
+                                              return costs.size();
+                                            }) > reference_budget)
+    return {true, "certificate verified"};
+  const auto same = [](const algebraic_result& a, const algebraic_result& b) {
+    return a.status == b.status && a.objective == b.objective;
+  };
+  const bool agrees = std::ranges::equal(
+      found.results, solve_all(context::reference(), problem, found.objective, {found.rules}),
+      same);
+  return {agrees, message("certificate verified; the reference ", agrees ? "agrees" : "differs")};
+}
+
+json proof_to_json(const std::vector<proof_stage>& stages) {
+  json list = json::array();
+  for (const proof_stage& stage : stages)
+    list.push_back({{"component", stage.component},
+                    {"level", to_json(stage.level)},
+                    {"row_duals", stage.row_duals},
+                    {"column_duals", stage.column_duals}});
+  return list;
+}
+
+algebraic_result result_in(const json& report) {
+  const std::string word = report.value("status", "");
+  algebraic_result result{
+      word == "infeasible" ? status::infeasible
+                           : (word == "invalid" ? status::invalid : status::optimal),
+      numbers_in(report, "objective"), list_in<std::int32_t>(report, "assignment")};
+  for (const json& stage : report.value("proof", json())) {
+    result.proof.push_back({value_of<int>(stage.at("component")), number_in(stage, "level"),
+                            list_in<std::int64_t>(stage, "row_duals"),
+                            list_in<std::int64_t>(stage, "column_duals")});
+  }
+  return result;
+}
+
+}  // namespace
+
+answer find_answer(const context& on, const algebraic_file& problem, const arguments& given) {
+  given.refuse({"--method", "--level", "--rounds", "--fixed", "--checkpoint", "--trace"},
+               "a linear problem with this objective");
+  const auto start = std::chrono::steady_clock::now();
+  const auto found = std::make_shared<algebraic_certificate>(
+      algebraic_certificate{given.objective, given.rules,
+                            solve_all(on, problem, given.objective, {given.rules, given.engine})});
+  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
+  std::vector<json> reports;
+  for (const algebraic_result& result : found->results) {
+    json& report = reports.emplace_back(
+        describe(given.objective, {true, {}, result.status, result.objective, result.objective},
+                 result.assignment));
+    if (result.status == status::optimal) add_names(problem.file, result.assignment, report);
+    if (given.json) report["proof"] = proof_to_json(result.proof);
+  }
+  json report = gathered(problem, reports);
+  report["objective_kind"] = to_string(given.objective);
+  describe_rules({}, given.rules, report);
+  report.update(
+      {{"device", to_string(on.backend())}, {"seconds", rounded_seconds(seconds.count())}});
+  return {report, [found](const std::string& path) { write_certificate(path, *found); },
+          [&on, &problem, found] { return check(on, problem, *found); }};
+}
+
+json check_claim(const algebraic_file& problem, const claim& given_claim, const arguments& given) {
+  if (const auto* certificate = std::get_if<algebraic_certificate>(&given_claim.content))
+    return check_all(problem, *certificate);
+  const auto* report = std::get_if<json>(&given_claim.content);
+  if (report == nullptr) return rejected("it is no certificate or JSON result for this objective");
+  algebraic_certificate claimed{given.objective, given.rules};
+  for (const json& each : report->value("results", json::array({*report}))) {
+    claimed.results.push_back(result_in(each));
+    if (!each.value("bound", json()).is_null() && each["bound"] != each.value("objective", json()))
+      return rejected("its bound is not its objective");
+  }
+  return check_all(problem, claimed);
+}
+
+}  // namespace admit::cli

@@ -1,0 +1,146 @@
+#include "verify/surrogates.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/message.hpp"
+#include "verify/exact_sum.hpp"
+#include "verify/fixed_point.hpp"
+
+namespace admit::detail {
+namespace {
+
+constexpr i64 greatest_range = i64{1} << 52;
+
+i128 common_divisor(i128 a, i128 b) { return b == 0 ? a : common_divisor(b, a % b); }
+
+}  // namespace
+
+cube_components::cube_components(objective_kind objective,
+                                 const std::vector<multi_index_problem>& components, sense goal)
+    : kind(objective), all(components), sign(goal == sense::minimize ? 1 : -1) {
+  if (kind == objective_kind::lexicographic_bottleneck)
+    throw input_error("axial and planar problems support the objectives sum, bottleneck and lex");
+  if (all.empty() || (all.size() > 1 && kind != objective_kind::lexicographic))
+    throw input_error(
+        message("the objective ", to_string(kind), " cannot have ", all.size(), " components"));
+  for (const multi_index_problem& each : all) {
+    if (each.form() != all[0].form() || each.extents() != all[0].extents())
+      throw input_error("the components must have one form and shape");
+    multi_index_storage::of(each).require_bounded(goal);
+  }
+}
+
+bool cube_components::allowed(i64 cell) const {
+  return std::ranges::none_of(all, [&](const auto& each) {
+    return std::visit([&](const auto& costs) { return is_infinite(costs[cell]); },
+                      multi_index_storage::of(each).costs);
+  });
+}
+
+number cube_components::cost(i64 cell) const {
+  return std::visit([&](const auto& costs) { return number(costs[cell]); }, storage().costs);
+}
+
+std::optional<std::vector<number>> cube_components::value_of(std::span<const i64> cells) const {
+  if (!std::ranges::all_of(cells, [&](i64 cell) { return allowed(cell); })) return std::nullopt;
+  std::vector<number> values;
+  for (std::size_t component = 0; kind != objective_kind::bottleneck && component < all.size();
+       ++component)
+    values.push_back(storage(component).value_of(cells)->objective);
+  for (const i64 cell : cells.first(kind == objective_kind::bottleneck ? cells.size() : 0)) {
+    if (values.empty() || worse(cost(cell), values[0])) values = {cost(cell)};
+  }
+  return values;
+}
+
+bool cube_components::better(std::span<const i64> cells, std::span<const i64> others) const {
+  if (kind == objective_kind::bottleneck)
+    return !cells.empty() && worse(value_of(others)->front(), value_of(cells)->front());
+  const auto difference = [&]<class T>(const std::vector<T>& costs) {
+    exact_sum<T> sum;
+    for (const i64 cell : cells) sum.add(costs[cell]);
+    for (const i64 cell : others) sum.add(-costs[cell]);
+    return sign * static_cast<double>(sum.nearest());
+  };
+  for (std::size_t component = 0; component < all.size(); ++component) {
+    if (const double found = std::visit(difference, storage(component).costs); found != 0)
+      return found < 0;
+  }
+  return false;
+}
+
+multi_index_problem cube_components::with_costs(std::vector<i64> costs) const {
+  for (i64 cell = 0; cell < std::ssize(costs); ++cell)
+    costs[cell] = allowed(cell) ? costs[cell] : infinity<i64>;
+  return multi_index_storage::make(all[0].form(), all[0].extents(), std::move(costs));
+}
+
+multi_index_problem cube_components::from_level(const std::optional<number>& level) const {
+  std::vector<i64> costs(storage().layout.cells());
+  for (i64 cell = 0; level && cell < std::ssize(costs); ++cell)
+    costs[cell] = worse(*level, cost(cell)) ? 0 : 1;
+  return with_costs(std::move(costs));
+}
+
+lexicographic_weights::lexicographic_weights(const cube_components& parts)
+    : parts_(parts), chosen_(parts.storage().layout.chosen) {
+  std::vector<i64> weights(parts.storage().layout.cells());
+  for (std::size_t component = 0; component < parts.all.size(); ++component) {
+    std::visit([&](const auto& costs) { add(costs, weights); }, parts.storage(component).costs);
+  }
+  problem_ = parts.with_costs(std::move(weights));
+}
+
+template <class T>
+void lexicographic_weights::add(const std::vector<T>& costs, std::vector<i64>& weights) {
+  const long double magnitude = parts_.storage(scales_.size()).magnitude;
+  scale& own = scales_.emplace_back();
+  if (!std::is_integral_v<T> && magnitude > 0) own.place = std::ilogb(magnitude) - 96;
+  const auto scaled = [&](i64 cell, int sign) {
+    return scaled_cost(costs[cell], sign * parts_.sign, -own.place);
+  };
+  std::optional<i128> first;
+  i128 greatest = 0;
+  i128 divisor = 0;
+  bool whole = true;
+  for (i64 cell = 0; cell < std::ssize(costs); ++cell) {
+    if (!parts_.allowed(cell)) continue;
+    const i128 cost = scaled(cell, 1);
+    if (!first) first = own.least = greatest = cost;
+    own.least = std::min(own.least, cost);
+    greatest = std::max(greatest, cost);
+    if (divisor != 1) divisor = common_divisor(larger(cost - *first, *first - cost), divisor);
+    whole = whole && cost == -scaled(cell, -1);
+  }
+  if (!exact_) return;
+  const i64 room = greatest_range / range_;
+  own.unit = whole && divisor > 0 ? divisor : 1;
+  exact_ = whole && (greatest - own.least) / own.unit * chosen_ < room;
+  if (!exact_) own.unit = (greatest - own.least) * chosen_ / room + 1;
+  last_radix_ = own.radix = static_cast<i64>((greatest - own.least) / own.unit * chosen_ + 1);
+  range_ *= own.radix;
+  for (i64 cell = 0; cell < std::ssize(costs); ++cell) {
+    if (parts_.allowed(cell))
+      weights[cell] =
+          weights[cell] * own.radix + static_cast<i64>((scaled(cell, 1) - own.least) / own.unit);
+  }
+}
+
+i64 lexicographic_weights::wanted(i64 weight) const {
+  return exact_ ? weight - 1 : weight + std::min(chosen_, last_radix_ - 1 - weight % last_radix_);
+}
+
+std::vector<number> lexicographic_weights::bound(i64 weight) const {
+  weight = std::clamp<i64>(weight, 0, range_ - 1);
+  std::vector<number> values(scales_.size());
+  for (std::size_t at = scales_.size(); at-- > 0; weight /= scales_[at].radix) {
+    const scale& own = scales_[at];
+    values[at] = bound_from(own.least * chosen_ + weight % own.radix * own.unit, -own.place,
+                            parts_.all[at].is_integer(),
+                            parts_.sign > 0 ? sense::minimize : sense::maximize);
+  }
+  return values;
+}
+
+}  // namespace admit::detail

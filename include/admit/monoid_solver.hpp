@@ -1,0 +1,199 @@
+/// The paper's method for a d-monoid of the user's own. It runs on the host, in O(n⁴) operations.
+#pragma once
+
+#include <numeric>
+
+#include "admit/detail/monoid_covering.hpp"
+#include "admit/monoid.hpp"
+#include "admit/multi_index.hpp"
+
+namespace admit {
+
+/// T(I, J; c) of Proposition 3. Without an amount, it says that all of I × J is forbidden.
+template <class Value>
+struct monoid_step {
+  std::vector<std::int64_t> rows{};
+  std::vector<std::int64_t> columns{};
+  std::optional<Value> amount{};
+};
+
+template <class Value>
+struct monoid_result {
+  admit::status status = status::optimal;   ///< Or `infeasible`.
+  std::optional<Value> objective{};         ///< Nothing if no pair is chosen.
+  std::vector<std::int32_t> assignment{};   ///< Each row's column, or -1.
+  std::vector<monoid_step<Value>> steps{};  ///< The proof.
+};
+
+/// `cost(i, j)` gives a value, or an empty `std::optional` for a forbidden pair.
+template <class Cost, class M>
+concept costs_in =
+    d_monoid<M> && std::is_invocable_r_v<std::optional<typename M::value_type>, Cost, int, int>;
+
+/// Assigns the shorter side in full, so that the combined cost is least.
+template <d_monoid M, costs_in<M> Cost>
+monoid_result<typename M::value_type> solve(const M& monoid, int rows, int columns, Cost cost) {
+  using value = typename M::value_type;
+  using algebra = detail::monoid_algebra<M>;
+  if (rows < 0 || columns < 0)
+    throw input_error("a problem cannot have a negative number of rows or columns");
+  const bool turned = rows > columns;
+  const detail::mask_layout layout{std::min(rows, columns), std::max(rows, columns)};
+  std::vector<std::uint8_t> allowed(std::int64_t{rows} * columns);
+  std::vector<typename algebra::word> costs;
+  for (std::size_t at = 0; at < allowed.size(); ++at) {
+    const auto i = static_cast<int>(at / layout.columns);
+    const auto j = static_cast<int>(at % layout.columns);
+    std::optional<value> found = turned ? cost(j, i) : cost(i, j);
+    if (!found) continue;
+    if (costs.empty()) costs.resize(allowed.size() + 2, {*found});
+    allowed[at] = 1;
+    costs[at].value = std::move(*found);
+  }
+  std::vector<std::int32_t> scratch(layout.columns + 1);
+  std::vector<std::uint32_t> zeros(layout.zeros_size());
+  std::vector<std::uint32_t> cover(layout.cover_size());
+  const detail::monoid_arrays<algebra> arrays{
+      layout, {monoid}, costs.data(), allowed.data(), scratch.data(), zeros.data(), cover.data()};
+  detail::matchings host(layout, 1);
+  monoid_result<value> result{.assignment = std::vector<std::int32_t>(rows, -1)};
+  const auto record = [&](const auto& in_rows, const auto& in_columns,
+                          const typename algebra::word* amount) {
+    result.steps.push_back({turned ? in_columns : in_rows, turned ? in_rows : in_columns,
+                            amount ? std::optional(amount->value) : std::nullopt});
+  };
+  if (!detail::cover_in_monoid(arrays, detail::host_machine(), host, record)) {
+    result.status = status::infeasible;
+    return result;
+  }
+  result.assignment = turned ? host.row_of : host.column_of;
+  if (layout.rows > 0) result.objective = arrays.index()->value;
+  return result;
+}
+
+namespace detail {
+
+struct cell_covers {
+  std::vector<std::uint8_t> counts;  ///< For each cell, its classes that a step does not list.
+  i64 times = 0;                     ///< m.
+};
+ADMIT_API cell_covers count_covers(index_form form, const std::vector<i64>& extents,
+                                   memory_space space,
+                                   const std::vector<std::vector<i64>>& classes);
+
+/// Replays a result's steps with no code of the solver.
+template <class M>
+class step_replay {
+ public:
+  using value = typename M::value_type;
+
+  step_replay(const M& monoid, int rows, int columns, std::vector<std::optional<value>> costs)
+      : monoid_(monoid), rows_(rows), columns_(columns), costs_(std::move(costs)) {}
+
+  bool proves(const monoid_result<value>& result) {
+    if (result.status == status::infeasible)
+      return !result.steps.empty() && !result.steps.back().amount && apply(result.steps.back());
+    std::optional<value> total;
+    if (result.status != status::optimal || !evaluate(result.assignment, total)) return false;
+    if (!total || !result.objective) return !total && !result.objective;
+    const auto holds = [&](const monoid_step<value>& step) { return step.amount && apply(step); };
+    if (!std::ranges::all_of(result.steps, holds) || !index_) return false;
+    return equivalent(monoid_, *total, *index_) && equivalent(monoid_, *total, *result.objective) &&
+           std::ranges::none_of(costs_, [&](const auto& cost) { return cost && lowers(*cost); });
+  }
+
+ private:
+  void add(std::optional<value>& total, const value& cost) const {
+    total = total ? monoid_.combine(*total, cost) : cost;
+  }
+  bool lowers(const value& cost) const {
+    return index_ && monoid_.less(monoid_.combine(cost, *index_), *index_);
+  }
+
+  bool evaluate(const std::vector<i32>& assignment, std::optional<value>& total) const {
+    std::vector<bool> used(columns_);
+    for (i64 i = 0; i < rows_ && std::ssize(assignment) == rows_; ++i) {
+      const int j = assignment[i];
+      if (j == -1) continue;
+      if (j < 0 || j >= columns_ || used[j] || !costs_[i * columns_ + j]) return false;
+      used[j] = true;
+      add(total, *costs_[i * columns_ + j]);
+    }
+    return std::ranges::count(used, true) == std::min(rows_, columns_);
+  }
+
+  static std::vector<bool> flags_of(const std::vector<i64>& members, int size) {
+    std::vector<bool> flags(size);
+    for (const i64 member : members) {
+      if (member >= 0 && member < size) flags[member] = true;
+    }
+    return flags;
+  }
+
+  bool apply(const monoid_step<value>& step) {
+    const std::vector<bool> in_rows = flags_of(step.rows, rows_);
+    const std::vector<bool> in_columns = flags_of(step.columns, columns_);
+    const i64 times = std::ranges::count(in_rows, true) + std::ranges::count(in_columns, true) -
+                      std::max(rows_, columns_);
+    for (std::size_t at = 0; at < costs_.size(); ++at) {
+      std::optional<value>& cost = costs_[at];
+      const bool inside = in_rows[at / columns_];
+      if (!cost || inside != in_columns[at % columns_]) continue;
+      if (!step.amount && !inside) continue;
+      if (inside && (!step.amount || monoid_.less(*cost, *step.amount))) return false;
+      cost = inside ? monoid_.residual(*step.amount, *cost) : monoid_.combine(*cost, *step.amount);
+    }
+    if (!step.amount) return times > 0;
+    for (i64 turn = 0; turn < times; ++turn) add(index_, *step.amount);
+    // An assignment pays c once more for each covered line of the longer side that it leaves free.
+    const bool may_pay =
+        rows_ != columns_ && std::ranges::count(rows_ > columns_ ? in_rows : in_columns, false) > 0;
+    return times > 0 && !(may_pay && lowers(*step.amount));
+  }
+
+  const M& monoid_;
+  int rows_;
+  int columns_;
+  std::vector<std::optional<value>> costs_;
+  std::optional<value> index_;
+};
+
+}  // namespace detail
+
+/// Whether the result's steps prove its status and its objective.
+template <d_monoid M, costs_in<M> Cost>
+bool verify(const M& monoid, int rows, int columns, Cost cost,
+            const monoid_result<typename M::value_type>& result) {
+  std::vector<std::optional<typename M::value_type>> costs;
+  for (int i = 0; i < rows; ++i) {
+    for (int j = 0; j < columns; ++j) costs.push_back(cost(i, j));
+  }
+  return rows >= 0 && columns >= 0 &&
+         detail::step_replay<M>(monoid, rows, columns, std::move(costs)).proves(result);
+}
+
+/// Theorem 1 in a d-monoid, or with two axes Proposition 3, on a host array with equal extents.
+/// `classes` lists I, J, K and so on, and c is the least cost that lies in all of them. Returns the
+/// index, or nothing if m = 0. Throws `input_error` if m < 0 or there is no such cost.
+template <d_monoid M>
+std::optional<typename M::value_type> transform(
+    const M& monoid, index_form form, const tensor_view<typename M::value_type>& costs,
+    const std::vector<std::vector<std::int64_t>>& classes) {
+  const auto [covers, times] = detail::count_covers(form, costs.extents, costs.space, classes);
+  std::optional<typename M::value_type> amount;
+  for (std::size_t cell = 0; cell < covers.size(); ++cell) {
+    if (covers[cell] == 0 && (!amount || monoid.less(costs.data[cell], *amount)))
+      amount = costs.data[cell];
+  }
+  if (times < 0 || !amount) throw input_error("the step lists too few classes");
+  for (std::size_t cell = 0; cell < covers.size(); ++cell) {
+    auto& cost = costs.data[cell];
+    if (covers[cell] == 0) cost = monoid.residual(*amount, cost);
+    for (int turn = 1; turn < covers[cell]; ++turn) cost = monoid.combine(cost, *amount);
+  }
+  auto index = times > 0 ? amount : std::nullopt;
+  for (std::int64_t turn = 1; turn < times; ++turn) index = monoid.combine(*index, *amount);
+  return index;
+}
+
+}  // namespace admit
