@@ -35,7 +35,7 @@ class threshold_search {
       return (high_.mask.empty() ? ~0U : high_.mask[word]) & ~low_.mask[word];
     };
     i64 count = 0;
-    for (i64 word = 1; word < layout_.zeros_size(); ++word) count += std::popcount(between(word));
+    for (i64 word = 1; word < layout_.zeros_size(); ++word) count += count_bits(between(word));
     whole_ = count <= host_entries * layout_.columns;
     const i64 stride = whole_ ? 1 : std::max<i64>(count / sample_size, 8);
     share_ = below_ == invalid_key && high_.mask.empty()
@@ -44,7 +44,7 @@ class threshold_search {
     i64 skip = 0;
     for (i64 word = 1; word < layout_.zeros_size(); ++word) {
       u32 bits = between(word);
-      for (; skip < std::popcount(bits);
+      for (; skip < count_bits(bits);
            skip = whole_ ? 0 : static_cast<i64>(dice_() % (2 * stride))) {
         for (; skip > 0; --skip) bits &= bits - 1;
         const auto j = static_cast<int>((word - 1) % words_for(layout_.columns) * word_bits +
@@ -54,7 +54,7 @@ class threshold_search {
               {static_cast<i32>(first_row + (word - 1) / words_for(layout_.columns)), j});
         bits &= bits - 1;
       }
-      skip -= std::popcount(bits);
+      skip -= count_bits(bits);
     }
   }
 

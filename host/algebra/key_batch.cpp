@@ -12,6 +12,7 @@ std::vector<u32> key_batch::mark(const std::vector<i64>& limits, const i64* loca
 }
 
 void key_batch::list(i64 problem, const u32* mask, std::vector<key_place>& places) const {
+  if (places.empty()) places.reserve(count_bits({mask, mask + layout.zeros_size()}));
   for (int i = 0; i < layout.rows; ++i) {
     for_each_bit(mask + layout.zeros_of_row(i), layout.columns, [&](int j) {
       places.push_back({static_cast<i32>(problem * layout.rows + i), j});

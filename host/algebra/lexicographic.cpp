@@ -17,6 +17,9 @@ int leading_place(int top_place, int bits, bool real) {
   return real ? std::max(top_place - bits, -1074) : std::max(top_place - bits, 0);
 }
 
+/// Whether a cost may have bits below this place.
+bool has_digits(bool real, i64 place) { return real || place > 0; }
+
 class face {
  public:
   face(mask_layout layout, bool real, std::vector<key_place> pairs)
@@ -24,40 +27,51 @@ class face {
 
   [[nodiscard]] const std::vector<key_place>& pairs() const { return pairs_; }
 
+  /// Whether the dense stage has settled the first component. If so, this takes its duals.
+  bool settle_first(const key_stage& dense) {
+    if (has_digits(real_, *dense.level)) return false;
+    for (int j = 0; j < layout_.columns && layout_.rows < layout_.columns; ++j)
+      slacks_[j] = dense.v[j] < 0 ? required : 0;
+    return true;
+  }
+
   /// The first component's first stage is already in `out`.
-  void solve(const executor& on, int component, std::span<const i64> keys, key_solution& out) {
+  void solve(const executor& on, int component, std::span<i64> keys, bool is_last,
+             key_solution& out) {
     const int bits = digit_bits(layout_.rows);
-    costs_.clear();
-    int top = -4096;
-    for (const i64 key : keys)
-      top = std::max(top, costs_.emplace_back(binary_of_key(key, real_)).top_place());
-    int place = component == 0 ? static_cast<int>(*out.stages[0].level)
-                               : leading_place(top, bits - 1, real_);
-    reduced_.clear();
-    for (const binary_number& cost : costs_) reduced_.push_back(cost.above(place));
+    keys_ = keys;
+    i64 size = 0;
+    for (const i64 key : keys) size = std::max(size, std::abs(key));
+    int place = component == 0
+                    ? static_cast<int>(*out.stages[0].level)
+                    : leading_place(binary_of_key(size, real_).top_place(), bits - 1, real_);
+    reduced_.resize(pairs_.size());
+    for (std::size_t at = 0; at < pairs_.size(); ++at) reduced_[at] = cost(at).above(place);
     if (component > 0) solve_stage(on, component, place, out);
-    for (take_duals(out.stages.back()); has_more_digits(out.column_of, place);
-         take_duals(out.stages.back())) {
+    while (has_more_digits(out.column_of, place)) {
+      take_duals(out.stages.back());
       keep([&](std::size_t at) { return reduced_[at] < 2 * layout_.rows; }, 2 * layout_.rows);
       place -= bits;
       for (std::size_t at = 0; at < pairs_.size(); ++at)
-        reduced_[at] = (reduced_[at] << bits) + costs_[at].digit(place, bits);
+        reduced_[at] = (reduced_[at] << bits) + cost(at).digit(place, bits);
       for (i64& slack : slacks_) slack = slack == required ? slack : slack << bits;
       solve_stage(on, component, place, out);
     }
-    keep([&](std::size_t at) { return reduced_[at] == 0 && costs_[at].lowest_place() >= place; },
-         1);
+    if (is_last) return;
+    take_duals(out.stages.back());
+    keep([&](std::size_t at) { return reduced_[at] == 0 && cost(at).lowest_place() >= place; }, 1);
   }
 
  private:
   /// The slack of a column that must be matched. Any other is the price of leaving its column free.
   static constexpr i64 required = -1;
 
-  [[nodiscard]] int row(std::size_t at) const { return pairs_[at].row % layout_.rows; }
+  [[nodiscard]] int row(std::size_t at) const { return pairs_[at].row - pairs_[0].row; }
+  [[nodiscard]] binary_number cost(std::size_t at) const { return binary_of_key(keys_[at], real_); }
 
   [[nodiscard]] bool has_more_digits(const std::vector<i32>& column_of, int place) const {
-    for (std::size_t at = 0; at < pairs_.size(); ++at) {
-      if (costs_[at].lowest_place() < place && column_of[row(at)] == pairs_[at].column) return true;
+    for (std::size_t at = 0; has_digits(real_, place) && at < pairs_.size(); ++at) {
+      if (column_of[row(at)] == pairs_[at].column && cost(at).lowest_place() < place) return true;
     }
     return false;
   }
@@ -67,12 +81,12 @@ class face {
     std::size_t kept = 0;
     for (std::size_t at = 0; at < pairs_.size(); ++at) {
       if (!keeps(at)) continue;
-      std::tie(pairs_[kept], costs_[kept], reduced_[kept]) =
-          std::tuple(pairs_[at], costs_[at], reduced_[at]);
+      std::tie(pairs_[kept], keys_[kept], reduced_[kept]) =
+          std::tuple(pairs_[at], keys_[at], reduced_[at]);
       ++kept;
     }
     pairs_.resize(kept);
-    costs_.resize(kept);
+
     reduced_.resize(kept);
     for (i64& slack : slacks_) slack = slack >= least_required ? required : slack;
   }
@@ -106,7 +120,7 @@ class face {
   mask_layout layout_;
   bool real_;
   std::vector<key_place> pairs_;
-  std::vector<binary_number> costs_;
+  std::span<i64> keys_;
   std::vector<i64> reduced_;
   std::vector<i64> slacks_;
 };
@@ -121,10 +135,11 @@ std::vector<u32> solve_leading_digits(const key_batch& batch, std::span<key_solu
     places.push_back(leading_place(binary_of_key(size, batch.real).top_place(),
                                    56 - static_cast<int>(std::bit_width<u32>(rows)), batch.real));
   const buffer<i32> local_places(on, places);
-  if (batch.real || std::ranges::max(places) > 0)
-    for_each_line(
-        on, batch.count * rows, columns,
-        leading_digits_line{batch.layout, batch.real, local_places.data(), batch.keys.data()});
+  const leading_digits_line digits{batch.layout, batch.real, local_places.data(),
+                                   batch.keys.data()};
+  if (has_digits(batch.real, std::ranges::max(places)))
+    on.kind() == backend::cpu ? leading_digits_in_simd(on, batch.count * rows, digits)
+                              : for_each_line(on, batch.count * rows, columns, digits);
   const buffer<status> statuses(on, batch.count);
   const buffer<i32> assignments(on, batch.count * rows);
   const buffer<i64> u(on, batch.count * rows);
@@ -147,7 +162,7 @@ std::vector<u32> solve_leading_digits(const key_batch& batch, std::span<key_solu
       out[problem] = {out[problem].valid,
                       own(column_of, rows),
                       {{0, places[problem], own(limits, rows), own(all_v, columns)}}};
-    const i64 near = batch.real || places[problem] > 0 ? 2 * rows - 1 : 0;
+    const i64 near = has_digits(batch.real, places[problem]) ? 2 * rows - 1 : 0;
     for (i64& limit : std::span(limits).subspan(problem * rows, rows))
       limit = solved ? limit + near : forbidden_key - 1;
   }
@@ -175,20 +190,21 @@ void solve_lexicographic(const key_batch& batch, std::span<key_solution> out) {
     faces[problem] = face(layout, batch.real, std::move(pairs));
   });
   const executor alone(batch.on.host().kind(), batch.count == 1 ? batch.on.threads() : 1);
-  for (int component = 0; component < batch.components; ++component) {
+  const bool settled =
+      batch.count == 1 && !faces[0].pairs().empty() && faces[0].settle_first(out[0].stages[0]);
+  for (int component = settled ? 1 : 0; component < batch.components; ++component) {
     std::vector<key_place> places;
     std::vector<i64> starts{0};
     for (const face& each : faces) {
       if (batch.count > 1) places.insert(places.end(), each.pairs().begin(), each.pairs().end());
       starts.push_back(starts.back() + std::ssize(each.pairs()));
     }
-    const std::vector<i64> keys =
-        batch.gather(batch.count > 1 ? places : faces[0].pairs(), component);
+    std::vector<i64> keys = batch.gather(batch.count > 1 ? places : faces[0].pairs(), component);
     batch.for_each_problem([&](i64 problem) {
       const i64 count = starts[problem + 1] - starts[problem];
       if (count > 0)
         faces[problem].solve(alone, component, std::span(keys).subspan(starts[problem], count),
-                             out[problem]);
+                             component + 1 == batch.components, out[problem]);
     });
   }
 }

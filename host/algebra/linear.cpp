@@ -130,8 +130,9 @@ key_batch load(const executor& on, const key_source<T>& source) {
   if (!on.on_device()) prefer_huge_pages(batch.keys.data(), batch.keys.size() * sizeof(i64));
   const buffer<i64> sizes(on, count * rows);
   sizes.clear();
-  for_each_line(on, count * rows, columns * components,
-                load_keys_line<T>{source, batch.keys.data(), sizes.data()});
+  const load_keys_line<T> job{source, batch.keys.data(), sizes.data()};
+  on.kind() == backend::cpu ? load_keys_in_simd(on, job)
+                            : for_each_line(on, count * rows, columns * components, job);
   i64 line = 0;
   for (const i64 size : sizes.to_host()) {
     i64& own = batch.sizes[line++ / rows];

@@ -79,6 +79,9 @@ struct load_keys_line {
   }
 };
 
+template <class T>
+using row_loader = void (*)(const load_keys_line<T>&, i64 line);
+
 struct key_place {
   i32 row;  ///< Among all rows of the batch.
   i32 column;
@@ -141,6 +144,11 @@ struct mark_job {
     return keys[line * layout.columns + j] <= limits[line] + (own_v ? own_v[j] : 0);
   }
 };
+
+/// The `cpu` back end's forms of those two line operations.
+template <class T>
+void load_keys_in_simd(const executor& on, const load_keys_line<T>& job);
+void leading_digits_in_simd(const executor& on, i64 lines, const leading_digits_line& job);
 
 struct key_kernels {
   void (*mark)(const executor&, const mark_job&);

@@ -39,36 +39,57 @@ zero_matcher::zero_matcher(mask_layout layout, int first_alike)
       reached_columns_(words_for(layout.columns)),
       previous_(layout.columns) {}
 
+/// The columns that a row reaches wait in the queue as a set, and are only listed when their turn
+/// comes.
 bool zero_matcher::augment_from(int start, const u32* zeros, i32* column_of, i32* row_of) {
   seen_columns_ = reached_columns_;
-  queue_.assign(1, start);
+  queue_.clear();
+  tree_rows_.clear();
   bool alike_seen = false;
-  for (std::size_t next = 0; next < queue_.size(); ++next) {
-    const int row = queue_[next];
-    if (row >= first_alike_ && std::exchange(alike_seen, true)) continue;
+  const auto augments_through = [&](int row) {
+    tree_rows_.push_back(row);
+    if (row >= first_alike_ && std::exchange(alike_seen, true)) return false;
     const u32* row_zeros = zeros + layout_.zeros_of_row(std::min(row, first_alike_));
-    for (int word = 0; word < std::ssize(seen_columns_); ++word) {
-      u32 fresh = row_zeros[word] & ~seen_columns_[word];
-      for (seen_columns_[word] |= fresh; fresh != 0; fresh &= fresh - 1) {
-        const int column = word * word_bits + std::countr_zero(fresh);
-        previous_[column] = row;
-        if (row_of[column] < 0) {
-          augment(column_of, row_of, column, [&](int j) { return previous_[j]; });
-          return true;
-        }
-        queue_.push_back(row_of[column]);
-      }
+    u32* seen = seen_columns_.data();
+    // Most rows of a large tree reach nothing new, which a loop without branches finds sooner.
+    const int words = words_for(layout_.columns);
+    u32 any = 0;
+    for (int word = 0; word < words; ++word) any |= row_zeros[word] & ~seen[word];
+    for (int word = 0; any != 0 && word < words; ++word) {
+      const u32 fresh = row_zeros[word] & ~seen[word];
+      if (fresh == 0) continue;
+      seen[word] |= fresh;
+      queue_.push_back({row, word, fresh});
+      if ((fresh & free_columns_[word]) == 0) continue;
+      const int bit = std::countr_zero(fresh & free_columns_[word]);
+      free_columns_[word] ^= 1U << bit;
+      previous_[word * word_bits + bit] = row;
+      augment(column_of, row_of, word * word_bits + bit, [&](int j) { return previous_[j]; });
+      return true;
+    }
+    return false;
+  };
+  if (augments_through(start)) return true;
+  for (std::size_t next = 0; next < queue_.size(); ++next) {  // NOLINT(*-loop-convert): it grows.
+    for (auto [row, word, bits] = queue_[next]; bits != 0; bits &= bits - 1) {
+      const int column = word * word_bits + std::countr_zero(bits);
+      previous_[column] = row;
+      if (augments_through(row_of[column])) return true;
     }
   }
   // No augmenting path can enter a tree that has none, so its marks stay valid for this step.
   reached_columns_ = seen_columns_;
-  for (const int row : queue_) set_bit(reached_rows_.data(), row);
+  for (const int row : tree_rows_) set_bit(reached_rows_.data(), row);
   return false;
 }
 
 bool zero_matcher::grow(const u32* zeros, i32* column_of, i32* row_of, u32* cover) {
   std::ranges::fill(reached_rows_, 0);
   std::ranges::fill(reached_columns_, 0);
+  free_columns_.assign(reached_columns_.size(), 0);
+  for (int j = 0; j < layout_.columns; ++j) {
+    if (row_of[j] < 0) set_bit(free_columns_.data(), j);
+  }
   bool unsolved = false;
   const bool flagged = zeros[0] != 0;
   for (int row = 0; !flagged && row < layout_.rows; ++row) {

@@ -19,6 +19,12 @@ class zero_matcher {
   bool grow(const u32* zeros, i32* column_of, i32* row_of, u32* cover);
 
  private:
+  struct reached {
+    int row;
+    int word;
+    u32 columns;
+  };
+
   /// Searches from one free row, around the rows and columns that failed searches have marked.
   bool augment_from(int start, const u32* zeros, i32* column_of, i32* row_of);
 
@@ -28,7 +34,9 @@ class zero_matcher {
   std::vector<u32> reached_columns_;
   std::vector<u32> seen_columns_;
   std::vector<i32> previous_;
-  std::vector<i32> queue_;
+  std::vector<u32> free_columns_;
+  std::vector<i32> tree_rows_;
+  std::vector<reached> queue_;
 };
 
 }  // namespace admit::detail
