@@ -15,6 +15,11 @@ struct launch_shape {
   i64 blocks;
   int threads = block_size;
   std::size_t shared_bytes = 0;
+  int layers = 1;  ///< Along y, which stops at 65,535.
+
+  [[nodiscard]] launch_shape times(int count) const {
+    return {blocks, threads, shared_bytes, count};
+  }
 
   static launch_shape for_threads(i64 count) { return {ceil_div(count, block_size)}; }
   static launch_shape for_warps(i64 count) { return for_threads(count * warp_size); }
@@ -27,7 +32,7 @@ void launch(const executor& on, void (*kernel)(Parameters...), launch_shape shap
   if (shape.blocks > infinity<i32>) check(cudaErrorInvalidConfiguration, "launching a kernel");
   const device_scope scope(on);
   cudaLaunchConfig_t config{};
-  config.gridDim = static_cast<u32>(shape.blocks);
+  config.gridDim = dim3(static_cast<u32>(shape.blocks), shape.layers);
   config.blockDim = shape.threads;
   config.dynamicSmemBytes = shape.shared_bytes;
   config.stream = on.stream();

@@ -8,6 +8,7 @@
 #include "kernels/keys.hpp"
 #include "kernels/smooth.hpp"
 #include "kernels/transform_lines.hpp"
+#include "kernels/triples.hpp"
 #include "launch.cuh"
 
 namespace admit::detail {
@@ -51,6 +52,13 @@ ADMIT_LINES(raise_line);
 ADMIT_LINES(spread_line);
 ADMIT_LINES(mask_line);
 ADMIT_LINES(round_line);
+
+ADMIT_LINES(mask_triples_line);
+ADMIT_LINES(reduce_triples_line);
+ADMIT_LINES(raise_pairs_line);
+ADMIT_LINES(advance_triples_line);
+ADMIT_LINES(mirror_triples_line);
+ADMIT_LINES(certify_triples_line);
 
 ADMIT_LINES(leading_digits_line);
 ADMIT_LINES(monoid_line<bottleneck_algebra>);

@@ -124,6 +124,7 @@ class block_reader {
 /// so low that it adds nothing to the columns.
 template <int Terms>
 __global__ void smooth_rows_kernel(smooth_state s, float temperature, int first_i, int last_i) {
+  if (Terms == 0) s = s.member(blockIdx.y);
   s.lanes = lanes;
   const auto [i, j, first] = my_strip(s, first_i);
   if (i >= last_i || j >= s.n) return;
@@ -150,6 +151,7 @@ __global__ void smooth_rows_kernel(smooth_state s, float temperature, int first_
 
 template <int Terms>
 __global__ void smooth_columns_kernel(smooth_state s, float temperature, int first_i, int last_i) {
+  if (Terms == 0) s = s.member(blockIdx.y);
   s.lanes = lanes;
   const auto [i, j, first] = my_strip(s, first_i);
   if (i >= last_i || j >= s.n) return;
@@ -173,6 +175,7 @@ __global__ void smooth_columns_kernel(smooth_state s, float temperature, int fir
 }
 
 __global__ void smooth_raise_kernel(smooth_state s, int first_i, int last_i) {
+  s = s.member(blockIdx.y);
   s.lanes = lanes;
   const auto block = static_cast<int>(thread_in_grid());
   const int i = first_i + block / s.pitch;
@@ -206,6 +209,7 @@ __device__ void reduce_leader_lines(const smooth_state& s, float temperature, in
 __global__ __launch_bounds__(leader_threads) void smooth_leaders_kernel(smooth_state s,
                                                                         float temperature,
                                                                         double* value) {
+  s = s.member(blockIdx.y);
   for (int sweep = 0; sweep < leader_sweeps; ++sweep) {
     reduce_leader_lines(s, temperature, s.pitch, 1, s.beta, s.alpha);
     reduce_leader_lines(s, temperature, 1, s.pitch, s.alpha, s.beta);
@@ -214,13 +218,14 @@ __global__ __launch_bounds__(leader_threads) void smooth_leaders_kernel(smooth_s
   double sum = 0;
   for (int q = lane_in_warp(); q < s.n; q += warp_size) sum += double{s.alpha[q]} + s.beta[q];
   sum = reduce_warp(sum, ::cuda::std::plus<>());
-  if (lane_in_warp() == 0) *value = sum;
+  if (lane_in_warp() == 0) value[blockIdx.y] = sum;
 }
 
 /// A thread block takes a square of one i's duals, and turns v over in shared memory. The
 /// exclusive-or spreads its rows and its columns over all banks.
 __global__ void smooth_advance_kernel(smooth_state s, float momentum) {
   __shared__ float turned[lanes][lanes];
+  if (s.count > 1) s = s.member(blockIdx.y);
   s.lanes = lanes;
   const u32 tiles = s.pitch / lanes;
   const auto i = static_cast<int>(blockIdx.x / tiles / tiles);
@@ -249,19 +254,21 @@ void reduce_blocks(const executor& on, const smooth_state& s, float temperature,
   const std::array columns{smooth_columns_kernel<0>, smooth_columns_kernel<1>,
                            smooth_columns_kernel<2>};
   const i64 blocks = i64{last - first} * s.pitch;
-  const auto strips = launch_shape::for_threads(blocks * (s.depth / strip));
+  const auto strips = launch_shape::for_threads(blocks * (s.depth / strip)).times(s.count);
   launch(on, rows[s.terms], strips, s, temperature, first, last);
   launch(on, columns[s.terms], strips, s, temperature, first, last);
-  launch(on, smooth_raise_kernel, launch_shape::for_threads(blocks), s, first, last);
+  launch(on, smooth_raise_kernel, launch_shape::for_threads(blocks).times(s.count), s, first, last);
 }
 
 void reduce_leaders(const executor& on, const smooth_state& s, float temperature, double* value) {
-  launch(on, smooth_leaders_kernel, {1, leader_threads}, s, temperature, value);
+  launch(on, smooth_leaders_kernel, launch_shape{1, leader_threads}.times(s.count), s, temperature,
+         value);
 }
 
 void advance(const executor& on, const smooth_state& s, float momentum) {
   const i64 tiles = s.pitch / lanes;
-  launch(on, smooth_advance_kernel, {s.n * tiles * tiles, lanes * lanes}, s, momentum);
+  launch(on, smooth_advance_kernel, launch_shape{s.n * tiles * tiles, lanes * lanes}.times(s.count),
+         s, momentum);
 }
 
 }  // namespace

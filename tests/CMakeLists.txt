@@ -1,7 +1,7 @@
 include(GoogleTest)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp support/*.cpp algebra/*.cpp cli/*.cpp io/*.cpp lap/*.cpp
-     multi_index/*.cpp qap/*.cpp)
+     multi_index/*.cpp qap/*.cpp search/*.cpp)
 if(NOT ADMIT_BUILD_CLI)
   list(FILTER sources EXCLUDE REGEX "/cli/[^/]*$")
 endif()

@@ -108,7 +108,7 @@ algebraic_result result_in(const json& report) {
 }  // namespace
 
 answer find_answer(const context& on, const algebraic_file& problem, const arguments& given) {
-  given.refuse({"--method", "--level", "--rounds", "--fixed", "--checkpoint", "--trace"},
+  given.refuse({"--rounds", "--fixed", "--checkpoint", "--trace"},
                "a linear problem with this objective");
   const auto start = std::chrono::steady_clock::now();
   const auto found = std::make_shared<algebraic_certificate>(

@@ -107,8 +107,11 @@ void add_instance_options(CLI::App& app, arguments& out) {
               {"columns", table_names::columns},
               {"both", table_names::both}},
              "Which sides of a table have names");
-  app.add_option("--fixed", out.fixed,
-                 "Axial, planar: cells that must be chosen, one to a line, counted from 0")
+  app.add_option(
+         "--fixed", out.fixed,
+         "QAP, axial, planar: pairs or cells that must be chosen, one to a line, counted from 0")
+      ->type_name("FILE");
+  app.add_option("--forbidden", out.forbidden, "QAP: pairs that must not be chosen, likewise")
       ->type_name("FILE");
   add_cost(app, "--forbidden-cost", out.rules.forbidden_cost,
            "LAP: this cost and every worse one forbid their pair");
@@ -139,7 +142,9 @@ void add_solver_options(CLI::App& app, arguments& out) {
       {{"auto", engine::automatic}, {"covering", engine::covering}, {"fused", engine::fused}},
       "The solver of linear problems and subproblems");
   app.add_flag("--trace", out.trace, "LAP: print each transformation of --engine covering");
-  app.add_option("--level", "The level of the bound")->check(CLI::IsMember({"1"}));
+  add_choice<std::optional<int>>(
+      app, "--level", out.level, {{"1", 1}, {"2", 2}},
+      "QAP: the level of the bound; by default 1, or in a search as each gap suggests");
   add_number(app, "--rounds", out.rounds, std::int64_t{0}, "Plan for this many rounds");
   add_number(app, "--time-limit", out.control.time_limit, 0.0, "Plan to end within these seconds");
   add_number(app, "--threads", out.threads, 0, "Host threads; by default all cores");
@@ -157,6 +162,12 @@ void add_search_options(CLI::App& app, arguments& out) {
       ->type_name("FILE");
   add_number(app, "--checkpoint-interval", out.search.checkpoint_interval, 0.0,
              "Seconds between saves; 60 by default");
+  add_number(app, "--iterations", out.iterations, std::int64_t{0},
+             "QAP: the moves of the tabu search; 0 switches it off");
+  app.add_flag("--no-branch", out.no_branch, "QAP: stop after the tabu search and the root bound");
+  app.add_option("--start", out.start, "QAP: a known solution, as a .sln file")->type_name("FILE");
+  app.add_option("--solution", out.solution, "QAP: write the answer there, as a .sln file")
+      ->type_name("FILE");
   out.search.on_save_failure = print_message;
 }
 
@@ -216,7 +227,12 @@ std::optional<arguments> parse_arguments(int argc, const char* const* argv) {
   return out;
 }
 
-void arguments::refuse(std::initializer_list<const char*> unusable, const std::string& kind) const {
+void arguments::refuse(std::initializer_list<const char*> unusable, const std::string& kind,
+                       bool is_qap) const {
+  if (!is_qap)
+    refuse({"--method", "--level", "--forbidden", "--iterations", "--no-branch", "--start",
+            "--solution"},
+           kind, true);
   for (const char* flag : unusable) {
     if (flags.contains(flag)) throw input_error(flag + (" does not apply to " + kind));
   }

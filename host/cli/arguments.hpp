@@ -23,6 +23,7 @@ struct arguments {
   std::optional<problem_kind> problem;  ///< Nothing if it is to be inferred.
   objective_kind objective = objective_kind::sum;
   std::string fixed;
+  std::string forbidden;
   bool nan_forbids = false;
   table_names names = table_names::automatic;
   lap_rules rules;  ///< Its sense serves all kinds.
@@ -35,6 +36,11 @@ struct arguments {
   std::optional<std::int64_t> rounds;
   run_control control;
   search_options search;
+  std::optional<int> level;
+  std::optional<std::int64_t> iterations;
+  bool no_branch = false;
+  std::string start;
+  std::string solution;
 
   bool trace = false;
   std::string certificate;
@@ -48,8 +54,9 @@ struct arguments {
   std::string output = "-";
 
   std::set<std::string> flags;  ///< The long names of the options that were given.
-  /// Throws `input_error` if one of these was.
-  void refuse(std::initializer_list<const char*> unusable, const std::string& kind) const;
+  /// Throws `input_error` if one of these was, or unless `is_qap` one that only a QAP takes.
+  void refuse(std::initializer_list<const char*> unusable, const std::string& kind,
+              bool is_qap = false) const;
 };
 
 /// Returns nothing after printing the help or the version. Bad usage throws `input_error`.

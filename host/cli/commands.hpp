@@ -33,6 +33,7 @@ struct answer {
   json report;
   std::function<void(const std::string& path)> write_certificate;
   std::function<check_outcome()> check;
+  std::function<void(const std::string& path)> write_solution{};
 };
 
 /// The context, the instance and the arguments must outlive the answer.
@@ -54,6 +55,22 @@ void describe_run(const context& on, const arguments& given, const Result& resul
   }
   report.update(
       {{"stopped", to_string(result.stopped)}, {"seconds", rounded_seconds(result.seconds)}});
+}
+
+/// The keys that every bound and search starts with.
+template <class Result>
+json describe_outcome(const Result& result, const json& assignment) {
+  const bool infeasible = result.status == status::infeasible;
+  return {{"status", to_string(result.status)},
+          {"bound", infeasible ? json() : to_json(result.bound)},
+          {"objective", to_json(result.objective)},
+          {"assignment", result.objective ? assignment : json()}};
+}
+
+/// Adds what a search's certificate does and does not prove.
+inline void describe_root(const json& root_bound, json& report) {
+  report["root_bound"] = report["status"] == "infeasible" ? json() : root_bound;
+  report["certifies"] = "the assignment's value and the root bound, not the tree";
 }
 
 inline std::string what_is_verified(bool whole_bound) {

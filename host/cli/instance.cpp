@@ -57,6 +57,17 @@ multi_index_problem fitted(const multi_index_problem& problem, const std::string
   return fixed.empty() ? problem : problem.with_fixed(read_cells(fixed, problem.extents()));
 }
 
+qap_problem fitted(const qap_problem& problem, const arguments& given) {
+  const auto pairs_in = [&](const std::string& path) {
+    std::vector<std::pair<int, int>> pairs;
+    if (path.empty()) return pairs;
+    for (const auto& cell : read_cells(path, {problem.size(), problem.size()}))
+      pairs.emplace_back(cell[0], cell[1]);
+    return pairs;
+  };
+  return problem.restricted(pairs_in(given.fixed), pairs_in(given.forbidden));
+}
+
 template <class T>
 dense_costs<double> with_values(const dense_costs<T>& old, std::vector<double> values) {
   return {old.count, old.rows, old.columns, std::move(values)};
@@ -142,7 +153,7 @@ instance read_instance(const arguments& given) {
     const problem_kind kind = given.problem ? *given.problem : kind_of(array, given.objective);
     const bool vectors = given.objective == objective_kind::lexicographic;
     require_supported(kind, given, false);
-    if (kind == problem_kind::qap) return read_qap(array, options);
+    if (kind == problem_kind::qap) return fitted(read_qap(array, options), given);
     if (kind == problem_kind::lap)
       return linear_instance(read_lap(array, options, vectors), given,
                              vectors && !array.shape().empty() ? array.shape().back() : 1);
@@ -154,7 +165,7 @@ instance read_instance(const arguments& given) {
   const problem_kind kind = given.problem ? *given.problem : kind_of(text, name);
   require_supported(kind, given, true);
   if (kind == problem_kind::lap) return linear_instance(read_lap_text(text, name, options), given);
-  if (kind == problem_kind::qap) return read_qaplib(std::move(text), name, options);
+  if (kind == problem_kind::qap) return fitted(read_qaplib(std::move(text), name, options), given);
   return cube_instance({read_multi_index_text(text, name, form_of(kind), options)}, given);
 }
 

@@ -137,7 +137,7 @@ class lap_job {
 }  // namespace
 
 answer find_answer(const context& on, const lap_file& file, const arguments& given) {
-  given.refuse({"--method", "--level", "--rounds", "--fixed", "--checkpoint"}, "a linear problem");
+  given.refuse({"--rounds", "--fixed", "--checkpoint"}, "a linear problem");
   const auto run = [&]<class Costs>(const Costs& costs) {
     const auto job = std::make_shared<lap_job<Costs>>(on, file, costs, given);
     return answer{job->report(), [job](const std::string& path) { job->write(path); },

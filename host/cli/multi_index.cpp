@@ -83,9 +83,8 @@ std::vector<std::int32_t> flat_assignment(const json& result) {
 }
 
 multi_index_options cube_options(const arguments& given) {
-  given.refuse(
-      {"--unmatched-cost", "--forbidden-cost", "--partial", "--trace", "--method", "--level"},
-      "an axial or planar problem");
+  given.refuse({"--unmatched-cost", "--forbidden-cost", "--partial", "--trace"},
+               "an axial or planar problem");
   return {given.rules.sense, given.engine, given.rounds, given.seed, given.control, given.search};
 }
 
@@ -96,13 +95,9 @@ answer find_answer(const context& on, const multi_index_problem& problem, const 
   const bool searches = given.command == command::solve;
   const auto result = std::make_shared<multi_index_result>(
       searches ? solve(on, problem, watched) : lower_bound(on, problem, watched));
-  const bool infeasible = result->status == status::infeasible;
-  json report{{"status", to_string(result->status)},
-              {"bound", infeasible ? json() : to_json(result->bound)},
-              {"objective", to_json(result->objective)},
-              {"assignment", result->objective ? nested(problem, result->assignment) : json()},
-              {"problem", form_name(problem)}};
-  if (searches) report["root_bound"] = infeasible ? json() : to_json(result->root_bound);
+  json report = describe_outcome(*result, nested(problem, result->assignment));
+  report["problem"] = form_name(problem);
+  if (searches) describe_root(to_json(result->root_bound), report);
   describe_run(on, given, *result, report);
   return {report,
           [result](const std::string& path) { write_certificate(path, result->certificate); },

@@ -18,6 +18,9 @@ constexpr double tolerance = 0.005;
 /// counts as n / 2 smoothed ones.
 constexpr double reference_budget = 1.2e9;
 
+/// Up to this size, it repeats a search.
+constexpr int reference_search_size = 12;
+
 bool agree(const qap_problem& problem, qap_method method, const qap_bound_result& ours,
            const qap_bound_result& reference) {
   if (method != qap_method::smooth) return ours.bound == reference.bound;
@@ -38,12 +41,14 @@ std::string plan_comparison(const qap_problem& problem, const qap_bound_result& 
   options.control = {};
   if (options.method == qap_method::glb && result.stopped == stop_reason::finished) return {};
   const double n = std::max(problem.size(), 1);
-  const double round = std::pow(n, 4) * (options.method == qap_method::smooth ? 1 : n / 2);
+  const double round =
+      std::pow(n, options.level == 2 ? 6 : 4) * (options.method == qap_method::smooth ? 1 : n / 2);
   const double affordable = std::floor((reference_budget - std::pow(n, 5) / 4) / round);
   if (!clocked && static_cast<double>(result.rounds) <= affordable) return {};
   options.rounds = static_cast<std::int64_t>(std::clamp<double>(affordable, 0, result.rounds));
   if (*options.rounds > 0) return message(" on a run of ", *options.rounds, " rounds");
   options.method = qap_method::glb;
+  options.level = 1;
   return " on the Gilmore-Lawler bound";
 }
 
@@ -73,6 +78,23 @@ check_outcome check_bound(const context& on, const qap_problem& problem, qap_bou
       account += message(", tolerance ", 100 * tolerance, "%");
   }
   return {passed, account};
+}
+
+check_outcome check_solution(const context& on, const qap_problem& problem, sense goal,
+                             const qap_solve_result& result) {
+  const verification proof = verify(problem, result.certificate);
+  if (!proof.valid) return {false, "the certificate is not valid: " + proof.reason};
+  if (proof.bound != result.root_bound || proof.objective != result.objective)
+    return {false, "the certificate proves " + proof.bound.to_string()};
+  const std::string verified = what_is_verified(result.bound == result.root_bound);
+  if (on.backend() == backend::reference || result.status != status::optimal ||
+      !problem.is_integer() || problem.size() > reference_search_size)
+    return {true, verified};
+  const qap_solve_result reference =
+      solve(context::reference(), problem, {.sense = goal, .iterations = 0});
+  if (reference.objective == result.objective)
+    return {true, verified + "; the reference's search agrees"};
+  return {false, "the reference's search finds " + reference.bound.to_string()};
 }
 
 }  // namespace admit::cli

@@ -8,4 +8,7 @@ namespace admit::cli {
 check_outcome check_bound(const context& on, const qap_problem& problem, qap_bound_options options,
                           const qap_bound_result& result);
 
+check_outcome check_solution(const context& on, const qap_problem& problem, sense goal,
+                             const qap_solve_result& result);
+
 }  // namespace admit::cli

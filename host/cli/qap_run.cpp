@@ -4,40 +4,58 @@
 namespace admit::cli {
 namespace {
 
-json describe(const qap_bound_result& result, const context& on, sense goal) {
-  return {{"status", to_string(result.status)},
-          {"bound", result.status == status::infeasible ? json() : to_json(result.bound)},
-          {"objective", to_json(result.objective)},
-          {"assignment", result.objective ? json(result.assignment) : json()},
-          {"sense", to_string(goal)},
-          {"device", to_string(on.backend())},
-          {"rounds", result.rounds},
-          {"stopped", to_string(result.stopped)},
-          {"seconds", rounded_seconds(result.seconds)},
-          {"exact_seconds", rounded_seconds(result.exact_seconds)}};
+answer find_bound(const context& on, const qap_problem& problem, const arguments& given) {
+  const qap_bound_options options{given.method, given.engine,  given.rules.sense,
+                                  given.rounds, given.control, given.level.value_or(1)};
+  qap_bound_options watched = options;
+  const terminal_session session(watched.control, given.quiet);
+  const auto result = std::make_shared<qap_bound_result>(lower_bound(on, problem, watched));
+  json report = describe_outcome(*result, result->assignment);
+  describe_run(on, given, *result, report);
+  report["exact_seconds"] = rounded_seconds(result->exact_seconds);
+  return {report,
+          [result](const std::string& path) { write_certificate(path, result->certificate); },
+          [&on, &problem, options, result] { return check_bound(on, problem, options, *result); }};
 }
 
-qap_bound_result bound_with_progress(const context& on, const qap_problem& problem,
-                                     qap_bound_options options, bool quiet) {
-  const terminal_session session(options.control, quiet);
-  return lower_bound(on, problem, options);
+/// Its stated value only serves to find the file's convention.
+std::vector<std::int32_t> known_solution(const qap_problem& problem, const std::string& path) {
+  if (path.empty()) return {};
+  const solution_check found = verify(problem, read_qap_solution(path));
+  if (!found.objective) throw input_error(path + ": " + found.reason);
+  return found.assignment;
+}
+
+answer find_solution(const context& on, const qap_problem& problem, const arguments& given) {
+  qap_solve_options options{
+      given.rules.sense, given.method,     given.level, given.rounds,
+      given.iterations,  !given.no_branch, given.seed,  known_solution(problem, given.start),
+      given.control,     given.search};
+  const terminal_session session(options.control, given.quiet);
+  const auto result = std::make_shared<qap_solve_result>(solve(on, problem, options));
+  json report = describe_outcome(*result, result->assignment);
+  describe_root(to_json(result->root_bound), report);
+  report["iterations"] = result->iterations;
+  describe_run(on, given, *result, report);
+  const auto write_solution = [result](const std::string& path) {
+    if (!result->objective)
+      return print_message(path + ": not written, since there is no assignment");
+    write_qap_solution(path, *result->objective, result->assignment);
+  };
+  return {report,
+          [result](const std::string& path) { write_certificate(path, result->certificate); },
+          [&on, &problem, &given, result] {
+            return check_solution(on, problem, given.rules.sense, *result);
+          },
+          write_solution};
 }
 
 }  // namespace
 
 answer find_answer(const context& on, const qap_problem& problem, const arguments& given) {
-  given.refuse({"--unmatched-cost", "--forbidden-cost", "--partial", "--trace", "--fixed"},
-               "a QAP");
-  if (given.command == command::solve)
-    throw input_error(
-        "this is a QAP, which only the command bound takes; for a batch give --problem lap");
-  const qap_bound_options options{given.method, given.engine, given.rules.sense, given.rounds,
-                                  given.control};
-  const auto result =
-      std::make_shared<qap_bound_result>(bound_with_progress(on, problem, options, given.quiet));
-  return {describe(*result, on, options.sense),
-          [result](const std::string& path) { write_certificate(path, result->certificate); },
-          [&on, &problem, options, result] { return check_bound(on, problem, options, *result); }};
+  given.refuse({"--unmatched-cost", "--forbidden-cost", "--partial", "--trace"}, "a QAP", true);
+  return given.command == command::solve ? find_solution(on, problem, given)
+                                         : find_bound(on, problem, given);
 }
 
 }  // namespace admit::cli

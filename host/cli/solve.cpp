@@ -14,16 +14,23 @@ context open_device(const arguments& given) {
   return context::cuda_with_own_stream({.device = given.device_index, .threads = given.threads});
 }
 
-/// A long run must not end with nowhere to put its proof.
-void require_certificate_path(const arguments& given) {
-  if (given.certificate.empty()) return;
-  if (given.certificate == "-")
-    throw input_error("--certificate: the proof is binary and needs a file");
-  if (std::error_code ignored;
-      std::filesystem::equivalent(given.file, given.certificate, ignored)) {
-    throw input_error(given.certificate + ": the certificate would overwrite the instance");
+/// A long run must not end with nowhere to put its results.
+void require_output_paths(const arguments& given) {
+  std::vector<std::filesystem::path> taken{given.file, given.fixed, given.forbidden};
+  for (const auto& [what, path] : {std::pair("certificate", given.certificate),
+                                   {"solution", given.solution},
+                                   {"checkpoint", given.search.checkpoint.string()}}) {
+    if (path.empty()) continue;
+    if (path == "-") throw input_error(std::string("--") + what + " needs a file");
+    for (const std::filesystem::path& other : taken) {
+      if (std::error_code ignored;
+          other == path || std::filesystem::equivalent(other, path, ignored)) {
+        throw input_error(path + ": the " + what + " would overwrite " +
+                          (other == given.file ? "the instance" : "another of the files given"));
+      }
+    }
+    detail::require_writable(taken.emplace_back(path));
   }
-  detail::require_writable(given.certificate);
 }
 
 answer answer_naming_the_file(const context& on, const instance& problem, const arguments& given) {
@@ -40,13 +47,14 @@ answer answer_naming_the_file(const context& on, const instance& problem, const 
 
 exit_status run_solver(const arguments& given) {
   const context on = open_device(given);
-  require_certificate_path(given);
+  require_output_paths(given);
   const instance problem = read_instance(given);
   answer found = answer_naming_the_file(on, problem, given);
 
   check_outcome check{true, {}};
   try {
     if (!given.certificate.empty()) found.write_certificate(given.certificate);
+    if (!given.solution.empty()) found.write_solution(given.solution);
     if (given.check) check = found.check();
   } catch (const std::exception&) {
     print_result(found.report, given.json);

@@ -21,9 +21,10 @@ struct cost_facts {
   std::string positive_infinity{};
   std::string negative_infinity{};
   u64 fingerprint = 0;
+  bool restricted = false;  ///< Entries were forbidden afterwards, in either sense.
 
   [[nodiscard]] bool has_forbidden() const {
-    return !positive_infinity.empty() || !negative_infinity.empty();
+    return restricted || !positive_infinity.empty() || !negative_infinity.empty();
   }
   /// Why the objective has no optimum in this sense, or "".
   [[nodiscard]] std::string unbounded(sense goal) const {

@@ -215,6 +215,32 @@ qap_problem qap_problem::koopmans_beckmann(view<const double, 2> a, view<const d
 qap_problem qap_problem::lawler(view<const i64, 4> d) { return from_array(d); }
 qap_problem qap_problem::lawler(view<const double, 4> d) { return from_array(d); }
 
+qap_problem qap_problem::restricted(const std::vector<std::pair<int, int>>& fixed,
+                                    const std::vector<std::pair<int, int>>& forbidden) const {
+  const i64 n = size();
+  const auto restrict = [&]<class T>(qap_arrays<T> arrays) {
+    if (arrays.d.empty()) arrays.linear.resize(n * n);
+    const auto forbid = [&](i64 i, i64 j) {
+      if (std::min(i, j) < 0 || std::max(i, j) >= n)
+        throw input_error(message("the pair (", i, ", ", j, ") is outside 0..", n - 1));
+      (arrays.d.empty() ? arrays.linear[i * n + j] : arrays.d[(i * n + j) * (n * n + 1)]) =
+          infinity<T>;
+    };
+    for (const auto& [i, j] : forbidden) forbid(i, j);
+    for (const auto& [i, j] : fixed) {
+      if (std::min(i, j) < 0 || std::max(i, j) >= n) forbid(i, j);
+      for (i64 other = 0; other < n; ++other) {
+        if (other != j) forbid(i, other);
+        if (other != i) forbid(other, j);
+      }
+    }
+    qap_storage problem{static_cast<const cost_facts&>(*storage_), size(), form()};
+    problem.restricted = true;
+    return seal(std::move(problem), std::move(arrays));
+  };
+  return fixed.empty() && forbidden.empty() ? *this : std::visit(restrict, storage_->arrays);
+}
+
 int qap_problem::size() const { return storage_->n; }
 qap_form qap_problem::form() const { return storage_->form; }
 bool qap_problem::is_integer() const { return storage_->is_integer(); }

@@ -13,7 +13,7 @@
 namespace admit::detail {
 
 enum class record_kind : std::uint8_t {
-  qap_level_1 = 1,
+  qap = 1,
   lap = 2,
   multi_index = 3,
   checkpoint = 4,

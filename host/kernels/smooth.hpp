@@ -75,6 +75,21 @@ struct smooth_state : smooth_layout {
   float* raised = nullptr;    ///< Plain (i, j): the leaders with their blocks' duals.
   float* alpha = nullptr;     ///< The duals of the leader matrix.
   float* beta = nullptr;
+
+  /// A device may take several problems with stored pairs, whose arrays lie this far apart.
+  int count = 1;
+  i64 cost_stride = 0;
+  i64 dual_stride = 0;
+
+  [[nodiscard]] ADMIT_HOST_DEVICE smooth_state member(i64 at) const {
+    smooth_state own = *this;
+    own.pairs += at * cost_stride;
+    own.leaders += at * cost_stride;
+    const auto move = [offset = at * dual_stride](auto*&... arrays) { ((arrays += offset), ...); };
+    move(own.u, own.v, own.last_u, own.last_v, own.mirror_u, own.mirror_v, own.scratch, own.raised,
+         own.alpha, own.beta);
+    return own;
+  }
 };
 
 /// A round is these three, in order.
@@ -98,16 +113,19 @@ struct smooth_kernels {
   static smooth_kernels cuda();
 };
 
-/// A line operation that masks v before the first round. A line is (i, l).
+/// A line operation that masks v, which must be 0, before the first round. A line is (member, i).
 struct mask_line {
   smooth_state state;
 
   ADMIT_HOST_DEVICE void operator()(i64 line, share mine) const {
-    const i64 i = line / state.depth;
-    const i64 l = line % state.depth;
-    for (int j = mine.first; j < state.pitch; j += mine.step) {
-      const i64 at = state.tiled(i, l, j);
-      state.v[at] = state.last_v[at] = l == j || l >= state.n ? masked_dual : 0;
+    const smooth_state own = state.member(line / state.n);
+    for (int j = mine.first; j < own.pitch; j += mine.step) {
+      const i64 first = own.tiled(line % own.n, 0, j);
+      const auto mask = [&](i64 l) {
+        own.v[first + l * own.lanes] = own.last_v[first + l * own.lanes] = masked_dual;
+      };
+      if (j < own.n) mask(j);
+      for (int l = own.n; l < own.depth; ++l) mask(l);
     }
   }
 };

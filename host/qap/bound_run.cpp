@@ -1,9 +1,11 @@
 #include "qap/bound_run.hpp"
 
+#include <cmath>
 #include <utility>
 
 #include "core/access.hpp"
 #include "qap/descent.hpp"
+#include "qap/population.hpp"
 #include "verify/conclusion.hpp"
 
 namespace admit::detail {
@@ -34,10 +36,31 @@ leader_optimum bound_run::record(leader_optimum optimum, double start) {
     pass.download(best_.block_rows, best_.block_columns);
     best_.leader_rows = optimum.alpha;
     best_.leader_columns = optimum.beta;
+    rests = optimum.rests;
   }
-  exact_seconds_ += clock.elapsed() - start;
+  improve(optimum.assignment, start);
+  return optimum;
+}
 
-  std::vector<i32> permutation = optimum.assignment;
+void bound_run::record(qap_certificate duals, std::vector<i32> permutation, double start) {
+  if (const i128 total = total_of(duals); total > best_total_) {
+    best_total_ = total;
+    duals.assignment = std::move(best_.assignment);
+    best_ = std::move(duals);
+  }
+  improve(std::move(permutation), start);
+}
+
+void bound_run::search_assignments() {
+  population heuristic(on.host(), costs, access::storage_of(problem_), 0);
+  while (heuristic.iterations < 10 * std::pow(costs.n(), 3) && !settled() && !clock.must_stop()) {
+    std::vector<i32> found = heuristic.breed(infinity<i64>);
+    improve(std::move(found), clock.elapsed());
+  }
+}
+
+void bound_run::improve(std::vector<i32> permutation, double start) {
+  exact_seconds_ += clock.elapsed() - start;
   const i128 value = descend(costs, permutation);
   if (value < least_value_ && problem_.objective(permutation)) {
     least_value_ = value;
@@ -45,7 +68,6 @@ leader_optimum bound_run::record(leader_optimum optimum, double start) {
   }
   proved_ = conclude(problem_, best_);
   report();
-  return optimum;
 }
 
 bool bound_run::settled() const {

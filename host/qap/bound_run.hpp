@@ -16,6 +16,16 @@ class bound_run {
   leader_optimum certify_without_symmetrizing();
   leader_optimum certify(effort how);
 
+  /// Keeps a level-2 bound if it is the best so far.
+  void record(qap_certificate duals, std::vector<i32> permutation, double start);
+  /// A short tabu search, for a bound that is dear enough to repay it.
+  void search_assignments();
+  [[nodiscard]] const qap_certificate& best() const { return best_; }
+  /// A value that some permutation reaches, or that none passes.
+  [[nodiscard]] i64 cutoff() const {
+    return static_cast<i64>(std::min<i128>(least_value_, best_total_ + costs.limit()));
+  }
+
   /// Whether the status is `optimal` or `infeasible`.
   [[nodiscard]] bool settled() const;
   /// The best permutation's value less the best bound, in fixed point.
@@ -26,14 +36,16 @@ class bound_run {
   qap_bound_result finish(stop_reason reason);
 
   const executor& on;
-  const std::optional<i64> round_limit;
+  std::optional<i64> round_limit;
   run_clock clock;
   const fixed_costs costs;
   exact_pass pass;
   i64 rounds = 0;
+  std::vector<i64> rests;  ///< The reduced leaders of the best level-1 bound.
 
  private:
   leader_optimum record(leader_optimum optimum, double start);
+  void improve(std::vector<i32> permutation, double start);
 
   const qap_problem& problem_;
   qap_certificate best_;
@@ -46,5 +58,6 @@ class bound_run {
 /// The methods. Each starts from a run that holds the Gilmore-Lawler bound.
 stop_reason ascend_exactly(bound_run& run, leader_optimum start);
 stop_reason ascend_smoothly(bound_run& run);
+stop_reason ascend_at_level_two(bound_run& run);
 
 }  // namespace admit::detail

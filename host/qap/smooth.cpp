@@ -3,6 +3,7 @@
 
 #include "qap/bound_run.hpp"
 #include "qap/cooling.hpp"
+#include "qap/level_two.hpp"
 #include "qap/smooth_rounds.hpp"
 
 namespace admit::detail {
@@ -10,25 +11,71 @@ namespace {
 
 constexpr i64 default_round_limit = 4000;
 constexpr i64 rounds_per_step = smooth_rounds::history;
-/// A quick pass keeps the reported bound fresh. It comes after this many rounds, and at each
-/// double.
-constexpr i64 first_certificate = 8 * rounds_per_step;
 
 /// What the last pass costs, in rounds, with quick and with full effort.
 constexpr double quick_pass_rounds = 8;
 constexpr double full_pass_rounds = 30;
 
+/// A level has rounds, and an exact pass.
+class first_level : public smooth_rounds {
+ public:
+  explicit first_level(bound_run& run) : smooth_rounds(run.on, run.costs), run_(run) {}
+
+  /// A quick pass keeps the reported bound fresh.
+  static i64 next_certificate(i64 round) { return std::max(2 * round, 8 * rounds_per_step); }
+  void certify(effort how) {
+    propose(run_.pass.duals());
+    run_.certify(how);
+  }
+
+ private:
+  bound_run& run_;
+};
+
+/// It works on what the best level-1 duals leave.
+class second_level {
+ public:
+  explicit second_level(bound_run& run)
+      : run_(run),
+        first_(run.best()),
+        root_(residual::of(run.on.host(), run.costs, first_, run.cutoff())),
+        rounds_(run.on, run.on.host(), root_, root_.units(run.cutoff())) {}
+
+  /// Small instances are often closed long before the ascent is cold.
+  static i64 next_certificate(i64 round) {
+    return round + std::max(2 * rounds_per_step, round / 4);
+  }
+  bool run(float temperature, const std::function<bool()>& /*abandon*/) {
+    rounds_.run(temperature);
+    values_[done_++ % rounds_per_step] = rounds_.value();
+    return true;
+  }
+  [[nodiscard]] const std::vector<double>& values() const { return values_; }
+  [[nodiscard]] double unit() const { return std::ldexp(rounds_.unit, root_.shift); }
+  void certify(effort /*how*/) {
+    const double start = run_.clock.elapsed();
+    if (const auto proof = rounds_.certify())
+      run_.record(composed(first_, root_, *proof), proof->first.assignment, start);
+  }
+
+ private:
+  bound_run& run_;
+  qap_certificate first_;
+  residual root_;
+  level_two_rounds rounds_;
+  std::vector<double> values_ = std::vector<double>(rounds_per_step);
+  i64 done_ = 0;
+};
+
+template <class Level>
 class smooth_ascent {
  public:
   explicit smooth_ascent(bound_run& run)
-      : run_(run),
-        rounds_(run.on, run.costs),
-        cooling_(run.costs.n()),
-        start_(run.clock.elapsed()) {}
+      : run_(run), rounds_(run), cooling_(run.costs.n()), start_(run.clock.elapsed()) {}
 
   stop_reason ascend() {
     const stop_reason reason = iterate();
-    if (run_.rounds > 0 && !run_.settled()) certify(effort::full);
+    if (run_.rounds > 0 && !run_.settled()) rounds_.certify(effort::full);
     return run_.clock.interrupted() ? stop_reason::interrupted : reason;
   }
 
@@ -48,8 +95,8 @@ class smooth_ascent {
         return affordable < 2 * rounds_per_step ? stop_reason::time_limit : stop_reason::finished;
       }
       if (run_.rounds == next_certificate_ && run_.rounds < limit) {
-        certify(effort::quick);
-        next_certificate_ *= 2;
+        rounds_.certify(effort::quick);
+        next_certificate_ = Level::next_certificate(run_.rounds);
       }
     }
   }
@@ -74,24 +121,31 @@ class smooth_ascent {
            std::clamp(all / 5, quick_pass_rounds, full_pass_rounds);
   }
 
-  void certify(effort how) {
-    rounds_.propose(run_.pass.duals());
-    run_.certify(how);
-  }
-
   bound_run& run_;
-  smooth_rounds rounds_;
+  Level rounds_;
   cooling cooling_;
   double start_;
   double round_seconds_ = 0;
-  i64 next_certificate_ = first_certificate;
+  i64 next_certificate_ = Level::next_certificate(0);
 };
 
 }  // namespace
 
 stop_reason ascend_smoothly(bound_run& run) {
   if (const auto reason = run.must_stop()) return *reason;
-  return smooth_ascent(run).ascend();
+  return smooth_ascent<first_level>(run).ascend();
+}
+
+/// The rounds of level 1 are too cheap to count.
+stop_reason ascend_at_level_two(bound_run& run) {
+  const std::optional<i64> limit =
+      std::exchange(run.round_limit, std::min<i64>(run.round_limit.value_or(200), 200));
+  ascend_smoothly(run);
+  run.search_assignments();
+  run.round_limit = limit;
+  run.rounds = 0;
+  if (const auto reason = run.must_stop()) return *reason;
+  return smooth_ascent<second_level>(run).ascend();
 }
 
 }  // namespace admit::detail

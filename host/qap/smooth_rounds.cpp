@@ -38,7 +38,7 @@ smooth_rounds::smooth_rounds(const executor& on, const fixed_costs& costs)
   s.raised = zeroed(layout.square_size());
   s.alpha = zeroed(layout.pitch);
   s.beta = zeroed(layout.pitch);
-  for_each_line(on, i64{layout.n} * layout.depth, layout.pitch, mask_line{state_});
+  for_each_line(on, layout.n, layout.pitch, mask_line{state_});
 }
 
 memory_need smooth_rounds::memory(const executor& on, int n, qap_form form) {

@@ -8,12 +8,16 @@
 
 namespace admit::detail {
 
-verification conclude(const qap_problem& problem, const qap_certificate& certificate) {
-  const qap_storage& storage = access::storage_of(problem);
+i128 total_of(const qap_certificate& certificate) {
   const auto sum = [](const auto& duals) {
     return std::accumulate(duals.begin(), duals.end(), i128{0});
   };
-  const i128 total = sum(certificate.leader_rows) + sum(certificate.leader_columns);
+  return sum(certificate.leader_rows) + sum(certificate.leader_columns);
+}
+
+verification conclude(const qap_problem& problem, const qap_certificate& certificate) {
+  const qap_storage& storage = access::storage_of(problem);
+  const i128 total = total_of(certificate);
   const int sign = certificate.sense == sense::minimize ? 1 : -1;
 
   verification proved{.valid = true, .status = status::bounded};

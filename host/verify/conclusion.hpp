@@ -15,4 +15,7 @@ verification conclude(const qap_problem& problem, const qap_certificate& certifi
 verification conclude(const multi_index_problem& problem,
                       const multi_index_certificate& certificate, i128 total);
 
+/// Σα + Σβ.
+i128 total_of(const qap_certificate& certificate);
+
 }  // namespace admit::detail

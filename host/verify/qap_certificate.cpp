@@ -33,6 +33,10 @@ class inequalities {
     for (i64 k = 0; k < n_; ++k) {
       for (i64 i = 0; i < k; ++i) {
         if (std::string found = pair_fault(i, k); !found.empty()) return found;
+        for (i64 p = k + 1; p < n_ && !proof_.pair_rows.empty(); ++p) {
+          if (!triples_hold(i, k, p))
+            return message("the duals exceed the cost of a triple of ", i, ", ", k, " and ", p);
+        }
       }
     }
     return {};
@@ -64,13 +68,40 @@ class inequalities {
   [[nodiscard]] std::string pair_fault(i64 i, i64 k) const {
     for (i64 j = 0; j < n_; ++j) {
       for (i64 l = 0; l < n_; ++l) {
-        const i128 taken = u(i, j, k) + v(i, j, l) + u(k, l, i) + v(k, l, j);
+        i128 taken = u(i, j, k) + v(i, j, l) + u(k, l, i) + v(k, l, j);
+        for (i64 q = 0, first = pair_at(i, j, k, l); q < n_ && !proof_.pair_rows.empty(); ++q) {
+          taken -= i128{q == i || q == k ? 0 : proof_.pair_rows[first + q]} +
+                   (q == j || q == l ? 0 : proof_.pair_columns[first + q]);
+        }
         if (l != j && taken > cost(i, j, k, l) + cost(k, l, i, j)) {
           return message("the duals exceed the cost of ", i, " -> ", j, " with ", k, " -> ", l);
         }
       }
     }
     return {};
+  }
+
+  [[nodiscard]] i64 pair_at(i64 i, i64 j, i64 k, i64 l) const {
+    return (((k * (k - 1) / 2 + i) * n_ + j) * n_ + l) * n_;
+  }
+
+  /// For i < k < p.
+  [[nodiscard]] bool triples_hold(i64 i, i64 k, i64 p) const {
+    const auto taken = [&](i64 first, i64 row, i64 column) {
+      return i128{proof_.pair_rows[first + row]} + proof_.pair_columns[first + column];
+    };
+    for (i64 at = 0; at < n_ * n_; ++at) {
+      const i64 j = at / n_;
+      const i64 l = at % n_;
+      for (i64 q = 0; l != j && q < n_; ++q) {
+        if (q != j && q != l &&
+            taken(pair_at(i, j, k, l), p, q) + taken(pair_at(i, j, p, q), k, l) +
+                    taken(pair_at(k, l, p, q), i, j) >
+                0)
+          return false;
+      }
+    }
+    return true;
   }
 
   const qap_arrays<T>& costs_;
@@ -87,7 +118,9 @@ std::string mismatch(const qap_storage& problem, const qap_certificate& proof) {
                                    proof.scale_exponent, proof.sense);
   if (!fault.empty()) return fault;
   if (std::ssize(proof.block_rows) != n * n * n || std::ssize(proof.block_columns) != n * n * n ||
-      std::ssize(proof.leader_rows) != n || std::ssize(proof.leader_columns) != n) {
+      std::ssize(proof.leader_rows) != n || std::ssize(proof.leader_columns) != n ||
+      proof.pair_rows.size() != proof.pair_columns.size() ||
+      (!proof.pair_rows.empty() && std::ssize(proof.pair_rows) != n * (n - 1) / 2 * n * n * n)) {
     return "it has the wrong number of duals";
   }
   if (proof.assignment.empty()) return {};

@@ -15,5 +15,6 @@
 #include "admit/multi_index.hpp"
 #include "admit/qap_bound.hpp"
 #include "admit/qap_problem.hpp"
+#include "admit/qap_solve.hpp"
 #include "admit/transform.hpp"
 #include "admit/view.hpp"

@@ -26,6 +26,10 @@ struct qap_certificate {
   std::vector<std::int64_t> leader_rows{};     ///< α(i).
   std::vector<std::int64_t> leader_columns{};  ///< β(j).
   std::vector<std::int32_t> assignment{};      ///< The best permutation met, or empty.
+  /// Empty at level 1. At level 2, U(p) and V(q) of each pair i -> j, k -> l with i < k, at
+  /// ((k (k - 1) / 2 + i) n + j) n² + l n + p.
+  std::vector<std::int64_t> pair_rows{};
+  std::vector<std::int64_t> pair_columns{};
 };
 
 /// What a certificate proves. Only `reason` has a meaning unless it is valid.
@@ -37,7 +41,8 @@ struct verification {
   std::optional<number> objective{};  ///< Of the certificate's assignment.
 };
 
-/// Checks every inequality in exact integer arithmetic, with no code of the solvers. O(n⁴) time.
+/// Checks every inequality in exact integer arithmetic, with no code of the solvers. O(n⁴) time, or
+/// at level 2 O(n⁶).
 ADMIT_API verification verify(const qap_problem& problem, const qap_certificate& certificate);
 
 /// The path's old content is replaced only once the new one is complete.

@@ -45,6 +45,10 @@ struct qap_solution {
 ADMIT_API qap_solution read_qap_solution(const std::filesystem::path& path);
 ADMIT_API qap_solution read_qap_solution(std::istream& in, const std::string& name);
 
+/// Writes a QAPLIB .sln file, which counts locations from 1.
+ADMIT_API void write_qap_solution(const std::filesystem::path& path, const number& value,
+                                  std::span<const std::int32_t> permutation);
+
 /// How a solution file was understood. If no convention gives the stated value, the fields
 /// describe the one that comes nearest.
 struct solution_check {

@@ -27,6 +27,8 @@ struct qap_bound_options {
   /// At most this many rounds. By default the method runs until it gains too little.
   std::optional<std::int64_t> rounds{};
   run_control control{};
+  /// 2 is much stronger, but takes O(n⁶) time for a round and O(n⁵) memory. It needs `smooth`.
+  int level = 1;
 };
 
 struct qap_bound_result {

@@ -5,6 +5,8 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <utility>
+#include <vector>
 
 #include "admit/common.hpp"
 #include "admit/view.hpp"
@@ -37,6 +39,12 @@ class ADMIT_API qap_problem {
   /// The value of p is the sum of d(i, p[i], k, p[k]) over i and k.
   static qap_problem lawler(view<const std::int64_t, 4> d);
   static qap_problem lawler(view<const double, 4> d);
+
+  /// The same problem, in which each (facility, location) of `fixed` must be chosen, and none of
+  /// `forbidden`, whichever the sense.
+  [[nodiscard]] qap_problem restricted(
+      const std::vector<std::pair<int, int>>& fixed,
+      const std::vector<std::pair<int, int>>& forbidden = {}) const;
 
   [[nodiscard]] int size() const;
   [[nodiscard]] qap_form form() const;

@@ -1,0 +1,171 @@
+#include "qap/level_two.hpp"
+
+#include <algorithm>
+
+namespace admit::detail {
+namespace {
+
+/// 1.0F is this many times the gap over n², which makes it about as large as at level 1.
+constexpr double gaps_per_unit = 4;
+constexpr float greatest_momentum = 0.98F;
+
+// Within a search. They mean what they do for level-1 nodes.
+constexpr double first_temperature = 0.06;
+constexpr double cooling_per_stage = 0.8;
+constexpr int rounds_per_stage = 8;
+constexpr int most_stages = 30;
+constexpr double patience = 5;
+constexpr double entropy_share = 1.7;
+
+}  // namespace
+
+level_two_rounds::level_two_rounds(const executor& on, const executor& host, const residual& node,
+                                   i64 gap)
+    : unit(gaps_per_unit *
+           static_cast<double>(std::clamp(gap, residual::least_gap, residual::greatest_gap)) /
+           (node.n * node.n)),
+      on_(on),
+      host_(host),
+      node_(node),
+      first_(on),
+      state_(triple_state::of(node.n)) {
+  triple_state& s = state_;
+  const auto zeroed = [&](i64 size) {
+    buffer<float>& array =
+        arrays_.emplace_back(on, size + residual::lanes);  // A vector may reach past the last row.
+    if (!on.on_device()) prefer_huge_pages(array.data(), size * sizeof(float));
+    array.clear();
+    return array.data();
+  };
+  for (float** array : {&s.u, &s.v, &s.last_u, &s.last_v}) *array = zeroed(s.own(s.lines(), 0));
+  for (float** array : {&s.mirror_u, &s.mirror_v, &s.turned_v})
+    *array = zeroed(s.mirrored(s.n, 0, 0, 0));
+  s.scratch = zeroed(on.kind() == backend::cpu ? 0 : s.own(s.lines(), 0));
+  s.parts = zeroed(s.lines() * s.pitch);
+  std::vector<float> costs(s.lines() * s.pitch);
+  for (i64 line = 0; line < s.lines(); ++line) {
+    const auto [i, j, k] = s.locate(line);
+    for (int l = 0; l < s.n; ++l)
+      costs[line * s.pitch + l] =
+          static_cast<float>(node.pairs.data()[node.at(k, i, j) + l] / unit);
+  }
+  s.costs = arrays_.emplace_back(on, costs).data();
+  for_each_line(on, s.lines(), i64{s.n} * s.pitch, mask_triples_line{s});
+  first_.begin(s.n, 1);
+  first_.load(0, node, unit);
+}
+
+memory_need level_two_rounds::memory(const executor& on, int n) {
+  const double array = std::pow(n, 4) * triple_state::of(n).pitch * sizeof(float);
+  return {array + 8 * std::pow(n, 5), array * (on.kind() == backend::cpu ? 6.2 : 6.7)};
+}
+
+void level_two_rounds::run(float temperature) {
+  const triple_state& s = state_;
+  const i64 square = i64{s.n} * s.n;
+  // A pair stands for n - 2 entries, and its own entries are halves.
+  const float own = 2 * temperature / static_cast<float>(s.n - 2);
+  const auto age = static_cast<float>(age_++);
+  const float momentum = std::min(greatest_momentum, age / (age + 3));
+  if (on_.kind() == backend::cpu) {
+    reduce_triples_in_simd(on_, s, own);
+  } else {
+    for_each_line(on_, s.lines(), square * s.n, reduce_triples_line{s, own});
+  }
+  for_each_line(on_, s.lines(), square, raise_pairs_line{s, first_.state(), first_.pairs()});
+  first_.run(temperature, momentum);
+  for_each_line(on_, s.lines(), square, advance_triples_line{s, first_.state(), momentum});
+  for_each_line(on_, square * s.n, 3 * square, mirror_triples_line{s});
+}
+
+double level_two_rounds::value() {
+  first_.fetch();
+  return first_.value(0);
+}
+
+std::optional<level_two_proof> level_two_rounds::certify() {
+  const triple_state& s = state_;
+  level_two_proof proof;
+  const buffer<i32> u(on_, s.own(s.lines(), 0));
+  const buffer<i32> v(on_, u.size());
+  u.clear();
+  v.clear();
+  const certify_triples_line job{s, static_cast<float>(unit), u.data(), v.data()};
+  on_.kind() == backend::cpu ? certify_triples_in_simd(on_, job)
+                             : for_each_line(on_, s.lines(), 0, job);
+  u.download(proof.pair_u);
+  v.download(proof.pair_v);
+
+  residual raised;
+  raised.copy(host_, node_);
+  for (i64 line = 0; line < s.lines(); ++line) {
+    const auto [i, j, k] = s.locate(line);
+    for (int l = 0; l < s.n; ++l) {
+      i64 cost = node_.pairs.data()[node_.at(k, i, j) + l];
+      for (int p = 0; p < s.n; ++p)
+        cost += i64{proof.pair_u[s.own(line, p) + l]} + proof.pair_v[s.own(line, p) + l];
+      if (cost < -8 * residual::cap) return std::nullopt;
+      raised.pairs.data()[raised.at(k, i, j) + l] = raised.pairs.data()[raised.at(i, k, l) + j] =
+          static_cast<i32>(std::min<i64>(cost, residual::cap));
+    }
+  }
+  first_.fetch();
+  first_.propose(0, raised, unit, proof.first);
+  proof.first.complete(host_, raised);
+  return proof;
+}
+
+qap_certificate composed(qap_certificate duals, const residual& root,
+                         const level_two_proof& proof) {
+  const i64 n = root.n;
+  const i64 unit = i64{1} << root.shift;
+  for (i64 block = 0; block < n * n; ++block) {
+    for (i64 q = 0; q < n; ++q) {
+      duals.block_rows[block * n + q] += unit * proof.first.u[root.at(0, block / n, q) + block % n];
+      duals.block_columns[block * n + q] +=
+          unit * proof.first.v[root.at(0, block / n, q) + block % n];
+    }
+  }
+  for (i64 i = 0; i < n; ++i) {
+    duals.leader_rows[i] += unit * proof.first.alpha[i];
+    duals.leader_columns[i] += unit * proof.first.beta[i];
+  }
+  const triple_state layout = triple_state::of(root.n);
+  duals.pair_rows.resize(layout.lines() * n * n);
+  duals.pair_columns.resize(duals.pair_rows.size());
+  for (i64 pair = 0; pair < layout.lines() * n; ++pair) {
+    for (i64 p = 0; p < n; ++p) {
+      duals.pair_rows[pair * n + p] = unit * proof.pair_u[layout.own(pair / n, p) + pair % n];
+      duals.pair_columns[pair * n + p] = unit * proof.pair_v[layout.own(pair / n, p) + pair % n];
+    }
+  }
+  return duals;
+}
+
+i64 try_level_two(const executor& on, const executor& host, const residual& node,
+                  search_watch& watch) {
+  const auto gap = [&] { return node.units(watch.cutoff()) - node.constant; };
+  level_two_rounds rounds(on, host, node, gap());
+  double temperature = first_temperature;
+  double before = 0;
+  i64 best = node.constant;
+  for (int stage = 0; stage < most_stages && best <= node.constant + gap();
+       ++stage, temperature *= cooling_per_stage) {
+    for (int round = 0; round < rounds_per_stage; ++round) {
+      if (watch.must_stop()) return node.fixed_point(best);
+      rounds.run(static_cast<float>(temperature));
+    }
+
+    const double value =
+        (rounds.value() + entropy_share * softness(node.n, temperature)) * rounds.unit;
+    const bool hopeless =
+        stage > 2 && !(value + patience * (value - before) > static_cast<double>(gap()));
+    before = value;
+    if (hopeless) break;
+    if (value < static_cast<double>(gap())) continue;
+    if (const auto proof = rounds.certify()) best = std::max(best, proof->first.total);
+  }
+  return node.fixed_point(best);
+}
+
+}  // namespace admit::detail

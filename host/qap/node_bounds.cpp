@@ -1,0 +1,93 @@
+#include "qap/node_bounds.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace admit::detail {
+namespace {
+
+// The constants were fitted on QAPLIB's had, nug, scr and tai families, where the optimum is flat.
+
+/// In units of the gap over n².
+constexpr double first_temperature = 0.4;
+constexpr double cooling_per_stage = 0.85;
+constexpr int rounds_per_stage = 3;
+constexpr int glance_stages = 2;
+constexpr int most_stages = 28;
+/// An ascent ends when so many more stages like the last would not prune.
+constexpr double patience = 8;
+/// The share of the greatest possible entropy that the certified bound usually has over the soft
+/// one.
+constexpr double entropy_share = 0.8;
+
+}  // namespace
+
+void node_bounds::certify(bounded_node& node, bool fully) const {
+  node.proof.complete(host_, node.costs, fully);
+  node.bound = std::max(node.bound, node.costs.fixed_point(node.proof.total));
+}
+
+void node_bounds::raise(std::span<bounded_node> nodes, node_effort effort, search_watch& watch) {
+  std::vector<course> courses;
+  for (bounded_node& node : nodes) {
+    const residual& costs = node.costs;
+    if (effort == node_effort::blocks_only) {
+      node.proof.reset(costs);
+      certify(node, true);
+      node.weights.assign(i64{costs.n} * costs.pitch, 1.0F / static_cast<float>(costs.n));
+      continue;
+    }
+    const auto gap = static_cast<double>(std::clamp(costs.units(watch.cutoff()) - costs.constant,
+                                                    residual::least_gap, residual::greatest_gap));
+    courses.push_back({&node, gap / (costs.n * costs.n)});
+  }
+  for (std::span<course> left = courses; !left.empty();) {
+    const std::size_t count =
+        std::min<std::size_t>(left.size(), rounds_.capacity(left[0].node->costs.n));
+    ascend(left.first(count), effort, watch);
+    left = left.subspan(count);
+  }
+}
+
+void node_bounds::ascend(std::span<course> courses, node_effort effort, search_watch& watch) {
+  const auto count = static_cast<int>(courses.size());
+  const int n = courses[0].node->costs.n;
+  rounds_.begin(n, count);
+  for (int member = 0; member < count; ++member)
+    rounds_.load(member, courses[member].node->costs, courses[member].unit);
+  const int stages = effort == node_effort::glance ? glance_stages : most_stages;
+  double temperature = first_temperature;
+  for (int stage = 0, age = 0; std::ranges::any_of(courses, &course::open);
+       ++stage, temperature *= cooling_per_stage) {
+    for (int round = 0; round < rounds_per_stage; ++round, ++age) {
+      rounds_.run(static_cast<float>(temperature),
+                  std::min(0.9F, static_cast<float>(age + 3) / static_cast<float>(age + 6)));
+    }
+
+    rounds_.fetch();
+    const bool last = stage + 1 == stages || (n > 24 && watch.must_stop());
+    for (int member = 0; member < count; ++member) {
+      if (courses[member].open)
+        review(member, courses[member], stage, temperature, last, watch.cutoff());
+    }
+  }
+}
+
+/// It certifies only when that is likely to prune, or at the end.
+void node_bounds::review(int member, course& own, int stage, double temperature, bool last,
+                         i64 cutoff) {
+  bounded_node& node = *own.node;
+  const double needed =
+      static_cast<double>(node.costs.units(cutoff) - node.costs.constant) / own.unit;
+  const double value = rounds_.value(member) + entropy_share * softness(node.costs.n, temperature);
+  const double gain = value - std::exchange(own.value, value);
+  const bool hopeless = last || (stage > 0 && !(value + patience * gain > needed));
+  if (!hopeless && value < needed) return;
+  rounds_.propose(member, node.costs, own.unit, node.proof);
+  certify(node, false);
+
+  own.open = node.bound <= cutoff && !hopeless;
+  if (node.bound <= cutoff) rounds_.weights(member, node.costs, node.weights);
+}
+
+}  // namespace admit::detail

@@ -1,0 +1,57 @@
+/// The smoothed ascent on residuals of one size. A device takes many in each launch.
+#pragma once
+
+#include <cmath>
+
+#include "qap/residual.hpp"
+
+namespace admit::detail {
+
+/// How far the soft bound would lie below the true one if all assignments were alike.
+inline double softness(int n, double temperature) {
+  return temperature * n * (n - 1) * std::log2(n);
+}
+
+class node_rounds {
+ public:
+  explicit node_rounds(const executor& on) : on_(on), kernels_(kernels_for<smooth_kernels>(on)) {}
+
+  /// How many of this size can be taken at once.
+  [[nodiscard]] int capacity(int n) const;
+  /// Starts from zero duals. `load` must then be called for each node, in order.
+  void begin(int n, int count);
+  /// 1.0F stands for `unit` of the node's.
+  void load(int member, const residual& node, double unit);
+  void run(float temperature, float momentum);
+
+  /// Waits for the rounds. What follows reads their results.
+  void fetch();
+  /// The soft bound, less the node's constant, in floats.
+  [[nodiscard]] double value(int member) const { return host_values_[member]; }
+  void propose(int member, const residual& node, double unit, residual_proof& proof) const;
+  /// The soft assignment, with rows of the node's `pitch`.
+  void weights(int member, const residual& node, std::vector<float>& out) const;
+
+  [[nodiscard]] const smooth_state& state() const { return state_; }
+  [[nodiscard]] float* pairs() const { return costs_.data(); }
+
+ private:
+  [[nodiscard]] smooth_state placed(float* duals) const;
+  [[nodiscard]] smooth_state on_host(int member) const {
+    return placed(on_.on_device() ? const_cast<float*>(host_duals_.data()) : duals_.data())
+        .member(member);
+  }
+
+  const executor& on_;
+  smooth_kernels kernels_;
+  smooth_state state_{};
+  float temperature_ = 1;
+  buffer<float> costs_;
+  buffer<float> duals_;
+  buffer<double> values_;
+  std::vector<float> host_costs_;
+  std::vector<float> host_duals_;
+  std::vector<double> host_values_;
+};
+
+}  // namespace admit::detail

@@ -1,0 +1,119 @@
+#include "qap/population.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "lap/engines.hpp"
+#include "qap/descent.hpp"
+
+namespace admit::detail {
+namespace {
+
+/// Shares of n: the most facilities that a crossing shuffles, and the fewest in which members
+/// differ.
+constexpr double mutation = 0.25;
+constexpr double least_distance = 0.15;
+constexpr int idle_broods = 12;
+/// Searches have 4 n moves at first, and double with each restart, this often.
+constexpr int doublings = 6;
+constexpr std::size_t population_size = 16;
+/// A search takes at most this many entries of its table, so that a brood can be waited for.
+constexpr i64 entries_per_search = 200'000'000;
+
+}  // namespace
+
+population::population(const executor& on, const fixed_costs& costs, const qap_storage& problem,
+                       u64 seed)
+    : on_(on),
+      costs_(costs),
+      forbids_(std::ranges::count(costs.leaders(), costs.limit()) > 0),
+      run_(make_tabu_runner(on, costs, problem)),
+      dice_(seed) {
+  const i64 entries = i64{costs.n()} * costs.n();
+  brood_ = static_cast<int>(on.on_device() ? std::clamp<i64>((1 << 24) / entries, 1, 512)
+                                           : round_up(on.threads(), entries > 1 << 17 ? 1 : 16));
+}
+
+/// The standard does not fix what `std::shuffle` does.
+void population::shuffle(std::span<i32> items) {
+  for (std::size_t left = items.size(); left > 1; --left)
+    std::swap(items[left - 1], items[dice_() % left]);
+}
+
+std::vector<i32> population::fresh() {
+  const int n = costs_.n();
+  std::vector<i32> start(n);
+  std::iota(start.begin(), start.end(), 0);
+  shuffle(start);
+  const bool guided = !rests_.empty() && dice_() % 2 == 0;
+  if (!guided && !forbids_) return start;
+  std::vector<i64> noisy = guided ? rests_ : std::vector<i64>(costs_.leaders().size(), 1 << 20);
+  for (std::size_t at = 0; at < noisy.size(); ++at) {
+    noisy[at] = costs_.leaders()[at] >= costs_.limit() ? i64{1} << 58
+                                                       : std::min(noisy[at], i64{1} << 54) / 1024 *
+                                                             static_cast<i64>(256 + dice_() % 1024);
+  }
+  solve_lap(on_.host(), engine::automatic, square_batch(noisy.data(), 1, n),
+            {.rows = n, .columns = n, .assignments = start.data()});
+  return start;
+}
+
+/// A facility takes its location from either parent if that is free. Some are then shuffled.
+std::vector<i32> population::crossing() {
+  const int n = costs_.n();
+  const std::array parents{&members_[dice_() % members_.size()].permutation,
+                           &members_[dice_() % members_.size()].permutation};
+  std::vector<i32> child(n, -1);
+  std::vector<i32> order = *parents[0];
+  std::vector<i32> unused(n);
+  std::iota(unused.begin(), unused.end(), 0);
+  shuffle(order);
+  const auto shuffled = static_cast<std::size_t>(dice_() % static_cast<u64>(n * mutation + 2));
+  for (const int i : std::span(order).subspan(std::min(shuffled, order.size()))) {
+    for (u64 turn = 0, first = dice_() % 2; turn < 2 && child[i] < 0; ++turn)
+      child[i] = std::exchange(unused[(*parents[(first + turn) % 2])[i]], -1);
+  }
+  std::erase(unused, -1);
+  shuffle(unused);
+  for (auto next = unused.begin(); i32& location : child)
+    location = location < 0 ? *next++ : location;
+  return child;
+}
+
+/// A permutation close to a member can only take that one's place, which keeps them apart.
+void population::add(std::vector<i32> permutation) {
+  member own{value_of(costs_, permutation), std::move(permutation)};
+  if (members_.empty() || own.value < members_[0].value) idle_ = 0;
+  const auto rival = std::ranges::find_if(members_, [&](const member& other) {
+    return other.value == own.value ||
+           std::inner_product(own.permutation.begin(), own.permutation.end(),
+                              other.permutation.begin(), 0, std::plus(),
+                              std::not_equal_to()) < costs_.n() * least_distance;
+  });
+  if (rival != members_.end() && rival->value < own.value) return;
+  if (rival != members_.end()) members_.erase(rival);
+  members_.insert(std::ranges::upper_bound(members_, own.value, {}, &member::value),
+                  std::move(own));
+  if (members_.size() > population_size) members_.pop_back();
+}
+
+std::vector<i32> population::breed(i64 moves) {
+  const int n = costs_.n();
+  if (++idle_ > idle_broods) {
+    members_.clear();
+    ++restarts_;
+  }
+  const i64 length =
+      std::min({i64{4} * n << restarts_ % doublings, entries_per_search / n / n, moves});
+  const i64 count = std::min<i64>(brood_, moves / length);
+  std::vector<i32> all;
+  for (i64 at = 0; at < count; ++at)
+    std::ranges::copy(members_.size() < 2 ? fresh() : crossing(), std::back_inserter(all));
+  run_(all, {static_cast<int>(length), n / 32, n / 3 + 4, dice_()});
+  iterations += count * length;
+  for (auto first = all.begin(); first != all.end(); first += n) add({first, first + n});
+  return members_[0].permutation;
+}
+
+}  // namespace admit::detail

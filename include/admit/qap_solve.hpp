@@ -1,0 +1,50 @@
+/// Good assignments for the QAP, and proofs that they are best.
+#pragma once
+
+#include "admit/qap_bound.hpp"
+#include "admit/search.hpp"
+
+namespace admit {
+
+struct qap_solve_options {
+  admit::sense sense = sense::minimize;
+  /// `smooth`, or `glb` for a search that solves each node's blocks once and does not ascend.
+  qap_method method = qap_method::smooth;
+  /// 1 or 2. By default each node's gap decides.
+  std::optional<int> level{};
+  /// At most this many rounds for the bound at the root.
+  std::optional<std::int64_t> rounds{};
+  /// The moves of the tabu search, over all threads. By default they grow with the likely size of
+  /// the tree. With 0 there is no heuristic, and only the tree finds assignments.
+  std::optional<std::int64_t> iterations{};
+  /// If false, only the heuristic and the root bound run.
+  bool branch = true;
+  std::uint64_t seed = 0;
+  std::vector<std::int32_t> start{};  ///< A known permutation, or empty.
+  run_control control{};
+  search_options search{};
+};
+
+struct qap_solve_result {
+  /// For real costs `optimal` means that the bound is within 10⁻¹⁰ of the objective, relative to
+  /// the sum of the sizes of its terms.
+  admit::status status = status::bounded;
+  number bound{};
+  std::optional<number> objective{};
+  std::vector<std::int32_t> assignment{};
+  /// It proves the assignment's value and `root_bound`. The rest of `bound` rests on the search.
+  qap_certificate certificate{};
+  number root_bound{};
+  stop_reason stopped = stop_reason::finished;
+  std::int64_t rounds = 0;  ///< At the root.
+  std::int64_t iterations = 0;
+  std::int64_t nodes = 0;
+  double seconds = 0;
+};
+
+/// Tabu search, a bound at the root, and then branch and bound. Without a time limit the first two
+/// give the same result on every run.
+ADMIT_API qap_solve_result solve(const context& on, const qap_problem& problem,
+                                 const qap_solve_options& options = {});
+
+}  // namespace admit
