@@ -8,8 +8,9 @@ import algebraic
 import linear
 import multi_index
 import qap_bounds
+import qap_search
 
-JOBS = {**qap_bounds.JOBS, **linear.JOBS, **multi_index.JOBS, **algebraic.JOBS}
+JOBS = {**qap_bounds.JOBS, **linear.JOBS, **multi_index.JOBS, **algebraic.JOBS, **qap_search.JOBS}
 
 
 def main() -> None:

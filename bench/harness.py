@@ -27,7 +27,7 @@ def admit(*arguments: object, repeats: int = 1) -> Result:
             raise SystemExit(done.stderr)
         megabytes = int(done.stderr.split()[-1]) * 1024 / 1e6
         results.append({**json.loads(done.stdout), "megabytes": megabytes})
-    return min(results, key=lambda result: result["seconds"])
+    return min(results, key=lambda result: result.get("seconds", 0))
 
 
 def generate(folder: Path, family: str, size: int, seed: int = 1) -> Path:

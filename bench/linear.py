@@ -20,7 +20,7 @@ Solver = Callable[[Matrix], float]
 
 # lap and lapx both install a module named lap, so each gets a folder of its own.
 PACKAGES = {"lap": "lap==0.5.13", "lapx": "lapx==0.11.1"}
-CAP = 20.0
+CAP = 10.0
 
 FAMILIES: dict[str, Callable[[np.random.Generator, int], Matrix]] = {
     "uniform": lambda roll, n: roll.random((n, n)),

@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 
 Cube = npt.NDArray[np.int64]
 
-CAP = 20.0
+CAP = 10.0
 
 
 def classes_of(form: str, n: int) -> Cube:
@@ -39,7 +39,7 @@ def highs(costs: Cube, classes: Cube) -> float:
 
 def cp_sat(costs: Cube, classes: Cube) -> float:
     # It brings a HiGHS of its own, so only the child process loads it.
-    from ortools.sat.python import cp_model  # noqa: PLC0415
+    from ortools.sat.python import cp_model
 
     model = cp_model.CpModel()
     chosen = [model.new_bool_var("") for _ in costs]

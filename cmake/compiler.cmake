@@ -21,3 +21,11 @@ if(ADMIT_WARNINGS_AS_ERRORS)
     "$<$<COMPILE_LANGUAGE:CXX>:-Werror>"
     "$<$<COMPILE_LANGUAGE:CUDA>:-Werror=all-warnings>")
 endif()
+
+# Reading these again for each source would take a third of the build.
+function(admit_precompile target)
+  foreach(header algorithm cmath filesystem functional map memory mutex numeric optional span sstream
+                 string variant vector ${ARGN})
+    target_precompile_headers(${target} PRIVATE <${header}>)
+  endforeach()
+endfunction()

@@ -20,12 +20,13 @@ target_compile_definitions(admit_testing INTERFACE
 # The same objects are linked twice: with the real runtime, and with the interpreter.
 add_library(admit_test_objects OBJECT ${sources})
 target_link_libraries(admit_test_objects PRIVATE admit_testing)
+admit_precompile(admit_test_objects gmock/gmock.h nlohmann/json.hpp random)
 
 # Tests run side by side, so an idle thread must not spin.
 set(quiet_threads ENVIRONMENT OMP_WAIT_POLICY=passive)
 
 add_executable(admit-tests $<TARGET_OBJECTS:admit_test_objects>)
-target_link_libraries(admit-tests PRIVATE admit::admit GTest::gmock_main)
+target_link_libraries(admit-tests PRIVATE admit_whole GTest::gmock_main)
 gtest_discover_tests(admit-tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST PROPERTIES ${quiet_threads})
 
 if(ADMIT_WITH_CUDA)
@@ -40,3 +41,31 @@ if(ADMIT_WITH_CUDA)
       PROPERTIES ${quiet_threads} ENVIRONMENT_MODIFICATION ADMIT_SIM_ARCH=set:${architecture})
   endforeach()
 endif()
+
+if(ADMIT_BUILD_PYTHON)
+  function(admit_add_pytest name package)
+    add_test(NAME ${name} COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${ARGN}
+             WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python)
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "PYTHONPATH=${package};OMP_WAIT_POLICY=passive")
+  endfunction()
+  admit_add_pytest(python ${PROJECT_BINARY_DIR}/python)
+  if(ADMIT_WITH_CUDA)
+    admit_add_python_package(admit_python_sim ${PROJECT_BINARY_DIR}/python-sim admit_on_ptx)
+    admit_add_pytest(sm_75.python ${PROJECT_BINARY_DIR}/python-sim test_cuda.py)
+  endif()
+endif()
+
+# A page of the manual has at most one C++ example, which is a program that checks itself.
+file(GLOB pages CONFIGURE_DEPENDS ../README.md ../docs/*.md)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${pages})
+foreach(page ${pages})
+  file(READ ${page} text)
+  if(text MATCHES "```cpp\n([^`]*)```")
+    cmake_path(GET page STEM name)
+    file(CONFIGURE OUTPUT example-${name}.cpp CONTENT "${CMAKE_MATCH_1}" @ONLY)
+    add_executable(example-${name} ${CMAKE_CURRENT_BINARY_DIR}/example-${name}.cpp)
+    target_link_libraries(example-${name} PRIVATE admit::admit)
+    target_compile_options(example-${name} PRIVATE -O0)
+    add_test(NAME example.${name} COMMAND example-${name})
+  endif()
+endforeach()

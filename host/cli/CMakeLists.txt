@@ -1,9 +1,16 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/main.cpp$")
 add_library(admit_cli_objects OBJECT ${sources})
 target_link_libraries(admit_cli_objects PRIVATE admit_internal CLI11::CLI11 nlohmann_json::nlohmann_json)
+# The work is done in the library, and these templates are slow to optimise.
+target_compile_options(admit_cli_objects PRIVATE -O1)
+admit_precompile(admit_cli_objects nlohmann/json.hpp)
 
-add_executable(admit_cli $<TARGET_OBJECTS:admit_cli_objects>)
-target_link_libraries(admit_cli PRIVATE admit::admit)
+add_library(admit_cli_main OBJECT main.cpp)
+target_link_libraries(admit_cli_main PRIVATE admit_internal)
+
+add_executable(admit_cli $<TARGET_OBJECTS:admit_cli_main> $<TARGET_OBJECTS:admit_cli_objects>)
+target_link_libraries(admit_cli PRIVATE admit_whole)
 set_target_properties(admit_cli PROPERTIES OUTPUT_NAME admit)
 
 add_custom_target(programs DEPENDS admit_cli)

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "admit/admit.hpp"
+#include "cli/program.hpp"
 
 namespace admit::cli {
 
@@ -36,6 +37,7 @@ struct arguments {
   std::optional<std::int64_t> rounds;
   run_control control;
   search_options search;
+  process_place place;
   std::optional<int> level;
   std::optional<std::int64_t> iterations;
   bool no_branch = false;

@@ -1,5 +1,6 @@
 /// The commands `bound` and `solve`.
 #include <filesystem>
+#include <thread>
 
 #include "cli/commands.hpp"
 #include "io/files.hpp"
@@ -7,11 +8,24 @@
 namespace admit::cli {
 namespace {
 
+/// The processes of a machine share its cores, and take its GPUs in turn.
 context open_device(const arguments& given) {
-  if (!given.device) return context::automatic(given.threads);
-  if (*given.device == backend::cpu) return context::cpu(given.threads);
-  if (*given.device == backend::reference) return context::reference();
-  return context::cuda_with_own_stream({.device = given.device_index, .threads = given.threads});
+  if (given.device == backend::reference) return context::reference();
+  const auto [peers, local_rank, local_count] = given.place;
+  const int share =
+      std::max(static_cast<int>(std::thread::hardware_concurrency()) / local_count, 1);
+  const int threads = given.threads == 0 && local_count > 1
+                          ? std::min(share, context::cpu().threads())
+                          : given.threads;
+  if (given.device == backend::cpu) return context::cpu(threads);
+  const auto gpus =
+      peers == nullptr
+          ? 0
+          : static_cast<int>(std::ranges::count(devices(), backend::cuda, &device_info::backend));
+  if (!given.device && gpus == 0) return context::automatic(threads);
+  return context::cuda_with_own_stream(
+      {.device = given.device_index < 0 && gpus > 0 ? local_rank % gpus : given.device_index,
+       .threads = threads});
 }
 
 /// A long run must not end with nowhere to put its results.
@@ -47,9 +61,11 @@ answer answer_naming_the_file(const context& on, const instance& problem, const 
 
 exit_status run_solver(const arguments& given) {
   const context on = open_device(given);
-  require_output_paths(given);
+  if (given.place.is_first()) require_output_paths(given);
   const instance problem = read_instance(given);
   answer found = answer_naming_the_file(on, problem, given);
+
+  if (!given.place.is_first()) return exit_status::answered;
 
   check_outcome check{true, {}};
   try {

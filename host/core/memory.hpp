@@ -5,8 +5,6 @@
 #include <optional>
 #include <string_view>
 
-#include "admit/export.hpp"
-
 namespace admit::detail {
 
 class executor;
@@ -27,7 +25,6 @@ struct memory_need {
 /// Throw `memory_error` with a message that starts with `job`.
 void require_memory(const executor& on, memory_need need, std::optional<std::size_t> limit,
                     std::string_view job);
-ADMIT_API void require_host_memory(double bytes, std::optional<std::size_t> limit,
-                                   std::string_view job);
+void require_host_memory(double bytes, std::optional<std::size_t> limit, std::string_view job);
 
 }  // namespace admit::detail

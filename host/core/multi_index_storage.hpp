@@ -8,7 +8,7 @@
 
 namespace admit::detail {
 
-struct ADMIT_API multi_index_storage : cost_facts {
+struct multi_index_storage : cost_facts {
   /// Checks the costs and takes them over.
   template <class T>
   static multi_index_problem make(index_form form, std::vector<i64> extents, std::vector<T> costs);

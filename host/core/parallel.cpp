@@ -1,6 +1,7 @@
 #include "core/parallel.hpp"
 
 #include <omp.h>
+#include <pthread.h>
 
 #include <algorithm>
 #include <atomic>
@@ -28,6 +29,9 @@ void parallel_for(int threads, i64 count, i64 cost, const std::function<void(i64
   const int team = static_cast<int>(std::min<double>(threads, worthwhile));
   if (team <= 1) return work(0, count);
 
+  // A child has no threads, and OpenMP would wait for them. So they end before a fork.
+  [[maybe_unused]] static const int registered =
+      pthread_atfork([] { omp_pause_resource_all(omp_pause_soft); }, nullptr, nullptr);
   const i64 step = ceil_div(count, team * ranges_per_thread);
   std::vector<part> parts(team);
   for (int at = 0; at < team; ++at) {

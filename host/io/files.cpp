@@ -38,11 +38,15 @@ int flush_to_disk(const fs::path& path) {
 /// A new file beside the one that a path leads to. It is removed unless it takes that one's place.
 class draft {
  public:
-  explicit draft(const fs::path& path) : shown_(path) {
+  /// A file that is saved again and again has one draft, so that crashes leave no litter.
+  explicit draft(const fs::path& path, bool recurring = false) : shown_(path) {
     std::error_code failure;
     target_ = fs::weakly_canonical(fs::absolute(path, failure), failure);
     if (failure) fail(path, "write", failure.value());
-    own_ = target_.parent_path() / message(".admit-", std::random_device()(), ".part");
+    own_ = target_.parent_path() /
+           message(".admit-",
+                   recurring ? target_.filename().string() : std::to_string(std::random_device()()),
+                   ".part");
     out.open(own_, std::ios::binary);
     if (!out) fail(path, "write", errno);
   }
@@ -102,7 +106,7 @@ void replace_file(const fs::path& path, const std::function<void(std::ostream&)>
     if (!out.flush()) fail(path, "write", errno);
     return;
   }
-  draft file(path);
+  draft file(path, wanted == durability::on_disk);
   write(file.out);
   file.commit(wanted);
 }

@@ -10,7 +10,7 @@
 
 namespace admit::detail {
 
-ADMIT_API std::ifstream open_input(const std::filesystem::path& path);
+std::ifstream open_input(const std::filesystem::path& path);
 
 /// The bytes that a stream still holds, if it can tell.
 std::optional<i64> bytes_left(std::istream& in);
@@ -23,6 +23,6 @@ void replace_file(const std::filesystem::path& path,
                   durability wanted = durability::cached);
 
 /// Throws now what `replace_file` would throw for the path's sake later.
-ADMIT_API void require_writable(const std::filesystem::path& path);
+void require_writable(const std::filesystem::path& path);
 
 }  // namespace admit::detail

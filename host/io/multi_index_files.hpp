@@ -6,22 +6,21 @@
 namespace admit::detail {
 
 /// Whether the text has the title and the rule of an .aap file, which is always axial.
-ADMIT_API bool is_aap(std::string_view text);
+bool is_aap(std::string_view text);
 /// Whether it starts with a number of axes, and has a line of as many extents next.
-ADMIT_API bool resembles_grundel(const std::string& text);
+bool resembles_grundel(const std::string& text);
 
-ADMIT_API multi_index_problem read_multi_index(npy_reader& file, index_form form,
-                                               const read_options& options);
-ADMIT_API multi_index_problem read_multi_index_text(const std::string& text,
-                                                    const std::string& name, index_form form,
-                                                    const read_options& options);
+multi_index_problem read_multi_index(npy_reader& file, index_form form,
+                                     const read_options& options);
+multi_index_problem read_multi_index_text(const std::string& text, const std::string& name,
+                                          index_form form, const read_options& options);
 
 /// A file of cells, each as its indices from 0.
-ADMIT_API std::vector<std::vector<i64>> read_cells(const std::filesystem::path& path,
-                                                   const std::vector<i64>& extents);
+std::vector<std::vector<i64>> read_cells(const std::filesystem::path& path,
+                                         const std::vector<i64>& extents);
 
 /// The last axis holds the components of a lexicographic objective.
-ADMIT_API std::vector<multi_index_problem> read_components(npy_reader& file, index_form form,
-                                                           const read_options& options);
+std::vector<multi_index_problem> read_components(npy_reader& file, index_form form,
+                                                 const read_options& options);
 
 }  // namespace admit::detail

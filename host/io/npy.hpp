@@ -11,10 +11,10 @@
 
 namespace admit::detail {
 
-ADMIT_API bool starts_as_npy(std::istream& in);
+bool starts_as_npy(std::istream& in);
 
 /// Reads booleans, integers and floats of either byte order, in C or Fortran order.
-class ADMIT_API npy_reader {
+class npy_reader {
  public:
   /// Reads the header.
   npy_reader(std::istream& in, std::string name);

@@ -12,7 +12,7 @@
 
 namespace admit::detail {
 
-struct ADMIT_API parsed_number {
+struct parsed_number {
   std::optional<number> value{};
   bool out_of_range = false;
 
@@ -21,7 +21,7 @@ struct ADMIT_API parsed_number {
 };
 
 /// Reads integers and reals, and the usual spellings of infinity and NaN.
-ADMIT_API parsed_number parse_number(std::string_view field);
+parsed_number parse_number(std::string_view field);
 
 /// Whether a field with one comma could be a number with a thousands separator.
 bool could_group_thousands(std::string_view field);

@@ -6,10 +6,9 @@
 namespace admit::detail {
 
 /// For a caller that has read the header to learn what the array holds.
-ADMIT_API qap_problem read_qap(npy_reader& file, const read_options& options);
+qap_problem read_qap(npy_reader& file, const read_options& options);
 
 /// `contents` come from `read_text`.
-ADMIT_API qap_problem read_qaplib(std::string contents, const std::string& name,
-                                  const read_options& options);
+qap_problem read_qaplib(std::string contents, const std::string& name, const read_options& options);
 
 }  // namespace admit::detail

@@ -22,11 +22,11 @@ enum class record_kind : std::uint8_t {
 };
 
 /// Whether these first bytes are a record's, though perhaps damaged.
-ADMIT_API bool resembles_record(std::string_view start);
+bool resembles_record(std::string_view start);
 
 inline constexpr std::size_t record_header_bytes = 32;
 /// The kind that these first bytes state, unchecked.
-ADMIT_API record_kind kind_of_record(std::string_view start);
+record_kind kind_of_record(std::string_view start);
 
 /// A record is a list of arrays.
 void write_record(std::ostream& out, record_kind kind,

@@ -27,7 +27,8 @@ const char* wide_encoding(std::string_view start) {
   return start[0] == 0 ? "UTF-16BE" : "UTF-16LE";
 }
 
-std::optional<std::string> to_utf8(std::string& bytes, const char* encoding) {
+/// With `lenient`, each byte that is not of the encoding is read as Latin-1.
+std::optional<std::string> to_utf8(std::string& bytes, const char* encoding, bool lenient) {
   iconv_t converter = iconv_open("UTF-8", encoding);
   if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
   std::string text(2 * bytes.size(), '\0');
@@ -35,7 +36,11 @@ std::optional<std::string> to_utf8(std::string& bytes, const char* encoding) {
   char* to = text.data();
   std::size_t unread = bytes.size();
   std::size_t room = text.size();
-  iconv(converter, &from, &unread, &to, &room);
+  for (; iconv(converter, &from, &unread, &to, &room), lenient && unread > 0; --unread, room -= 2) {
+    const auto byte = static_cast<unsigned char>(*from++);
+    *to++ = static_cast<char>(0xC0 | byte >> 6);
+    *to++ = static_cast<char>(0x80 | (byte & 0x3F));
+  }
   iconv_close(converter);
   text.resize(text.size() - room);
   return unread == 0 ? std::optional(std::move(text)) : std::nullopt;
@@ -80,8 +85,7 @@ std::string read_text(std::istream& in, const std::string& name) {
   std::string text = read_bytes(in, name);
   const auto is_ascii = [](char c) { return static_cast<unsigned char>(c) < 0x80; };
   if (const char* wide = wide_encoding(text); wide || !std::ranges::all_of(text, is_ascii)) {
-    auto converted = to_utf8(text, wide ? wide : "UTF-8");
-    if (!converted && !wide) converted = to_utf8(text, "ISO-8859-1");
+    auto converted = to_utf8(text, wide ? wide : "UTF-8", !wide);
     if (!converted || converted->find('\0') != std::string::npos) refuse_binary(name, text);
     text = std::move(*converted);
   }

@@ -21,6 +21,8 @@ using namespace detail;
 constexpr int greatest_tree_size = 64;
 /// Without a time limit, the heuristic's moves times n² stay below this: some seconds' work.
 constexpr double heuristic_budget = 1e10;
+/// Likewise for the rounds times n⁴ at a root without a tree.
+constexpr double root_budget = 3e10;
 /// This gives the heuristic about a twentieth of the time of a proof.
 constexpr double moves_per_node = 25;
 
@@ -36,7 +38,7 @@ class qap_solver final : public search_job {
         costs_(on.host(), storage_, options.sense),
         file_(options.search,
               {record_kind::qap, options.sense, problem.fingerprint(), costs_.scale_exponent()}),
-        step_(storage_.is_integer() && n_ <= greatest_tree_size ? common_step(costs_) : 0),
+        step_(find_step()),
         dearest_(static_cast<i64>(std::min(
             std::ldexp(storage_.magnitude, costs_.scale_exponent()) * n_ * (n_ + 1) + 1, 0x1p61L))),
         wanted_(dearest_) {}
@@ -66,6 +68,14 @@ class qap_solver final : public search_job {
   }
 
  private:
+  /// Costs near the limit cannot be told from forbidden ones.
+  [[nodiscard]] i64 find_step() const {
+    if (!storage_.is_integer()) return 0;
+    const bool plain = 4 * std::ldexp(storage_.magnitude, costs_.scale_exponent()) < costs_.limit();
+    return plain && n_ <= greatest_tree_size ? common_step(costs_)
+                                             : i64{1} << costs_.scale_exponent();
+  }
+
   [[nodiscard]] i64 wanted() const override { return wanted_.load(std::memory_order_relaxed); }
   [[nodiscard]] std::vector<i32> best() const override {
     const std::scoped_lock lock(guard_);
@@ -139,6 +149,8 @@ class qap_solver final : public search_job {
     };
     if (own.control.on_progress) own.control.on_progress = watch;
     if (!own.rounds && n_ <= greatest_tree_size) own.rounds = 12 * n_;
+    if (!own.rounds && !own.control.time_limit)
+      own.rounds = static_cast<i64>(root_budget / std::pow(n_, 4));
     std::vector<i64> rests;
     root_ = bound_qap(on_, problem_, own, &rests);
     level_one_ = root_.certificate;

@@ -34,6 +34,10 @@ class checkpoint {
   /// Reads the file if there is one, and makes sure that a new one can be written.
   checkpoint(const search_options& asked, const search_identity& identity);
 
+  /// It differs for another instance or sense.
+  [[nodiscard]] i64 identity() const {
+    return static_cast<i64>(identity_.fingerprint + static_cast<u64>(identity_.goal));
+  }
   [[nodiscard]] bool is_due(double seconds) const;
   void save(const search_state& state, double seconds);
 

@@ -15,7 +15,8 @@ bulletin parsed(std::vector<i64> words) {
                  in.take_choice(stop_reason::gap_reached),
                  in.take_choice(true),
                  in.take<int>(),
-                 search_state::take(in).open};
+                 search_state::take(in).open,
+                 in.take<i64>()};
   in.finish();
   return found;
 }
@@ -31,6 +32,7 @@ void exchange::post(bulletin own) {
   out.put_all(own_.cutoff, own_.held.count, own_.held.waiting, own_.held.bound, own_.stop,
               own_.asks_to_save, own_.receiver);
   search_state{.open = own_.parcel}.put(out);
+  out.put(own_.identity);
   peers_->post(std::move(out.words));
 }
 

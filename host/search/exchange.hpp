@@ -15,6 +15,7 @@ struct bulletin {
   bool asks_to_save = false;
   int receiver = -1;
   std::vector<open_node> parcel{};
+  i64 identity = 0;
 };
 
 class exchange {

@@ -136,7 +136,8 @@ class searcher {
   bulletin own_bulletin() {
     bulletin own{.state = {.proved = proved_, .nodes = nodes_},
                  .held = open_.summarize(),
-                 .receiver = receiver_};
+                 .receiver = receiver_,
+                 .identity = file_.identity()};
     if (saving_) own.state.open = open_.snapshot();
     if (receiver_ >= 0) own.parcel = open_.give_away();
     if (std::vector<i32> best = job_.best(); best != told_)
@@ -152,6 +153,8 @@ class searcher {
   void adopt(const std::vector<bulletin>& all) {
     all_nodes_ = 0;
     for (const bulletin& each : all) {
+      if (each.identity != file_.identity())
+        throw input_error("another process has another instance or objective");
       if (!each.state.best.empty() && each.state.best != told_) job_.adopt(each.state.best);
       proved_ = std::max(proved_.load(), each.state.proved);
       all_nodes_ += each.state.nodes;

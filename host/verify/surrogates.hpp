@@ -8,7 +8,7 @@
 namespace admit::detail {
 
 /// The checked components of a problem, to be optimised in one sense.
-class ADMIT_API cube_components {
+class cube_components {
  public:
   /// Throws `input_error` for an objective or components that are not supported.
   cube_components(objective_kind objective, const std::vector<multi_index_problem>& components,

@@ -52,7 +52,8 @@ TEST_F(objective_option, says_what_is_supported) {
 
 TEST_F(objective_option, version_1_certificates_still_open) {
   for (const auto& [instance, proof] : {std::pair("chores.csv", "chores.lex-bottleneck.v1.cert"),
-                                        {"cube4.txt", "cube4.bottleneck.v1.cert"}}) {
+                                        {"cube4.txt", "cube4.bottleneck.v1.cert"},
+                                        {"grid6.dat", "grid6.level2.v1.cert"}}) {
     EXPECT_EQ(run(message("admit verify ", sample(instance).string(), " ", sample(proof).string()))
                   .exit_status,
               0);

@@ -33,6 +33,27 @@ TEST_F(solve_command, answers_with_the_tables_names) {
   EXPECT_THAT(run("admit solve - < chores.csv").out, HasSubstr("Chloé -> Cook"));
 }
 
+TEST_F(solve_command, solves_a_qap_with_pairs_and_solution_files) {
+  const std::string file = sample("grid6.dat");
+  const json best = solved(file, "--solution a.sln");
+  EXPECT_EQ(best["status"], "optimal");
+  EXPECT_THAT(best["certifies"].get<std::string>(), HasSubstr("not the tree"));
+  EXPECT_EQ(run("admit verify --json " + file + " a.sln").json()["objective"], best["objective"]);
+  EXPECT_EQ(run("admit solve --json --iterations 0 --time-limit 0 --start a.sln " + file)
+                .json()["objective"],
+            best["objective"]);
+  folder.write("fixed.txt", "3 0\n1 4\n");
+  folder.write("forbidden.txt", "0 1\n0 2\n0 3\n");
+  const json assignment =
+      solved(file + " --fixed fixed.txt --forbidden forbidden.txt")["assignment"];
+  EXPECT_EQ(json({assignment[0], assignment[1], assignment[3]}), json({5, 4, 0}));
+}
+
+TEST_F(solve_command, a_stray_byte_spoils_no_other_name) {
+  folder.write("a.csv", "Who,Caf\xE9\nChloé,1\n");
+  EXPECT_EQ(solved("a.csv")["pairs"][0], json({{"row", "Chloé"}, {"column", "Café"}}));
+}
+
 TEST_F(solve_command, takes_each_rule) {
   folder.write("a.tsv", "4\tnan\n6\tnan\n");
   EXPECT_EQ(solved("a.tsv", "--nan forbid")["crowded_rows"], json({0, 1}));

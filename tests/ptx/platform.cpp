@@ -1,5 +1,6 @@
 #include "ptx/platform.hpp"
 
+#include <fstream>
 #include <utility>
 
 #include "ptx/device_memory.hpp"
@@ -57,8 +58,22 @@ CUstream_st& require_stream(cudaStream_t stream) {
   return *stream;
 }
 
+namespace {
+
+/// Lists each device that gets work in the file ADMIT_SIM_LOG.
+void log_use(int device) {
+  static const char* const path = std::getenv("ADMIT_SIM_LOG");
+  static u64 logged = 0;
+  if (path == nullptr || (logged >> device & 1) != 0) return;
+  logged |= u64{1} << device;
+  std::ofstream(path, std::ios::app) << device << '\n';
+}
+
+}  // namespace
+
 void enqueue(cudaStream_t stream, std::function<void()> work) {
   CUstream_st& queue = require_stream(stream);
+  log_use(queue.device);
   if (queue.capture != nullptr) return queue.capture->steps.push_back(std::move(work));
   queue.busy = true;
   work();

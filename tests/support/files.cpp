@@ -6,6 +6,8 @@
 
 #include "core/message.hpp"
 
+#include "core/hash.hpp"
+
 namespace admit::test {
 
 namespace fs = std::filesystem;
@@ -51,6 +53,13 @@ std::vector<std::map<std::string, std::string>> public_table(std::string_view na
       std::getline(cells, row[column], '\t');
   }
   return rows;
+}
+
+std::string with_format_version(std::string record, std::int64_t version) {
+  record.replace(8, 8, bytes_of<std::int64_t>({version}));
+  detail::hasher hash;
+  hash.add(std::span<const char>(record.data(), 32));
+  return record.replace(32, 8, bytes_of<std::uint64_t>({hash.digest()}));
 }
 
 std::string npy_file(std::string_view type, std::string_view shape, std::string_view data,

@@ -35,6 +35,9 @@ std::filesystem::path public_data(std::string_view name);
 /// The rows of a tab-separated table there, by column name.
 std::vector<std::map<std::string, std::string>> public_table(std::string_view name);
 
+/// A certificate or a checkpoint, as a release with another format would start it.
+std::string with_format_version(std::string record, std::int64_t version);
+
 /// The bytes of a .npy file, built without the library.
 std::string npy_file(std::string_view type, std::string_view shape, std::string_view data,
                      bool fortran_order = false);

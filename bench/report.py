@@ -1,0 +1,214 @@
+"""Runs the large-instance suite on every back end, and writes one HTML page with plots."""
+
+import argparse
+import html
+import io
+import json
+import math
+import subprocess
+import tempfile
+from collections import defaultdict
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+import linear
+import matplotlib.figure
+import matplotlib.ticker
+import multi_index
+import numpy as np
+from harness import BUILD, Result, admit, generate, run_peer
+
+Curves = dict[str, list[tuple[float, float]]]
+
+STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; max-width: 70em; margin: 2em auto; padding: 0 1em; }
+.plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(20em, 1fr)); gap: 1em; }
+svg { width: 100%; height: auto; }
+td, th { padding: 0.1em 1em 0.1em 0; text-align: left; }
+"""
+COLOURS = {"cpu": "tab:blue", "cuda": "tab:green", "reference": "tab:gray"}
+
+
+@dataclass
+class Suite:
+    folder: Path
+    devices: list[str]
+    rows: list[list[object]] = field(default_factory=list)
+
+    def run(self, command: str, path: Path, device: str, *options: object) -> Result:
+        """The answer, after `admit verify` has accepted its certificate."""
+        proof = self.folder / "proof.cert"
+        result = admit(command, path, "--device", device, "--certificate", proof, *options)
+        checked = admit("verify", path, proof)
+        self.rows.append(
+            [
+                path.stem,
+                command,
+                device,
+                *(result[key] for key in ("status", "bound", "objective", "seconds")),
+                checked["bound"],
+            ]
+        )
+        return result
+
+
+def plot(title: str, across: str, up: str, curves: Curves, logarithmic: bool = True) -> str:
+    figure = matplotlib.figure.Figure(figsize=(4.6, 3.4), layout="constrained")
+    axes = figure.subplots()
+    for name, points in curves.items():
+        axes.plot(
+            *zip(*points, strict=True),
+            marker="o",
+            label=name,
+            color=COLOURS.get(name.split(":")[0]),
+        )
+    axes.set(xlabel=across, ylabel=up, xscale="log", yscale="log" if logarithmic else "linear")
+    axes.set_title(title, parse_math=False)
+    if across == "n":
+        sizes = sorted({size for points in curves.values() for size, _ in points})
+        axes.set_xticks(sizes, [f"{size:g}" for size in sizes])
+        axes.xaxis.set_minor_locator(matplotlib.ticker.NullLocator())
+    axes.grid(alpha=0.3)
+    axes.legend()
+    text = io.StringIO()
+    figure.savefig(text, format="svg", metadata={"Creator": None, "Date": None})
+    return text.getvalue()[text.getvalue().index("<svg") :]
+
+
+def bounds_against_time(suite: Suite, qaplib: Path | None) -> list[str]:
+    jobs: list[tuple[Path, tuple[str, ...]]] = [
+        (generate(suite.folder, "qap-grid", 40), ()),
+        (generate(suite.folder, "planar-uniform", 40), ("--problem", "planar")),
+    ]
+    jobs += [(qaplib / f"{name}.dat", ()) for name in ("nug30", "tai50a") if qaplib]
+    plots = []
+    for path, options in jobs:
+        curves: Curves = defaultdict(list)
+        for device in suite.devices:
+            for limit in (0.03, 0.1, 0.3, 1, 2):
+                result = suite.run("bound", path, device, "--time-limit", limit, *options)
+                curves[device].append((result["seconds"], result["bound"]))
+        plots.append(plot(path.stem, "seconds", "certified bound", curves, logarithmic=False))
+    return plots
+
+
+def linear_instance(folder: Path, n: int) -> Path:
+    path = folder / f"lap-uniform-{n}.npy"
+    np.save(path, np.random.default_rng(n).random((n, n)))
+    return path
+
+
+def times_against_size(suite: Suite) -> list[str]:
+    """A back end drops out once a run takes a second."""
+    plots = []
+    for title, make, sizes, command, options in (
+        (
+            "Linear, uniform",
+            partial(linear_instance, suite.folder),
+            (256, 512, 1024, 2048, 4096),
+            "solve",
+            (),
+        ),
+        (
+            "QAP bound, 100 rounds",
+            partial(generate, suite.folder, "qap-grid"),
+            (12, 20, 30, 50, 80),
+            "bound",
+            ("--rounds", "100"),
+        ),
+        (
+            "Axial proof",
+            partial(generate, suite.folder, "axial-wide"),
+            (15, 20, 25, 30, 35),
+            "solve",
+            ("--problem", "axial"),
+        ),
+    ):
+        curves: Curves = defaultdict(list)
+        for size in sizes:
+            path = make(size)
+            for device in suite.devices:
+                if not curves[device] or curves[device][-1][1] < 1:
+                    curves[device].append(
+                        (size, suite.run(command, path, device, *options)["seconds"])
+                    )
+        plots.append(plot(title, "n", "seconds", curves))
+    return plots
+
+
+def ratios_to_peers(suite: Suite) -> list[str]:
+    """A peer that the cap stops counts as having taken the cap."""
+    alone = ("cpu", "--threads", "1")
+    matrices: Curves = defaultdict(list)
+    for n in (256, 1024, 4096):
+        path = linear_instance(suite.folder, n)
+        ours = suite.run("solve", path, *alone)
+        for name, solve in linear.single_solvers().items():
+            peer = run_peer(partial(solve, np.load(path)), 5)
+            if not math.isclose(peer.objective or ours["objective"], ours["objective"]):
+                raise SystemExit(f"{path.stem}: {name} finds {peer.objective}")
+            matrices[name].append((n, peer.seconds / ours["seconds"]))
+    cubes: Curves = defaultdict(list)
+    for n in (12, 16, 20):
+        path = generate(suite.folder, "axial-wide", n)
+        ours = suite.run("solve", path, *alone, "--problem", "axial")
+        for name, program in (("HiGHS", multi_index.highs), ("CP-SAT", multi_index.cp_sat)):
+            peer = run_peer(
+                partial(program, np.load(path).ravel(), multi_index.classes_of("axial", n)), 5
+            )
+            cubes[name].append((n, peer.seconds / ours["seconds"]))
+    ratio = "the peer's time over ours"
+    return [plot("Linear, uniform", "n", ratio, matrices), plot("Axial proof", "n", ratio, cubes)]
+
+
+def table(names: list[str], rows: list[list[object]]) -> str:
+    def line(tag: str, cells: list[object]) -> str:
+        return (
+            "<tr>" + "".join(f"<{tag}>{html.escape(str(cell))}</{tag}>" for cell in cells) + "</tr>"
+        )
+
+    return f"<table>{line('th', list(names))}{''.join(line('td', cells) for cells in rows)}</table>"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--qaplib", type=Path, help="a folder with QAPLIB's .dat files")
+    parser.add_argument("--output", type=Path, default=BUILD / "report.html")
+    given = parser.parse_args()
+    listing = subprocess.check_output([BUILD / "admit", "devices", "--json"])
+    present = [[each["device"], each["name"]] for each in json.loads(listing)["devices"]]
+    with tempfile.TemporaryDirectory() as folder:
+        suite = Suite(Path(folder), [device for device, _ in present])
+        sections = {
+            "Bound against time": bounds_against_time(suite, given.qaplib),
+            "Time against size": times_against_size(suite),
+            "Ratios to peers, on one thread, each capped at 5 s": ratios_to_peers(suite),
+        }
+    body = "".join(
+        f"<h2>{title}</h2><div class=plots>{''.join(plots)}</div>"
+        for title, plots in sections.items()
+    )
+    columns = [
+        "Instance",
+        "Command",
+        "Device",
+        "Status",
+        "Bound",
+        "Objective",
+        "Seconds",
+        "Bound that the certificate proves",
+    ]
+    given.output.write_text(
+        f"<!doctype html><html lang=en><meta charset=utf-8><title>admit benchmarks</title>"
+        f"<style>{STYLE}</style><h1>admit benchmarks</h1>"
+        f"<p>The checker accepted the certificates of all {len(suite.rows)} answers.</p>"
+        f"{table(['Device', 'Name'], present)}{body}"
+        f"<details><summary>All runs</summary>{table(columns, suite.rows)}</details></html>",
+        encoding="utf-8",
+    )
+    print(f"Wrote {given.output}")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,27 @@
+# A copy of the package in `folder`, with its module on one build of the library.
+function(admit_add_python_package target folder library)
+  nanobind_add_module(${target} NB_STATIC NOMINSIZE $<TARGET_OBJECTS:admit_python_objects>)
+  target_link_libraries(${target} PRIVATE ${library})
+  target_link_options(${target} PRIVATE LINKER:--exclude-libs,ALL)
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_DIRECTORY ${folder}/admit)
+  file(MAKE_DIRECTORY ${folder}/admit)
+  file(GLOB files CONFIGURE_DEPENDS ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/admit/*.py*)
+  foreach(file ${files})
+    configure_file(${file} ${folder}/admit/ COPYONLY)
+  endforeach()
+endfunction()
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_library(admit_python_objects OBJECT ${sources})
+admit_add_python_package(admit_python ${PROJECT_BINARY_DIR}/python admit_whole)
+target_link_libraries(admit_python_objects PRIVATE admit_internal)
+target_include_directories(admit_python_objects SYSTEM PRIVATE
+  $<TARGET_PROPERTY:nanobind-static,INTERFACE_INCLUDE_DIRECTORIES>)
+target_compile_definitions(admit_python_objects PRIVATE
+  $<TARGET_PROPERTY:nanobind-static,INTERFACE_COMPILE_DEFINITIONS>)
+target_compile_options(admit_python_objects PRIVATE -O1)
+
+if(SKBUILD)
+  install(TARGETS admit_python LIBRARY DESTINATION admit COMPONENT python)
+  install(TARGETS admit_cli RUNTIME DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT python)
+endif()

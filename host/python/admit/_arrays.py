@@ -1,0 +1,140 @@
+"""Brings the caller's arrays to the solvers without losing precision, and results back."""
+
+import sys
+from functools import cache
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+
+from . import _core
+
+Array = npt.NDArray[Any]
+
+_CUDA_KINDS = (2, 13)  # DLPack's numbers for device and for managed memory.
+_NATIVE_TYPES = ("i4", "i8", "f4", "f8")
+_LEGACY_STREAM = 1
+_NO_STREAM = -1
+
+
+def devices() -> dict[str, str]:
+    """The values that `device` can take on this machine, with what they are."""
+    return dict(_core.devices())
+
+
+def exactly(array: Array, dtype: npt.DTypeLike) -> Array:
+    """The array in another type, which must hold each of its values."""
+    if array.dtype == dtype:
+        return array
+    with np.errstate(all="ignore"):
+        converted = array.astype(dtype)
+        kept = (converted.astype(array.dtype) == array) & ((converted < 0) == (array < 0))
+    if not np.all(kept | (array != array)):
+        raise ValueError(f"some costs of type {array.dtype} would lose digits as {np.dtype(dtype)}")
+    return converted
+
+
+def numeric(array: Array, wide: bool = False) -> Array:
+    """The array in a type and a layout that the solvers read."""
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"costs must be real numbers, not of type {array.dtype}")
+    narrow = not wide and (array.itemsize < 4 or array.dtype.str[1:] in ("i4", "f4"))
+    kind = "f" if array.dtype.kind == "f" else "i"
+    array = exactly(array, kind + ("4" if narrow else "8"))
+    whole_steps = all(step % array.itemsize == 0 for step in array.strides)
+    return array if array.flags.aligned and whole_steps else array.copy()
+
+
+@cache
+def _own_stream(index: int, threads: int) -> Any:
+    return _core.open("cuda", index, threads, None)
+
+
+class DeviceArray:
+    """A result on a CUDA device. Any library's `from_dlpack` takes it."""
+
+    def __init__(self, values: Array, context: Any, index: int) -> None:
+        self._values = np.ascontiguousarray(values)
+        self._context = context
+        self._index = index
+        self.shape = values.shape
+        self.dtype = values.dtype
+
+    def __dlpack_device__(self) -> tuple[int, int]:
+        return _CUDA_KINDS[0], self._index
+
+    def __dlpack__(self, *, stream: int | None = None, **_: object) -> object:
+        """Each call gives a copy that is made, and later freed, in the order of this stream."""
+        own = stream == _NO_STREAM
+        on = self._context if own else _core.open("cuda", self._index, 1, stream or _LEGACY_STREAM)
+        return _core.upload(on, self._index, self._values)
+
+    def to_numpy(self) -> Array:
+        return self._values.copy()
+
+
+class Place:
+    """Where one call runs: on the device of its first array, else where `device` says."""
+
+    def __init__(
+        self, first: object, device: str = "cpu", threads: int = 0, stream: int | None = None
+    ) -> None:
+        self._index = _cuda_index(first)
+        self._library = sys.modules.get(type(first).__module__.partition(".")[0])
+        name, _, number = device.partition(":")
+        if name not in ("auto", "cpu", "cuda", "reference") or not (number or "0").isdecimal():
+            raise ValueError(f"device must be auto, cuda, cuda:N, cpu or reference, not {device!r}")
+        index = int(number or -1) if self._index is None else self._index
+        if self._index is None and name != "cuda":
+            self.context = _core.open(name, -1, threads, None)
+        elif stream is None:
+            self.context = _own_stream(index, threads)
+        else:
+            self.context = _core.open("cuda", index, threads, stream)
+
+    def _held(self, array: Any) -> Any:
+        """The producer makes our stream wait for its own work on the array."""
+        index = _cuda_index(array)
+        if index is None:
+            return None
+        if index != self._index:
+            raise ValueError("all arrays must lie on the device of the first")
+        return _core.Array(array.__dlpack__(stream=self.context.stream or _LEGACY_STREAM))
+
+    def _fetch(self, array: Any, held: Any) -> Array:
+        if held is None:
+            foreign = hasattr(array, "__dlpack__") and not isinstance(array, np.ndarray)
+            return np.from_dlpack(array) if foreign else np.asarray(array)
+        if held.typestr.startswith("?"):
+            raise TypeError("this type of element is not supported; convert it to float32")
+        data, offset, strides = _core.download(self.context, held)
+        return np.ndarray(held.shape, held.typestr, data, offset, strides)
+
+    def on_host(self, array: Any) -> Array:
+        """As int64 or float64."""
+        return numeric(self._fetch(array, self._held(array)), wide=True)
+
+    def in_place(self, array: Any) -> Any:
+        """Where it lies, if its type allows."""
+        held = self._held(array)
+        if held is not None and held.typestr in _NATIVE_TYPES:
+            return held
+        return _core.Array(numeric(self._fetch(array, held)))
+
+    def result(self, values: Array) -> Any:
+        """On the device of the first array, as one of its library's if that has `from_dlpack`."""
+        if self._index is None:
+            return values
+        array = DeviceArray(values, self.context, self._index)
+        adopt = getattr(self._library, "from_dlpack", None)
+        return adopt(array) if adopt else array
+
+
+def _cuda_index(array: Any) -> int | None:
+    kind, index = array.__dlpack_device__() if hasattr(array, "__dlpack_device__") else (0, 0)
+    return int(index) if kind in _CUDA_KINDS else None
+
+
+def fetched(array: Any) -> Array:
+    """A host copy from any device."""
+    return Place(array).on_host(array)

@@ -1,0 +1,45 @@
+"""The vocabulary that all problem kinds share."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+Number = int | float
+Value = Number | list[Number] | None
+
+STATUSES = ("optimal", "feasible", "bounded", "infeasible", "invalid")
+ENGINES = ("auto", "covering", "fused")
+OBJECTIVES = ("sum", "bottleneck", "lex", "lex-bottleneck")
+
+
+def choice(name: str, word: str, words: Sequence[str]) -> int:
+    if word not in words:
+        raise ValueError(f"{name} must be one of {', '.join(words)}, not {word!r}")
+    return words.index(word)
+
+
+def value_of(objective: str, value: Any) -> Value:
+    """A bottleneck is one number. An empty list is no value."""
+    if not isinstance(value, list):
+        return value  # type: ignore[no-any-return]
+    return (value[0] if objective == "bottleneck" else value) if value else None
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What an answer proves, by a checker that shares no code with the solvers."""
+
+    valid: bool
+    reason: str
+    status: str
+    bound: Value
+    objective: Value
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+
+def verification(objective: str, found: tuple[bool, str, str, Any, Any]) -> Verification:
+    valid, reason, status, bound, value = found
+    bound = value_of(objective, bound) if valid and status != "infeasible" else None
+    return Verification(valid, reason, status, bound, value_of(objective, value))

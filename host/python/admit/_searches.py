@@ -1,0 +1,213 @@
+"""Bounds and proven optima of quadratic, axial and planar problems."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._arrays import Place, exactly, fetched
+from ._results import ENGINES, OBJECTIVES, Value, Verification, choice, value_of, verification
+
+Cells = Iterable[Sequence[int]]
+Path = str | os.PathLike[str]
+
+_METHODS = ("smooth", "hahn-grant", "glb")
+_FORMS = ("axial", "planar")
+
+
+@dataclass(frozen=True)
+class SearchResult:
+    """`bound` is certified. The certificate proves the objective and the root's bound."""
+
+    status: str
+    bound: Value
+    objective: Value
+    assignment: Any  # None if there is none.
+    stopped: str
+    device: str
+    seconds: float
+    rounds: int
+    nodes: int
+    iterations: int
+    _certificate: Any = field(repr=False)
+    _problem: dict[str, Any] = field(repr=False)  # All that defines it, but for the costs.
+
+    def write_certificate(self, path: Path) -> None:
+        """`admit verify` checks the file."""
+        self._certificate.write(path)
+
+
+def _result(
+    place: Place, found: dict[str, Any], shape: tuple[int, ...], problem: dict[str, Any]
+) -> SearchResult:
+    kind = problem.get("objective", "sum")
+    assigned = found["status"] in ("optimal", "feasible")
+    assignment = np.array(found["assignment"], np.int64)
+    return SearchResult(
+        found["status"],
+        value_of(kind, found["bound"]),
+        value_of(kind, found["objective"]),
+        place.result(assignment.reshape(shape)) if assigned else None,
+        found["stopped"],
+        place.context.backend,
+        found["seconds"],
+        found["rounds"],
+        found.get("nodes", 0),
+        found.get("iterations", 0),
+        found["certificate"],
+        problem,
+    )
+
+
+def _listed(cells: Cells) -> list[tuple[int, ...]]:
+    return [tuple(int(index) for index in cell) for cell in cells]
+
+
+def _qap(place: Place, a: Any, b: Any, linear: Any, fixed: Cells, forbidden: Cells) -> Any:
+    arrays = [place.on_host(array) for array in (a, b, linear) if array is not None]
+    if [array.ndim for array in arrays] not in ([[4]] if b is None else [[2, 2], [2, 2, 2]]):
+        raise ValueError("a QAP takes two matrices and perhaps a linear one, or one of four axes")
+    if any(array.dtype.kind == "f" for array in arrays):
+        arrays = [exactly(array, np.float64) for array in arrays]
+    return _core.make_qap(arrays, fixed, forbidden)
+
+
+def _run_qap(searches: bool, given: dict[str, Any]) -> SearchResult:
+    place = Place(given["a"], given["device"], given["threads"], given["stream"])
+    problem = {key: _listed(given[key]) for key in ("fixed", "forbidden")}
+    instance = _qap(place, given["a"], given["b"], given["linear"], **problem)
+    start = given.get("start")
+    options = {
+        **given,
+        "method": choice("method", given["method"], _METHODS),
+        "maximize": bool(given["maximize"]),
+        "start": [] if start is None else fetched(start).tolist(),
+    }
+    return _result(place, _core.run_qap(place.context, instance, searches, options), (-1,), problem)
+
+
+def bound_qap(
+    a: Any,
+    b: Any = None,
+    linear: Any = None,
+    *,
+    maximize: bool = False,
+    fixed: Cells = (),
+    forbidden: Cells = (),
+    method: str = "smooth",
+    level: int = 1,
+    rounds: int | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    device: str = "cpu",
+    threads: int = 0,
+    stream: int | None = None,
+) -> SearchResult:
+    """Bounds the sum of a[i, k] * b[p[i], p[k]] and linear[i, p[i]], or of a[i, p[i], k, p[k]]."""
+    return _run_qap(False, locals())
+
+
+def solve_qap(
+    a: Any,
+    b: Any = None,
+    linear: Any = None,
+    *,
+    maximize: bool = False,
+    fixed: Cells = (),
+    forbidden: Cells = (),
+    method: str = "smooth",
+    level: int | None = None,
+    rounds: int | None = None,
+    iterations: int | None = None,
+    branch: bool = True,
+    seed: int = 0,
+    start: Any = None,
+    gap: float = 0.0,
+    checkpoint: Path | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    device: str = "cpu",
+    threads: int = 0,
+    stream: int | None = None,
+) -> SearchResult:
+    """Tabu search, then branch and bound. Past n = 20 or so, give a limit or a gap."""
+    return _run_qap(True, locals())
+
+
+def verify_qap(a: Any, b: Any = None, linear: Any = None, *, result: SearchResult) -> Verification:
+    return verification(
+        "sum", result._certificate.verify(_qap(Place(a), a, b, linear, **result._problem))
+    )
+
+
+def _cubes(costs: Any, form: str, objective: str, fixed: Cells) -> list[Any]:
+    parts = list(np.moveaxis(costs, -1, 0)) if objective == "lex" else [costs]
+    planar = bool(choice("form", form, _FORMS))
+    return [_core.make_cube(np.ascontiguousarray(part), planar, fixed) for part in parts]
+
+
+def _run_cube(searches: bool, given: dict[str, Any]) -> SearchResult:
+    place = Place(given["costs"], given["device"], given["threads"], given["stream"])
+    costs, form, objective = place.on_host(given["costs"]), given["form"], given["objective"]
+    problem = {"form": form, "objective": objective, "fixed": _listed(given["fixed"])}
+    options = {
+        "gap": 0.0,
+        "checkpoint": None,
+        **given,
+        "engine": choice("engine", given["engine"], ENGINES),
+        "maximize": bool(given["maximize"]),
+    }
+    kind = choice("objective", objective, OBJECTIVES)
+    found = _core.run_cube(place.context, _cubes(costs, **problem), kind, searches, options)
+    width = len(costs) if form == "planar" else costs.ndim - (2 if objective == "lex" else 1)
+    return _result(place, found, (len(costs), width), problem)
+
+
+def bound_multi_index(
+    costs: Any,
+    form: str,
+    *,
+    objective: str = "sum",
+    maximize: bool = False,
+    fixed: Cells = (),
+    engine: str = "auto",
+    rounds: int | None = None,
+    seed: int = 0,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    device: str = "cpu",
+    threads: int = 0,
+    stream: int | None = None,
+) -> SearchResult:
+    """`form` is "axial" or "planar". The objective "lex" takes a last axis of components."""
+    return _run_cube(False, locals())
+
+
+def solve_multi_index(
+    costs: Any,
+    form: str,
+    *,
+    objective: str = "sum",
+    maximize: bool = False,
+    fixed: Cells = (),
+    engine: str = "auto",
+    rounds: int | None = None,
+    seed: int = 0,
+    gap: float = 0.0,
+    checkpoint: Path | None = None,
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
+    device: str = "cpu",
+    threads: int = 0,
+    stream: int | None = None,
+) -> SearchResult:
+    """An axial assignment has the other indices for each i, and a planar one k for each (i, j)."""
+    return _run_cube(True, locals())
+
+
+def verify_multi_index(costs: Any, *, result: SearchResult) -> Verification:
+    found = result._certificate.verify(_cubes(fetched(costs), **result._problem))
+    return verification(result._problem["objective"], found)

@@ -1,0 +1,156 @@
+/// Quadratic, axial and planar problems.
+#include <chrono>
+
+#include "python/bindings.hpp"
+
+namespace admit::python {
+namespace {
+
+using pairs = std::vector<std::pair<int, int>>;
+using cubes = std::vector<multi_index_problem>;
+
+template <class T>
+T get(const nb::dict& given, const char* key) {
+  return nb::cast<T>(given[key]);
+}
+
+sense sense_of(const nb::dict& given) {
+  return get<bool>(given, "maximize") ? sense::maximize : sense::minimize;
+}
+
+search_options search_of(const nb::dict& given) {
+  return {get<double>(given, "gap"),
+          get<std::optional<std::filesystem::path>>(given, "checkpoint").value_or("")};
+}
+
+/// Runs `work(options)` without the interpreter's lock, and takes it now and then to look for
+/// signals.
+template <class Options, class Work>
+auto interruptibly(Options options, const nb::dict& given, Work work) {
+  std::optional<nb::python_error> raised;
+  options.control.time_limit = get<std::optional<double>>(given, "time_limit");
+  options.control.memory_limit = get<std::optional<std::size_t>>(given, "memory_limit");
+  options.control.on_progress =
+      [&, due = std::chrono::steady_clock::now()](const progress& /*now*/) mutable {
+        if (raised || std::chrono::steady_clock::now() < due) return !raised;
+        due = std::chrono::steady_clock::now() + std::chrono::milliseconds(50);
+        const nb::gil_scoped_acquire held;
+        if (PyErr_CheckSignals() != 0) raised.emplace();
+        return !raised;
+      };
+  auto result = without_gil([&] { return work(options); });
+  if (raised) throw std::move(*raised);
+  nb::dict out;
+  out["status"] = to_string(result.status);
+  out["bound"] = result.status == status::infeasible ? nb::none() : to_python(result.bound);
+  out["objective"] = to_python(result.objective);
+  out["assignment"] = result.assignment;
+  out["stopped"] = to_string(result.stopped);
+  out["rounds"] = result.rounds;
+  out["seconds"] = result.seconds;
+  if constexpr (requires { result.nodes; }) out["nodes"] = result.nodes;
+  if constexpr (requires { result.iterations; }) out["iterations"] = result.iterations;
+  out["certificate"] = std::move(result.certificate);
+  return out;
+}
+
+qap_problem make_qap(const std::vector<any_array>& arrays, const pairs& fixed,
+                     const pairs& forbidden) {
+  const auto make = [&]<class T>(T) {
+    if (arrays.size() == 1) return qap_problem::lawler(view_of<T, 4>(arrays[0]));
+    return qap_problem::koopmans_beckmann(
+        view_of<T, 2>(arrays[0]), view_of<T, 2>(arrays[1]),
+        arrays.size() > 2 ? view_of<T, 2>(arrays[2]) : view<const T, 2>());
+  };
+  return with_type<true>(arrays.at(0), make).restricted(fixed, forbidden);
+}
+
+nb::dict run_qap(const context& on, const qap_problem& problem, bool searches,
+                 const nb::dict& given) {
+  const auto method = static_cast<qap_method>(get<int>(given, "method"));
+  const auto rounds = get<std::optional<std::int64_t>>(given, "rounds");
+  const auto level = get<std::optional<int>>(given, "level");
+  if (!searches)
+    return interruptibly(
+        qap_bound_options{
+            method, engine::automatic, sense_of(given), rounds, {}, level.value_or(1)},
+        given, [&](const auto& own) { return lower_bound(on, problem, own); });
+  const qap_solve_options options{sense_of(given),
+                                  method,
+                                  level,
+                                  rounds,
+                                  get<std::optional<std::int64_t>>(given, "iterations"),
+                                  get<bool>(given, "branch"),
+                                  get<std::uint64_t>(given, "seed"),
+                                  get<std::vector<std::int32_t>>(given, "start"),
+                                  {},
+                                  search_of(given)};
+  return interruptibly(options, given, [&](const auto& own) { return solve(on, problem, own); });
+}
+
+multi_index_problem make_cube(const nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu>& costs,
+                              bool planar, const std::vector<std::vector<std::int64_t>>& fixed) {
+  const auto make = [&]<class T>(T) {
+    return multi_index_problem(
+        planar ? index_form::planar : index_form::axial,
+        tensor_view<const T>{static_cast<const T*>(costs.data()),
+                             {costs.shape_ptr(), costs.shape_ptr() + costs.ndim()}});
+  };
+  const multi_index_problem problem = with_type<true>(any_array(costs), make);
+  return fixed.empty() ? problem : problem.with_fixed(fixed);
+}
+
+nb::dict run_cube(const context& on, const cubes& parts, int kind, bool searches,
+                  const nb::dict& given) {
+  const multi_index_options options{sense_of(given),
+                                    static_cast<engine>(get<int>(given, "engine")),
+                                    get<std::optional<std::int64_t>>(given, "rounds"),
+                                    get<std::uint64_t>(given, "seed"),
+                                    {},
+                                    search_of(given)};
+  const auto objective = static_cast<objective_kind>(kind);
+  if (objective == objective_kind::sum)
+    return interruptibly(options, given, [&](const auto& own) {
+      return searches ? solve(on, parts.at(0), own) : lower_bound(on, parts.at(0), own);
+    });
+  return interruptibly(options, given, [&](const auto& own) {
+    return searches ? solve(on, objective, parts, own) : lower_bound(on, objective, parts, own);
+  });
+}
+
+template <class Certificate, class Check>
+void bind_certificate(nb::module_& module, const char* name, Check check) {
+  nb::class_<Certificate>(module, name)
+      .def("write", [](const Certificate& own,
+                       const std::filesystem::path& path) { write_certificate(path, own); })
+      .def("verify", check);
+}
+
+}  // namespace
+
+void bind_searches(nb::module_& module) {
+  nb::class_<qap_problem>(module, "QapProblem")
+      .def("objective", [](const qap_problem& own, const std::vector<std::int32_t>& p) {
+        return to_python(own.objective(p));
+      });
+  nb::class_<multi_index_problem>(module, "CubeProblem");  // NOLINT(bugprone-unused-raii)
+  module.def("make_qap", make_qap);
+  module.def("make_cube", make_cube);
+  module.def("run_qap", run_qap);
+  module.def("run_cube", run_cube);
+  bind_certificate<qap_certificate>(
+      module, "QapCertificate", [](const qap_certificate& own, const qap_problem& problem) {
+        return to_python(without_gil([&] { return verify(problem, own); }));
+      });
+  bind_certificate<multi_index_certificate>(
+      module, "CubeCertificate", [](const multi_index_certificate& own, const cubes& parts) {
+        return to_python(without_gil([&] { return verify(parts.at(0), own); }));
+      });
+  bind_certificate<algebraic_cube_certificate>(
+      module, "AlgebraicCubeCertificate",
+      [](const algebraic_cube_certificate& own, const cubes& parts) {
+        return to_python(without_gil([&] { return verify(parts, own); }));
+      });
+}
+
+}  // namespace admit::python

@@ -1,0 +1,12 @@
+cmake_minimum_required(VERSION 3.25)
+project(consumer CXX)
+
+if(ADMIT_GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(admit GIT_REPOSITORY ${ADMIT_GIT_URL} GIT_TAG ${ADMIT_GIT_TAG})
+  FetchContent_MakeAvailable(admit)
+else()
+  find_package(admit 0.1 REQUIRED)
+endif()
+add_executable(consumer main.cpp)
+target_link_libraries(consumer PRIVATE admit::admit)

@@ -1,0 +1,131 @@
+/// The exchange between processes, with threads in their place.
+#include <deque>
+#include <future>
+#include <mutex>
+
+#include "support/backends.hpp"
+#include "support/files.hpp"
+
+namespace admit::test {
+namespace {
+
+struct notice_board {
+  std::mutex guard;
+  std::vector<std::deque<search_peers::words>> posted;
+};
+
+class thread_peer final : public search_peers {
+ public:
+  thread_peer(notice_board& board, int rank) : board_(board), rank_(rank) {}
+
+  [[nodiscard]] int rank() const override { return rank_; }
+  void post(words own) override {
+    const std::scoped_lock lock(board_.guard);
+    board_.posted[rank_].push_back(std::move(own));
+  }
+  std::optional<std::vector<words>> collect() override {
+    const std::scoped_lock lock(board_.guard);
+    std::vector<words> all;
+    for (const auto& each : board_.posted) {
+      if (each.size() <= round_) return std::nullopt;
+      all.push_back(each[round_]);
+    }
+    ++round_;
+    return all;
+  }
+
+ private:
+  notice_board& board_;
+  int rank_;
+  std::size_t round_ = 0;
+};
+
+template <class Work>
+auto on_ranks(int count, Work work) {
+  notice_board board{{}, decltype(board.posted)(count)};
+  std::vector<std::future<decltype(work(nullptr))>> running;
+  for (int rank = 0; rank < count; ++rank) {
+    running.push_back(std::async(std::launch::async, [&, rank] {
+      thread_peer peer(board, rank);
+      return work(&peer);
+    }));
+  }
+  std::vector<decltype(work(nullptr))> results;
+  for (auto& each : running) results.push_back(each.get());
+  return results;
+}
+
+TEST(peers, all_prove_the_same_optimum) {
+  for (int ranks = 1; ranks <= 5; ++ranks) {
+    const auto qap = generate_qap(qap_family::uniform, 11, ranks);
+    const auto cube = generate_cube(index_form::axial, cube_family::uniform_wide, 20, ranks);
+    const auto expected =
+        std::pair(solve(context::cpu(), qap).bound, solve(context::cpu(), cube).bound);
+    const auto both = [&](search_peers* peer) {
+      const context on = context::cpu(1 + peer->rank() % 2);
+      const auto first = solve(on, qap, {.iterations = 0, .search = {.peers = peer}});
+      const auto second =
+          solve(on, cube, {.seed = static_cast<u64>(peer->rank()), .search = {.peers = peer}});
+      EXPECT_TRUE(first.status == status::optimal && second.status == status::optimal);
+      return std::pair(*first.objective, *second.objective);
+    };
+    EXPECT_THAT(on_ranks(ranks, both), testing::Each(expected));
+  }
+}
+
+TEST(peers, a_search_goes_on_from_its_checkpoint_with_any_number) {
+  const scratch_folder folder;
+  const auto problem = generate_qap(qap_family::uniform, 13, 5);
+  qap_solve_result last;
+  int runs = 0;
+  for (; last.status != status::optimal; ++runs) {
+    const auto work = [&](search_peers* peer) {
+      const auto briefly = [&](const progress& now) {
+        return peer->rank() != runs % 3 || now.nodes < last.nodes + 20;
+      };
+      return solve(context::cpu(1), problem,
+                   {.rounds = 20,
+                    .iterations = 0,
+                    .control = {.on_progress = briefly},
+                    .search = {.checkpoint = folder.path("a"), .peers = peer}});
+    };
+    const qap_solve_result now = on_ranks(1 + runs % 3, work)[0];
+    EXPECT_GE(now.bound, last.bound);
+    last = now;
+  }
+  EXPECT_GT(runs, 1);
+  EXPECT_EQ(last.objective, solve(context::cpu(), problem).objective);
+}
+
+TEST(peers, must_hold_the_same_instance) {
+  const auto work = [](search_peers* peer) {
+    return solve(context::cpu(1), generate_qap(qap_family::uniform, 6, peer->rank()),
+                 {.search = {.peers = peer}});
+  };
+  EXPECT_THAT([&] { on_ranks(2, work); }, fails_with("another instance"));
+}
+
+using checkpoints = on_each_backend;
+ADMIT_TEST_ON_ALL(checkpoints);
+
+TEST_P(checkpoints, of_version_1_resume_on_every_back_end) {
+  const scratch_folder folder;
+  const auto qap = generate_qap(qap_family::uniform, 7, 3);
+  const auto resumed = solve(
+      on(), qap,
+      {.rounds = 0,
+       .iterations = 0,
+       .search = {.checkpoint = folder.write("a", contents_of(sample("uniform7.v1.checkpoint")))}});
+  EXPECT_EQ(resumed.status, status::optimal);
+  EXPECT_EQ(resumed.objective, solve(context::cpu(), qap).objective);
+  const auto cube = generate_cube(index_form::axial, cube_family::uniform_wide, 22, 1);
+  EXPECT_EQ(solve(on(), cube,
+                  {.rounds = effort(100, 0),
+                   .search = {.checkpoint =
+                                  folder.write("b", contents_of(sample("axial22.v1.checkpoint")))}})
+                .bound,
+            solve(context::cpu(), cube).bound);
+}
+
+}  // namespace
+}  // namespace admit::test
