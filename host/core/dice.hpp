@@ -1,7 +1,8 @@
-/// The generators' random numbers.
+/// Random numbers that are the same on every machine.
 #pragma once
 
 #include <random>
+#include <span>
 
 #include "core/types.hpp"
 
@@ -12,6 +13,12 @@ class dice {
  public:
   explicit dice(u64 seed) : engine_(seed) {}
   i64 below(i64 end) { return static_cast<i64>(engine_() % static_cast<u64>(end)); }
+
+  u64 any() { return engine_(); }
+  void shuffle(std::span<i32> items) {
+    for (i64 left = std::ssize(items); left > 1; --left)
+      std::swap(items[left - 1], items[below(left)]);
+  }
 
  private:
   std::mt19937_64 engine_;

@@ -35,24 +35,19 @@ population::population(const executor& on, const fixed_costs& costs, const qap_s
                                            : round_up(on.threads(), entries > 1 << 17 ? 1 : 16));
 }
 
-/// The standard does not fix what `std::shuffle` does.
-void population::shuffle(std::span<i32> items) {
-  for (std::size_t left = items.size(); left > 1; --left)
-    std::swap(items[left - 1], items[dice_() % left]);
-}
-
 std::vector<i32> population::fresh() {
   const int n = costs_.n();
   std::vector<i32> start(n);
   std::iota(start.begin(), start.end(), 0);
-  shuffle(start);
-  const bool guided = !rests_.empty() && dice_() % 2 == 0;
+  dice_.shuffle(start);
+  const bool guided = !rests_.empty() && dice_.any() % 2 == 0;
   if (!guided && !forbids_) return start;
   std::vector<i64> noisy = guided ? rests_ : std::vector<i64>(costs_.leaders().size(), 1 << 20);
   for (std::size_t at = 0; at < noisy.size(); ++at) {
-    noisy[at] = costs_.leaders()[at] >= costs_.limit() ? i64{1} << 58
-                                                       : std::min(noisy[at], i64{1} << 54) / 1024 *
-                                                             static_cast<i64>(256 + dice_() % 1024);
+    noisy[at] =
+        costs_.leaders()[at] >= costs_.limit()
+            ? i64{1} << 58
+            : std::min(noisy[at], i64{1} << 54) / 1024 * static_cast<i64>(256 + dice_.any() % 1024);
   }
   solve_lap(on_.host(), engine::automatic, square_batch(noisy.data(), 1, n),
             {.rows = n, .columns = n, .assignments = start.data()});
@@ -62,20 +57,20 @@ std::vector<i32> population::fresh() {
 /// A facility takes its location from either parent if that is free. Some are then shuffled.
 std::vector<i32> population::crossing() {
   const int n = costs_.n();
-  const std::array parents{&members_[dice_() % members_.size()].permutation,
-                           &members_[dice_() % members_.size()].permutation};
+  const std::array parents{&members_[dice_.any() % members_.size()].permutation,
+                           &members_[dice_.any() % members_.size()].permutation};
   std::vector<i32> child(n, -1);
   std::vector<i32> order = *parents[0];
   std::vector<i32> unused(n);
   std::iota(unused.begin(), unused.end(), 0);
-  shuffle(order);
-  const auto shuffled = static_cast<std::size_t>(dice_() % static_cast<u64>(n * mutation + 2));
+  dice_.shuffle(order);
+  const auto shuffled = static_cast<std::size_t>(dice_.any() % static_cast<u64>(n * mutation + 2));
   for (const int i : std::span(order).subspan(std::min(shuffled, order.size()))) {
-    for (u64 turn = 0, first = dice_() % 2; turn < 2 && child[i] < 0; ++turn)
+    for (u64 turn = 0, first = dice_.any() % 2; turn < 2 && child[i] < 0; ++turn)
       child[i] = std::exchange(unused[(*parents[(first + turn) % 2])[i]], -1);
   }
   std::erase(unused, -1);
-  shuffle(unused);
+  dice_.shuffle(unused);
   for (auto next = unused.begin(); i32& location : child)
     location = location < 0 ? *next++ : location;
   return child;
@@ -110,7 +105,7 @@ std::vector<i32> population::breed(i64 moves) {
   std::vector<i32> all;
   for (i64 at = 0; at < count; ++at)
     std::ranges::copy(members_.size() < 2 ? fresh() : crossing(), std::back_inserter(all));
-  run_(all, {static_cast<int>(length), n / 32, n / 3 + 4, dice_()});
+  run_(all, {static_cast<int>(length), n / 32, n / 3 + 4, dice_.any()});
   iterations += count * length;
   for (auto first = all.begin(); first != all.end(); first += n) add({first, first + n});
   return members_[0].permutation;

@@ -1,8 +1,7 @@
 /// The QAP's heuristic: tabu searches from crossings of the best permutations so far.
 #pragma once
 
-#include <random>
-
+#include "core/dice.hpp"
 #include "qap/tabu_runner.hpp"
 
 namespace admit::detail {
@@ -28,13 +27,12 @@ class population {
   };
   std::vector<i32> fresh();
   std::vector<i32> crossing();
-  void shuffle(std::span<i32> items);
 
   const executor& on_;
   const fixed_costs& costs_;
   bool forbids_;
   tabu_runner run_;
-  std::mt19937_64 dice_;
+  dice dice_;
   std::vector<i64> rests_;
   std::vector<member> members_;
   int brood_;

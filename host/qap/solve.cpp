@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "core/access.hpp"
+#include "core/dice.hpp"
 #include "qap/brancher.hpp"
 #include "qap/descent.hpp"
 #include "qap/level_two.hpp"
@@ -19,12 +20,15 @@ using namespace detail;
 
 /// Past this size the step between values is not looked for, and no tree is searched.
 constexpr int greatest_tree_size = 64;
-/// Without a time limit, the heuristic's moves times n² stay below this: some seconds' work.
+/// Unless it has a time limit to fill, the heuristic's moves times n² stay below this: some
+/// seconds' work.
 constexpr double heuristic_budget = 1e10;
 /// Likewise for the rounds times n⁴ at a root without a tree.
 constexpr double root_budget = 3e10;
 /// This gives the heuristic about a twentieth of the time of a proof.
 constexpr double moves_per_node = 25;
+/// Some hundred times what a search does, since the size of a tree is only a guess.
+constexpr double hopeless_nodes_per_second = 1e6;
 
 class qap_solver final : public search_job {
  public:
@@ -53,15 +57,7 @@ class qap_solver final : public search_job {
     if (heuristic_ && value_) heuristic_->add(best_);
     improve(std::min(40.0 * n_ * n_, 1e9 / n_ / n_), 0.1);
     bound_root();
-    const double nodes = likely_nodes();
-    const bool searches = options_.branch && fits(1);
-    // A tree that cannot be finished in time leaves nearly all of it to the heuristic.
-    const double most =
-        clock_.limit() < infinity<double> ? infinity<double> : heuristic_budget / n_ / n_;
-    const double moves = std::min(moves_per_node * nodes + 10 * std::pow(n_, 3), most);
-    if (file_.restored.nodes == 0)
-      improve(options_.iterations ? infinity<double> : moves,
-              !searches ? 1 : (nodes > 1e5 * clock_.limit() ? 0.9 : 0.5));
+    if (file_.restored.nodes == 0) improve_in_earnest();
     return finish(run_search(
         *this, {root_total_, std::max<i64>(step_, 1), on_.threads(), on_.on_device() ? 64U : 1U},
         file_, clock_));
@@ -137,6 +133,20 @@ class qap_solver final : public search_job {
     }
   }
 
+  /// A tree that cannot be finished in time leaves nearly all of it to the heuristic. But a search
+  /// that is saved is meant to go on, and only its tree is saved.
+  void improve_in_earnest() {
+    const double nodes = likely_nodes();
+    const bool searches = options_.branch && fits(1);
+    const bool timed = clock_.limit() < infinity<double> && options_.search.checkpoint.empty();
+    const bool hopeless =
+        timed && (!searches || nodes > hopeless_nodes_per_second * clock_.limit());
+    const double moves =
+        std::min(moves_per_node * nodes + 10 * std::pow(n_, 3), heuristic_budget / n_ / n_);
+    improve(options_.iterations || hopeless ? infinity<double> : moves,
+            !searches ? 1 : (hopeless ? 0.9 : 0.5));
+  }
+
   void bound_root() {
     qap_bound_options own{options_.method, engine::automatic, options_.sense, options_.rounds,
                           options_.control};
@@ -168,13 +178,15 @@ class qap_solver final : public search_job {
   /// Trees grow exponentially with n times the gap, measured by how far the best is below the mean.
   [[nodiscard]] double likely_nodes() const {
     if (!value_ || n_ < 2) return std::exp(std::min(n_, 40));
-    std::vector<i32> shifted = best_;
-    double excess = 1;
-    for (int turn = 1; turn < std::min(n_, 16); ++turn) {
-      std::ranges::rotate(shifted, shifted.begin() + 1);
+    constexpr int samples = 16;
+    std::vector<i32> shuffled = best_;
+    dice roll(0);
+    double excess = 0;
+    for (int turn = 0; turn < samples; ++turn) {
+      roll.shuffle(shuffled);
       excess +=
-          static_cast<double>(std::min<i128>(value_of(costs_, shifted), dearest_) - wanted()) /
-          std::min(n_ - 1, 15);
+          static_cast<double>(std::min<i128>(value_of(costs_, shuffled), dearest_) - wanted()) /
+          samples;
     }
     const double share =
         std::clamp(static_cast<double>(wanted() - proved_) / std::max(excess, 1.0), 0.0, 1.0);
