@@ -29,6 +29,7 @@ class generic_run {
   generic_run(const key_batch& batch, i64 problem)
       : batch_(batch), layout_(batch.layout), allowed_(i64{layout_.rows} * layout_.columns, 1) {
     std::vector<key_place> places;
+    places.reserve(allowed_.size());
     for (i64 at = 0; at < std::ssize(allowed_); ++at)
       places.push_back({static_cast<i32>(problem * layout_.rows + at / layout_.columns),
                         static_cast<i32>(at % layout_.columns)});

@@ -131,6 +131,7 @@ std::vector<u32> solve_leading_digits(const key_batch& batch, std::span<key_solu
   const auto [rows, columns] = batch.layout;
   const executor& on = batch.on;
   std::vector<i32> places;
+  places.reserve(batch.count);
   for (const i64 size : batch.sizes)
     places.push_back(leading_place(binary_of_key(size, batch.real).top_place(),
                                    56 - static_cast<int>(std::bit_width<u32>(rows)), batch.real));

@@ -38,6 +38,7 @@ class mpi_peers final : public admit::search_peers {
     }
     if (!has_lengths_ || !is_done()) return std::nullopt;
     std::vector<words> each;
+    each.reserve(starts_.size());
     for (std::size_t at = 0; at < starts_.size(); ++at)
       each.emplace_back(all_.begin() + starts_[at], all_.begin() + starts_[at] + lengths_[at]);
     return each;

@@ -140,6 +140,7 @@ void rebuilder::consider(std::vector<cell_index> cells) {
   value_ = value;
   if (!better) return;
   std::vector<i64> offsets;
+  offsets.reserve(cells_.size());
   for (const cell_index& index : cells_) offsets.push_back(cell_of(index));
   run_.offer(offsets);
 }

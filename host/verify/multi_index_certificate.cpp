@@ -31,7 +31,10 @@ std::string cell_fault(const multi_index_problem& problem, const std::vector<T>&
     if (taken > scaled_cost(cost, proof.sense == sense::minimize ? 1 : -1, proof.scale_exponent)) {
       return "the duals exceed the cost of cell " + tuple_text(at);
     }
-    for (std::size_t axis = at.size(); axis-- > 0 && ++at[axis] == extents[axis];) at[axis] = 0;
+    for (auto axis = std::ssize(at) - 1; axis >= 0; --axis) {
+      at[axis] = (at[axis] + 1) % extents[axis];
+      if (at[axis] != 0) break;
+    }
   }
   return {};
 }

@@ -33,6 +33,7 @@ void expect_as_brute_force(const context& on, dice& roll, const std::vector<T>& 
   std::vector<multi_index_problem> parts;
   for (i64 component = 0; component < components; ++component) {
     std::vector<T> own;
+    own.reserve(shape.cells());
     for (i64 cell = 0; cell < shape.cells(); ++cell)
       own.push_back(costs[cell * components + component]);
     parts.push_back(shape.with(own));

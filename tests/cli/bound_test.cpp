@@ -1,4 +1,4 @@
-#include "cli/program.hpp"
+#include "cli/command_line.hpp"
 
 namespace admit::test {
 namespace {

@@ -156,7 +156,7 @@ TEST(qap_proofs, published_optima_are_reached) {
 TEST(qap_proofs, each_way_of_stopping_keeps_a_true_bound) {
   const qap_problem problem = generate_qap(qap_family::uniform, 13, 1);
   const qap_solve_result best = solve(context::cpu(), problem);
-  const auto stopped = [&](qap_solve_options options, stop_reason reason) {
+  const auto stopped = [&](const qap_solve_options& options, stop_reason reason) {
     const qap_solve_result result = solve(context::cpu(), problem, options);
     EXPECT_EQ(result.stopped, reason);
     EXPECT_LE(result.bound, best.bound);

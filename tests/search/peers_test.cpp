@@ -44,6 +44,7 @@ template <class Work>
 auto on_ranks(int count, Work work) {
   notice_board board{{}, decltype(board.posted)(count)};
   std::vector<std::future<decltype(work(nullptr))>> running;
+  running.reserve(count);
   for (int rank = 0; rank < count; ++rank) {
     running.push_back(std::async(std::launch::async, [&, rank] {
       thread_peer peer(board, rank);
@@ -51,6 +52,7 @@ auto on_ranks(int count, Work work) {
     }));
   }
   std::vector<decltype(work(nullptr))> results;
+  results.reserve(count);
   for (auto& each : running) results.push_back(each.get());
   return results;
 }

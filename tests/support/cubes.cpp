@@ -21,6 +21,7 @@ void cube_shape::for_each_solution(
   const i64 groups = flat ? extents[0] * extents[1] : extents[0];
   const i64 wanted = flat ? groups : std::ranges::min(extents);
   std::vector<std::vector<i64>> indices;
+  indices.reserve(cells());
   for (i64 cell = 0; cell < cells(); ++cell) indices.push_back(indices_of(cell));
   const auto clash = [&](i64 a, i64 b) {
     return std::inner_product(indices[a].begin(), indices[a].end(), indices[b].begin(), 0,
