@@ -92,7 +92,13 @@ def relaxation(folder: Path) -> None:
             bound = admit("bound", path, "--problem", form)["bound"]
             matrix = constraints_of(classes_of(form, n))
             best = linprog(np.load(path).ravel(), A_eq=matrix, b_eq=np.ones(matrix.shape[0])).fun
-            row(f"{form}-{costs}", n, bound, f"{best:.2f}", max(100 - 100 * bound / best, 0.0))
+            row(
+                f"{form}-{costs}",
+                n,
+                bound,
+                f"{best:.2f}",
+                100 * max(best - bound, 0) / max(best, 1),
+            )
 
 
 def large(folder: Path) -> None:

@@ -94,9 +94,9 @@ def heuristic(_folder: Path) -> None:
 
 def ranks(folder: Path) -> None:
     """The heuristic is short, so that nearly all the time is the tree's."""
-    path = generate(folder, "qap-uniform", 19)
+    path = qaplib("rou20") if entries("rou20") else generate(folder, "qap-uniform", 20)
     job = ["solve", str(path), "--device", "cpu", "--threads", "1", "--iterations", "300000"]
-    saves = ["--checkpoint", str(folder / "search"), "--checkpoint-interval", "1"]
+    saves = ["--checkpoint", str(folder / "search"), "--checkpoint-interval", "10"]
     header("Ranks", "Checkpoints", "Objective", "Nodes", "Seconds")
     for count, extra in ((1, []), (2, []), (2, saves)):
         root = ["--allow-run-as-root"] if os.geteuid() == 0 else []
@@ -105,7 +105,7 @@ def ranks(folder: Path) -> None:
         ours = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
         row(
             count,
-            "each second" if extra else "none",
+            "every 10 s" if extra else "none",
             ours["objective"],
             ours["nodes"],
             ours["seconds"],

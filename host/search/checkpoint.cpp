@@ -20,8 +20,7 @@ checkpoint::checkpoint(const search_options& asked, const search_identity& ident
     : options(asked),
       identity_(identity),
       writes_(!asked.checkpoint.empty() && (asked.peers == nullptr || asked.peers->rank() == 0)) {
-  if (!(options.gap >= 0) || options.gap > 1)
-    throw input_error("the gap must lie between 0 and 1");
+  if (!(options.gap >= 0) || options.gap > 1) throw input_error("the gap must lie between 0 and 1");
   if (!(options.checkpoint_interval >= 0))
     throw input_error("the checkpoint interval must be 0 or more seconds");
   if (!writes_) return;

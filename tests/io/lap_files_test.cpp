@@ -46,10 +46,8 @@ auto reading(const std::string& bytes, const std::string& name = "file.csv") {
 
 TEST(lap_tables, every_usual_way_of_saving_gives_the_same_costs) {
   for (const char* text :
-       {"1.5,2,inf\n-4,5,6\n",
-        "\uFEFF1.5\t2\tInf\r\n-4\t5\t6",
-        "1,5;2;Infinity;\n\n-4;5;6;\n;;;\n", "sep=|\n1.5|2|\u221E\n\u22124|5|6\n",
-        "# costs, per hour\n  1.5   2 INF\n -4 5e0 +6 \n",
+       {"1.5,2,inf\n-4,5,6\n", "\uFEFF1.5\t2\tInf\r\n-4\t5\t6", "1,5;2;Infinity;\n\n-4;5;6;\n;;;\n",
+        "sep=|\n1.5|2|\u221E\n\u22124|5|6\n", "# costs, per hour\n  1.5   2 INF\n -4 5e0 +6 \n",
         "Costs 2026\n\"1,5\",\"2\",inf\n-4, 5, 6\n", "Costs,,\n1.5,2,inf\n-4,5,6\n",
         ",0,1,2\n0,1.5,2,inf\n1,-4,5,6\n", "a,b,c\n1.5,2,inf\n-4,5,6\n", "x,1.5,2,inf\ny,-4,5,6\n",
         "Title\n\"a\" \"b\" \"c\"\n\"1\" 1.5 2 Inf\n\"2\" -4 5 6\n"}) {
