@@ -13,4 +13,4 @@ add_executable(admit_cli $<TARGET_OBJECTS:admit_cli_main> $<TARGET_OBJECTS:admit
 target_link_libraries(admit_cli PRIVATE admit_whole)
 set_target_properties(admit_cli PROPERTIES OUTPUT_NAME admit)
 
-add_custom_target(programs DEPENDS admit_cli)
+add_custom_target(programs DEPENDS admit admit_cli)

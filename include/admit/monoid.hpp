@@ -108,7 +108,8 @@ struct lexicographic_bottleneck_monoid {
  private:
   static value_type added(value_type a, const value_type& b, int sign) {
     for (const auto& [cost, count] : b) {
-      if ((a[cost] += sign * count) == 0) a.erase(cost);
+      a[cost] += sign * count;
+      if (a[cost] == 0) a.erase(cost);
     }
     return a;
   }
