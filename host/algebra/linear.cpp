@@ -10,11 +10,6 @@
 
 namespace admit {
 
-std::string_view to_string(objective_kind value) {
-  constexpr std::array names{"sum", "bottleneck", "lex", "lex-bottleneck"};
-  return names.at(static_cast<std::size_t>(value));
-}
-
 namespace detail {
 namespace {
 

@@ -3,6 +3,7 @@
 #include <array>
 #include <charconv>
 
+#include "admit/algebraic.hpp"
 #include "admit/error.hpp"
 
 namespace admit {
@@ -19,6 +20,11 @@ std::string_view to_string(status value) {
 std::string_view to_string(stop_reason value) {
   constexpr std::array names{"finished",    "round limit",  "time limit",
                              "interrupted", "memory limit", "gap reached"};
+  return names.at(static_cast<std::size_t>(value));
+}
+
+std::string_view to_string(objective_kind value) {
+  constexpr std::array names{"sum", "bottleneck", "lex", "lex-bottleneck"};
   return names.at(static_cast<std::size_t>(value));
 }
 
