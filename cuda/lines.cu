@@ -1,6 +1,7 @@
 /// The line operations, a warp to a line.
 #include "kernels/lines.hpp"
 
+#include "kernels/algebras.hpp"
 #include "kernels/candidates.hpp"
 #include "kernels/classes.hpp"
 #include "kernels/covering.hpp"

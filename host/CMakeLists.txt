@@ -16,5 +16,7 @@ target_compile_options(admit_host PRIVATE -ffp-contract=off -fno-trapping-math)
 admit_precompile(admit_host)
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # With precompiled headers, GCC forgets that std::string silences some false warnings.
-  set_source_files_properties(io/cells.cpp io/npy.cpp io/numbers.cpp PROPERTIES SKIP_PRECOMPILE_HEADERS ON)
+  list(FILTER sources INCLUDE REGEX "/io/[^/]*$")
+  set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS
+                              "-Wno-array-bounds;-Wno-stringop-overflow;-Wno-stringop-overread")
 endif()

@@ -1,6 +1,7 @@
 /// The generic covering method on the built-in objectives, one problem after the other.
 #include "algebra/key_batch.hpp"
 #include "core/memory.hpp"
+#include "kernels/algebras.hpp"
 
 namespace admit::detail {
 namespace {

@@ -1,7 +1,8 @@
 /// A batch of linear problems as keys in local memory, and the solvers that work on one.
 #pragma once
 
-#include "admit/algebraic.hpp"
+#include "admit/algebraic_lap.hpp"
+#include "core/bits.hpp"
 #include "core/buffer.hpp"
 #include "kernels/keys.hpp"
 

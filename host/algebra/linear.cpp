@@ -1,6 +1,7 @@
 /// The public calls for linear problems with an algebraic objective.
 #include <cmath>
 
+#include "admit/error.hpp"
 #include "algebra/key_batch.hpp"
 #include "core/access.hpp"
 #include "core/memory.hpp"

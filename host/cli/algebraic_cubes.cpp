@@ -1,4 +1,5 @@
 /// Axial and planar problems with a bottleneck or lexicographic objective, on the command line.
+#include "cli/checks.hpp"
 #include "cli/multi_index.hpp"
 #include "cli/terminal.hpp"
 #include "verify/surrogates.hpp"
@@ -6,12 +7,27 @@
 namespace admit::cli {
 namespace {
 
-check_outcome check(const cube_components& parts, const algebraic_cube_result& result) {
-  const algebraic_verification proof = verify(parts, result.certificate);
-  if (!proof.valid) return {false, "the certificate is not valid: " + proof.reason};
-  if (proof.bound != result.root_bound || proof.objective != result.objective)
-    return {false, "the certificate proves something else"};
-  return {true, what_is_verified(result.bound == result.root_bound)};
+/// The reference repeats a search for at most these seconds.
+constexpr double reference_seconds = 3;
+
+check_outcome check(const context& on, const cube_components& parts,
+                    const algebraic_cube_result& result) {
+  const algebraic_cube_certificate& proof = result.certificate;
+  check_outcome own = check_root(verify(parts, proof), result);
+  const auto settled = [](const algebraic_cube_result& each) {
+    return each.status == status::optimal || each.status == status::infeasible;
+  };
+  if (!own.passed || on.backend() == backend::reference || !settled(result) ||
+      result.seconds > reference_seconds)
+    return own;
+  const algebraic_cube_result theirs =
+      solve(context::reference(), proof.objective, parts,
+            {.sense = proof.sense, .control = {.time_limit = reference_seconds}});
+  if (!settled(theirs)) return own;
+  if (theirs.status == result.status && theirs.objective == result.objective)
+    return {true, own.account + "; the reference's search agrees"};
+  return {false,
+          "the reference's search finds " + to_json(proof.objective, theirs.objective).dump()};
 }
 
 json check_result(const cube_components& parts, const json& result, const arguments& given) {
@@ -43,7 +59,7 @@ answer find_answer(const context& on, const cube_components& parts, const argume
   describe_run(on, given, *result, report);
   return {report,
           [result](const std::string& path) { write_certificate(path, result->certificate); },
-          [&parts, result] { return check(parts, *result); }};
+          [&on, &parts, result] { return check(on, parts, *result); }};
 }
 
 json check_claim(const cube_components& parts, const claim& given_claim, const arguments& given) {

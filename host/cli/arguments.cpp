@@ -81,6 +81,23 @@ void add_output_options(CLI::App& app, arguments& out) {
   app.add_flag("-q,--quiet", out.quiet, "Print no progress and no notes");
 }
 
+void add_reading_options(CLI::App& app, arguments& out) {
+  add_choice(app, "--nan", out.nan_forbids, {{"error", false}, {"forbid", true}},
+             "Whether NaN or an empty cell is an error or forbids its entry");
+  add_choice(app, "--names", out.names,
+             {{"auto", table_names::automatic},
+              {"none", table_names::none},
+              {"rows", table_names::rows},
+              {"columns", table_names::columns},
+              {"both", table_names::both}},
+             "Which sides of a table have names");
+  add_choice(app, "--decimal", out.decimal,
+             {{"auto", decimal_mark::automatic},
+              {"point", decimal_mark::point},
+              {"comma", decimal_mark::comma}},
+             "What marks decimals, where a number such as 1,234 leaves doubt");
+}
+
 void add_instance_options(CLI::App& app, arguments& out) {
   app.add_option("FILE", out.file, "The instance; - for standard input")->required();
   add_choice(app, "--problem", out.problem,
@@ -98,15 +115,7 @@ void add_instance_options(CLI::App& app, arguments& out) {
   app.add_flag_callback(
       "--maximize", [&out] { out.rules.sense = sense::maximize; },
       "Maximise; the bound is then an upper one");
-  add_choice(app, "--nan", out.nan_forbids, {{"error", false}, {"forbid", true}},
-             "Whether NaN or an empty cell is an error or forbids its entry");
-  add_choice(app, "--names", out.names,
-             {{"auto", table_names::automatic},
-              {"none", table_names::none},
-              {"rows", table_names::rows},
-              {"columns", table_names::columns},
-              {"both", table_names::both}},
-             "Which sides of a table have names");
+  add_reading_options(app, out);
   app.add_option(
          "--fixed", out.fixed,
          "QAP, axial, planar: pairs or cells that must be chosen, one to a line, counted from 0")

@@ -27,6 +27,7 @@ struct arguments {
   std::string forbidden;
   bool nan_forbids = false;
   table_names names = table_names::automatic;
+  decimal_mark decimal = decimal_mark::automatic;
   lap_rules rules;  ///< Its sense serves all kinds.
 
   std::optional<backend> device;  ///< Nothing for the fastest one.

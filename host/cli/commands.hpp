@@ -22,6 +22,8 @@ using instance =
 /// What messages call a file, which may be "-".
 std::string shown_name(const std::string& file);
 instance read_instance(const arguments& given);
+/// `in` holds what `given.file` does.
+instance read_instance(std::istream& in, const arguments& given);
 
 struct check_outcome {
   bool passed;
@@ -73,17 +75,18 @@ inline void describe_root(const json& root_bound, json& report) {
   report["certifies"] = "the assignment's value and the root bound, not the tree";
 }
 
-inline std::string what_is_verified(bool whole_bound) {
-  return whole_bound ? "certificate verified"
-                     : "certificate verified for the assignment and the root bound, not the tree";
-}
-
 /// What `verify` was given: a certificate, a JSON result, or the text of a solution file.
 struct claim {
   std::variant<qap_certificate, lap_certificate, multi_index_certificate, algebraic_certificate,
                algebraic_cube_certificate, json, std::string>
       content;
 };
+
+claim read_claim(std::istream& in, const std::string& name);
+claim read_claim(const std::string& path);
+
+/// Completes the options with what the claim says of its problem. Returns false if they differ.
+bool take_problem_of(const claim& found, arguments& given);
 
 /// The report has the key "valid", and "reason" if that is false.
 json check_claim(const qap_problem& problem, const claim& given_claim, const arguments& given);
@@ -92,11 +95,6 @@ json check_claim(const multi_index_problem& problem, const claim& given_claim,
                  const arguments& given);
 json check_claim(const algebraic_file& problem, const claim& given_claim, const arguments& given);
 json check_claim(const cube_components& parts, const claim& given_claim, const arguments& given);
-/// A JSON result whose assignment has been checked holds no proof of its bound, so that is only
-/// compared with its objective. `exact` says whether `optimal` needs the two to be equal.
-json check_unproved(const json& result, sense goal, bool exact);
-json only_feasible(const json& result);
-
 exit_status run_solver(const arguments& given);
 exit_status run_verify(const arguments& given);
 

@@ -5,9 +5,11 @@
 #include "cli/commands.hpp"
 #include "core/memory.hpp"
 #include "core/message.hpp"
+#include "core/senses.hpp"
 #include "io/files.hpp"
 #include "io/lap_readers.hpp"
-#include "io/multi_index_files.hpp"
+#include "io/read_cells.hpp"
+#include "io/read_multi_index.hpp"
 #include "io/read_qap.hpp"
 #include "io/text.hpp"
 
@@ -43,25 +45,30 @@ problem_kind kind_of(const npy_reader& array, objective_kind objective) {
 }
 
 /// Both text formats for more indices are those of axial collections.
-problem_kind kind_of(const std::string& text, const std::string& name) {
+problem_kind kind_of(const std::string& text, const std::string& name, decimal_mark given) {
   if (has_extension(name, ".dat")) return problem_kind::qap;
-  if (is_aap(text) || resembles_grundel(text)) return problem_kind::axial;
-  return lap_format_of(text, name) ? problem_kind::lap : problem_kind::qap;
+  if (is_aap(text) || resembles_grundel(text, given)) return problem_kind::axial;
+  return lap_format_of(text, name, given) ? problem_kind::lap : problem_kind::qap;
 }
 
 index_form form_of(problem_kind kind) {
   return kind == problem_kind::planar ? index_form::planar : index_form::axial;
 }
 
+std::vector<std::vector<i64>> cells_in(const std::string& path, const std::vector<i64>& extents) {
+  std::ifstream file = open_input(path);
+  return read_cells(file, path, extents);
+}
+
 multi_index_problem fitted(const multi_index_problem& problem, const std::string& fixed) {
-  return fixed.empty() ? problem : problem.with_fixed(read_cells(fixed, problem.extents()));
+  return fixed.empty() ? problem : problem.with_fixed(cells_in(fixed, problem.extents()));
 }
 
 qap_problem fitted(const qap_problem& problem, const arguments& given) {
   const auto pairs_in = [&](const std::string& path) {
     std::vector<std::pair<int, int>> pairs;
     if (path.empty()) return pairs;
-    for (const auto& cell : read_cells(path, {problem.size(), problem.size()}))
+    for (const auto& cell : cells_in(path, {problem.size(), problem.size()}))
       pairs.emplace_back(cell[0], cell[1]);
     return pairs;
   };
@@ -99,7 +106,7 @@ template <class T>
 dense_costs<T> as_dense(const sparse_costs<T>& costs, const arguments& given) {
   require_host_memory(16.0 * costs.rows * costs.columns, given.control.memory_limit,
                       "as a dense matrix, which this objective needs, " + shown_name(given.file));
-  const T sign = given.rules.sense == sense::minimize ? 1 : -1;
+  const T sign = sign_of(given.rules.sense);
   dense_costs<T> dense{1, costs.rows, costs.columns,
                        std::vector<T>(costs.rows * costs.columns, sign * infinity<T>)};
   for (i64 i = 0; i < costs.rows; ++i) {
@@ -141,11 +148,15 @@ void require_supported(problem_kind kind, const arguments& given, bool is_text) 
 std::string shown_name(const std::string& file) { return file == "-" ? "standard input" : file; }
 
 instance read_instance(const arguments& given) {
-  std::ifstream file;
-  if (given.file != "-") file = open_input(given.file);
-  std::istream& in = given.file == "-" ? std::cin : file;
+  if (given.file == "-") return read_instance(std::cin, given);
+  std::ifstream file = open_input(given.file);
+  return read_instance(file, given);
+}
+
+instance read_instance(std::istream& in, const arguments& given) {
   const std::string name = shown_name(given.file);
-  read_options options{.memory_limit = given.control.memory_limit, .names = given.names};
+  read_options options{
+      .memory_limit = given.control.memory_limit, .names = given.names, .decimal = given.decimal};
   if (given.nan_forbids) options.nan_forbids = given.rules.sense;
 
   if (starts_as_npy(in)) {
@@ -162,7 +173,7 @@ instance read_instance(const arguments& given) {
                          given);
   }
   std::string text = read_text(in, name);
-  const problem_kind kind = given.problem ? *given.problem : kind_of(text, name);
+  const problem_kind kind = given.problem ? *given.problem : kind_of(text, name, given.decimal);
   require_supported(kind, given, true);
   if (kind == problem_kind::lap) return linear_instance(read_lap_text(text, name, options), given);
   if (kind == problem_kind::qap) return fitted(read_qaplib(std::move(text), name, options), given);

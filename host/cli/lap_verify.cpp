@@ -1,5 +1,6 @@
 #include "cli/lap_common.hpp"
 #include "core/message.hpp"
+#include "core/senses.hpp"
 
 namespace admit::cli {
 namespace {
@@ -38,8 +39,7 @@ json check_one(const Matrix& costs, const lap_result<Wide>& result, const lap_ru
     return rejected("it says optimal, but its duals prove only the bound " +
                     proof.bound.to_string());
   }
-  if (stated_bound && (rules.sense == sense::minimize ? *stated_bound > proof.bound
-                                                      : *stated_bound < proof.bound)) {
+  if (stated_bound && detail::is_better(proof.bound, *stated_bound, rules.sense)) {
     return rejected("it states the bound " + stated_bound->to_string() +
                     ", but its duals prove only " + proof.bound.to_string());
   }

@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "cli/checks.hpp"
 #include "cli/terminal.hpp"
 #include "core/message.hpp"
 
@@ -11,35 +12,24 @@ namespace {
 
 using detail::message;
 
-/// Two smoothed bounds may differ by one unit, plus this share of the larger of the bound and the
-/// gap.
-constexpr double tolerance = 0.005;
 /// The reference gets this many cells times rounds: some seconds' work.
 constexpr double reference_budget = 2e8;
 
 check_outcome check(const context& on, const multi_index_problem& problem,
                     multi_index_options options, const multi_index_result& result) {
-  const verification proof = verify(problem, result.certificate);
-  if (!proof.valid) return {false, "the certificate is not valid: " + proof.reason};
-  if (proof.bound != result.root_bound || proof.objective != result.objective)
-    return {false, "the certificate proves " + proof.bound.to_string()};
-  const std::string verified = what_is_verified(result.bound == result.root_bound);
+  check_outcome own = check_root(verify(problem, result.certificate), result);
   double cells = 1;
   for (const std::int64_t extent : problem.extents()) cells *= static_cast<double>(extent);
-  if (on.backend() == backend::reference || cells * 1000 > reference_budget)
-    return {true, verified};
+  if (!own.passed || on.backend() == backend::reference || cells * 1000 > reference_budget)
+    return own;
 
   options.control = {};
   const multi_index_result ours = lower_bound(on, problem, options);
   const multi_index_result theirs = lower_bound(context::reference(), problem, options);
-  const double bound = theirs.bound.as_double();
-  const double gap = theirs.objective ? theirs.objective->as_double() - bound : infinity<double>;
-  const double allowed =
-      options.engine == engine::covering
-          ? 0
-          : tolerance * std::max(std::abs(bound), std::abs(gap)) + (problem.is_integer() ? 1 : 0);
-  if (std::abs(ours.bound.as_double() - bound) <= allowed)
-    return {true, verified + "; the reference agrees"};
+  if (options.engine == engine::covering
+          ? ours.bound == theirs.bound
+          : smoothed_bounds_agree(ours.bound, theirs.bound, theirs.objective))
+    return {true, own.account + "; the reference agrees"};
   return {false, message("the reference finds the bound ", theirs.bound.to_string(), " against ",
                          ours.bound.to_string())};
 }
@@ -111,11 +101,8 @@ json check_claim(const multi_index_problem& problem, const claim& given_claim,
   const auto* certificate = std::get_if<multi_index_certificate>(&given_claim.content);
   if (certificate == nullptr)
     return rejected("it is no certificate or JSON result of an axial or planar problem");
-  const verification proof = verify(problem, *certificate);
-  if (!proof.valid) return rejected("the certificate is not valid: " + proof.reason);
-  json report = describe(proof, nested(problem, certificate->assignment));
-  report["sense"] = to_string(certificate->sense);
-  return report;
+  return check_certificate(problem, *certificate,
+                           [&] { return nested(problem, certificate->assignment); });
 }
 
 }  // namespace admit::cli

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "cli/checks.hpp"
 #include "core/message.hpp"
 
 namespace admit::cli {
@@ -10,28 +11,12 @@ namespace {
 
 using detail::message;
 
-/// Two smoothed bounds may differ by one unit, plus this share of the larger of the bound and the
-/// gap.
-constexpr double tolerance = 0.005;
-
 /// The reference gets this many entries times rounds: some seconds' work. A round of exact solves
 /// counts as n / 2 smoothed ones.
 constexpr double reference_budget = 1.2e9;
 
 /// Up to this size, it repeats a search.
 constexpr int reference_search_size = 12;
-
-bool agree(const qap_problem& problem, qap_method method, const qap_bound_result& ours,
-           const qap_bound_result& reference) {
-  if (method != qap_method::smooth) return ours.bound == reference.bound;
-  // Without a permutation the bound grows with the price of a forbidden entry, and has no limit.
-  if (!ours.objective && !reference.objective) return true;
-  const double bound = reference.bound.as_double();
-  const double gap =
-      (reference.objective ? reference : ours).objective.value_or(0).as_double() - bound;
-  const double allowed = tolerance * std::max(std::abs(bound), std::abs(gap));
-  return std::abs(ours.bound.as_double() - bound) <= allowed + (problem.is_integer() ? 1 : 0);
-}
 
 /// Shortens a run that is too long for the reference, or that the clock shaped. Returns what the
 /// comparison then covers, or "" if it is the run itself.
@@ -69,31 +54,31 @@ check_outcome check_bound(const context& on, const qap_problem& problem, qap_bou
   if (!scope.empty()) repeated = lower_bound(on, problem, options);
   const qap_bound_result& ours = scope.empty() ? result : repeated;
   const qap_bound_result reference = lower_bound(context::reference(), problem, options);
-  const bool passed = agree(problem, options.method, ours, reference);
+  const bool passed =
+      options.method == qap_method::smooth
+          ? smoothed_bounds_agree(ours.bound, reference.bound,
+                                  (reference.objective ? reference : ours).objective)
+          : ours.bound == reference.bound;
   std::string account =
       message("certificate verified; the reference ", passed ? "agrees" : "differs", scope);
   if (ours.bound != reference.bound) {
     account += message(": ", reference.bound.to_string(), " against ", ours.bound.to_string());
     if (options.method == qap_method::smooth)
-      account += message(", tolerance ", 100 * tolerance, "%");
+      account += message(", tolerance ", 100 * smoothing_tolerance, "%");
   }
   return {passed, account};
 }
 
 check_outcome check_solution(const context& on, const qap_problem& problem, sense goal,
                              const qap_solve_result& result) {
-  const verification proof = verify(problem, result.certificate);
-  if (!proof.valid) return {false, "the certificate is not valid: " + proof.reason};
-  if (proof.bound != result.root_bound || proof.objective != result.objective)
-    return {false, "the certificate proves " + proof.bound.to_string()};
-  const std::string verified = what_is_verified(result.bound == result.root_bound);
-  if (on.backend() == backend::reference || result.status != status::optimal ||
+  check_outcome own = check_root(verify(problem, result.certificate), result);
+  if (!own.passed || on.backend() == backend::reference || result.status != status::optimal ||
       !problem.is_integer() || problem.size() > reference_search_size)
-    return {true, verified};
+    return own;
   const qap_solve_result reference =
       solve(context::reference(), problem, {.sense = goal, .iterations = 0});
   if (reference.objective == result.objective)
-    return {true, verified + "; the reference's search agrees"};
+    return {true, own.account + "; the reference's search agrees"};
   return {false, "the reference's search finds " + reference.bound.to_string()};
 }
 

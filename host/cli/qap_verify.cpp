@@ -1,20 +1,12 @@
 #include <sstream>
 
-#include "cli/commands.hpp"
+#include "cli/checks.hpp"
 #include "core/message.hpp"
 
 namespace admit::cli {
 namespace {
 
 using detail::message;
-
-json check_certificate(const qap_problem& problem, const qap_certificate& certificate) {
-  const verification proof = verify(problem, certificate);
-  if (!proof.valid) return rejected("the certificate is not valid: " + proof.reason);
-  json report = describe(proof, certificate.assignment);
-  report["sense"] = to_string(certificate.sense);
-  return report;
-}
 
 json check_solution(const qap_problem& problem, const qap_solution& solution) {
   const solution_check check = verify(problem, solution);
@@ -45,7 +37,7 @@ json check_result(const qap_problem& problem, const json& result, sense goal) {
   if (check.inverse || (check.base == 1 && problem.size() > 0)) {
     return rejected("its assignment does not give each facility's location, counted from 0");
   }
-  return check_unproved(result, goal, problem.size() > 1);
+  return check_unproved(result, goal, problem.is_integer());
 }
 
 }  // namespace
@@ -53,7 +45,7 @@ json check_result(const qap_problem& problem, const json& result, sense goal) {
 json check_claim(const qap_problem& problem, const claim& given_claim, const arguments& given) {
   const auto& content = given_claim.content;
   if (const auto* proof = std::get_if<qap_certificate>(&content))
-    return check_certificate(problem, *proof);
+    return check_certificate(problem, *proof, [&] { return proof->assignment; });
   if (const auto* result = std::get_if<json>(&content))
     return check_result(problem, *result, given.rules.sense);
   if (!std::holds_alternative<std::string>(content))

@@ -5,19 +5,15 @@
 #include <iomanip>
 #include <iostream>
 
+#include "io/text.hpp"
+
 namespace admit::cli {
 namespace {
 
 constexpr int label_width = 14;
 
-/// A name from a file must not move the cursor or start a line.
-std::string harmless(std::string text) {
-  std::ranges::replace_if(text, [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
-  return text;
-}
-
 std::string plain(const json& value) {
-  if (value.is_string()) return harmless(value.get<std::string>());
+  if (value.is_string()) return detail::printable(value.get<std::string>());
   if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
   if (value.is_object()) return plain(value.front()) + " -> " + plain(value.back());
   if (!value.is_array()) return value.dump();
@@ -104,7 +100,7 @@ void print_result(const json& result, bool as_json) {
 }
 
 void print_message(std::string_view text) {
-  std::cerr << "admit: " << harmless(std::string(text)) << '\n';
+  std::cerr << "admit: " << detail::printable(text) << '\n';
 }
 
 }  // namespace admit::cli

@@ -1,125 +1,19 @@
 /// The command `verify`.
-#include <iostream>
-#include <sstream>
-
 #include "cli/commands.hpp"
 #include "core/message.hpp"
-#include "io/files.hpp"
-#include "io/record.hpp"
-#include "io/text.hpp"
 
 namespace admit::cli {
 namespace {
 
 using namespace detail;
 
-claim read_claim(std::istream& in, const std::string& name) {
-  std::string start(record_header_bytes, '\0');
-  start.resize(in.read(start.data(), std::ssize(start)).gcount());
-  in.clear();
-  in.seekg(0);
-  if (resembles_record(start)) {
-    if (kind_of_record(start) == record_kind::lap) return {read_lap_certificate(in, name)};
-    if (kind_of_record(start) == record_kind::multi_index)
-      return {read_multi_index_certificate(in, name)};
-    if (kind_of_record(start) == record_kind::algebraic)
-      return {read_algebraic_certificate(in, name)};
-    if (kind_of_record(start) == record_kind::algebraic_cube)
-      return {read_algebraic_cube_certificate(in, name)};
-    return {read_qap_certificate(in, name)};
-  }
-  std::string text = read_text(in, name);
-  const auto first = text.find_first_not_of(" \t\n");
-  if (first != std::string::npos && text[first] == '{') return {json::parse(text)};
-  return {decltype(claim::content)(std::in_place_type<std::string>, std::move(text))};
-}
-
-claim read_claim(const std::string& path) {
-  std::ifstream file;
-  if (path != "-") file = open_input(path);
-  if (file.is_open() && file.tellg() >= 0) return read_claim(file, path);
-  std::stringstream piped;
-  piped << (file.is_open() ? file.rdbuf() : std::cin.rdbuf());
-  piped.clear();
-  return read_claim(piped, shown_name(path));
-}
-
-/// An answer's own rules. `given` stands where it says nothing.
-template <class Certificate>
-lap_rules rules_of(const Certificate& proof, const lap_rules& /*given*/) {
-  return {proof.sense};
-}
-lap_rules rules_of(const lap_certificate& proof, const lap_rules& /*given*/) { return proof.rules; }
-lap_rules rules_of(const algebraic_certificate& proof, const lap_rules& /*given*/) {
-  return proof.rules;
-}
-lap_rules rules_of(const std::string& /*solution*/, const lap_rules& given) { return given; }
-lap_rules rules_of(const json& result, lap_rules given) {
-  if (result.contains("sense"))
-    given = {result["sense"] == "maximize" ? sense::maximize : sense::minimize};
-  if (result.contains("unmatched_cost")) given.unmatched_cost = number_in(result, "unmatched_cost");
-  if (result.contains("forbidden_cost")) given.forbidden_cost = number_in(result, "forbidden_cost");
-  given.allow_partial = result.value("partial", given.allow_partial);
-  return given;
-}
-
-std::optional<problem_kind> kind_of(const qap_certificate& /*proof*/) { return problem_kind::qap; }
-std::optional<problem_kind> kind_of(const lap_certificate& /*proof*/) { return problem_kind::lap; }
-std::optional<problem_kind> kind_of(const multi_index_certificate& proof) {
-  return proof.form == index_form::planar ? problem_kind::planar : problem_kind::axial;
-}
-std::optional<problem_kind> kind_of(const algebraic_certificate& /*proof*/) {
-  return problem_kind::lap;
-}
-std::optional<problem_kind> kind_of(const algebraic_cube_certificate& proof) {
-  return kind_of(proof.sums);
-}
-std::optional<problem_kind> kind_of(const std::string& /*solution*/) { return std::nullopt; }
-std::optional<problem_kind> kind_of(const json& result) {
-  if (result.contains("results")) return problem_kind::lap;
-  if (!result.contains("problem"))
-    return result.contains("objective_kind") ? std::optional(problem_kind::lap) : std::nullopt;
-  return result["problem"] == "planar" ? problem_kind::planar : problem_kind::axial;
-}
-
-template <class Content>
-objective_kind objective_of(const Content& content, objective_kind given) {
-  if constexpr (std::is_same_v<Content, json>) {
-    for (const objective_kind each : {objective_kind::bottleneck, objective_kind::lexicographic,
-                                      objective_kind::lexicographic_bottleneck}) {
-      if (content.value("objective_kind", "") == to_string(each)) return each;
-    }
-    return given;
-  } else if constexpr (requires { content.objective; }) {
-    return content.objective;
-  } else {
-    return objective_kind::sum;
-  }
-}
-
-bool contradicts(const lap_rules& stated, const lap_rules& given) {
-  return (given.sense == sense::maximize && stated.sense != given.sense) ||
-         (given.unmatched_cost && stated.unmatched_cost != given.unmatched_cost) ||
-         (given.forbidden_cost && stated.forbidden_cost != given.forbidden_cost);
-}
-
 /// The answer comes first, since its rules say how to read the instance.
 json check(arguments given) {
   const std::string name = shown_name(given.answer);
   try {
     const claim found = read_claim(given.answer);
-    const lap_rules stated = std::visit(
-        [&](const auto& content) { return rules_of(content, given.rules); }, found.content);
-    const objective_kind objective = std::visit(
-        [&](const auto& content) { return objective_of(content, given.objective); }, found.content);
-    if (contradicts(stated, given.rules) ||
-        (given.flags.contains("--objective") && objective != given.objective))
+    if (!take_problem_of(found, given))
       return rejected("it answers another problem than the options describe");
-    given.rules = stated;
-    given.objective = objective;
-    if (!given.problem)
-      given.problem =
-          std::visit([](const auto& content) { return kind_of(content); }, found.content);
     return std::visit([&](const auto& problem) { return check_claim(problem, found, given); },
                       read_instance(given));
   } catch (const integrity_error& damage) {
@@ -131,26 +25,6 @@ json check(arguments given) {
 }
 
 }  // namespace
-
-json check_unproved(const json& result, sense goal, bool exact) {
-  const number objective = number_in(result, "objective").value_or(0);
-  const number bound = number_in(result, "bound").value_or(objective);
-  if (goal == sense::maximize ? bound < objective : bound > objective) {
-    return rejected("its bound " + bound.to_string() + " lies beyond its own objective");
-  }
-  if (exact && result.value("status", "") == "optimal" && bound != objective) {
-    return rejected("it says optimal, but its bound does not meet its objective");
-  }
-  return only_feasible(result);
-}
-
-json only_feasible(const json& result) {
-  return {{"valid", true},
-          {"status", "feasible"},
-          {"objective", result["objective"]},
-          {"assignment", result["assignment"]},
-          {"note", "only the assignment was checked; a bound is proved by its certificate"}};
-}
 
 exit_status run_verify(const arguments& given) {
   if (given.file == "-" && given.answer == "-")

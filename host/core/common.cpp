@@ -3,7 +3,7 @@
 #include <array>
 #include <charconv>
 
-#include "admit/algebraic.hpp"
+#include "admit/algebraic_lap.hpp"
 #include "admit/error.hpp"
 
 namespace admit {

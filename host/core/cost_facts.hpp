@@ -14,6 +14,11 @@ constexpr bool is_infinite(T cost) {
   return cost == infinity<T> || cost == -infinity<T>;
 }
 
+/// For a real cost that is infinite, or whole and in range.
+inline i64 as_integer_cost(double cost) {
+  return is_infinite(cost) ? (cost > 0 ? 1 : -1) * infinity<i64> : static_cast<i64>(cost);
+}
+
 struct cost_facts {
   /// M: no finite term of the objective is greater in size.
   long double magnitude = 0;

@@ -2,7 +2,8 @@
 #pragma once
 
 #include <random>
-#include <span>
+#include <utility>
+#include <vector>
 
 #include "core/types.hpp"
 
@@ -15,7 +16,8 @@ class dice {
   i64 below(i64 end) { return static_cast<i64>(engine_() % static_cast<u64>(end)); }
 
   u64 any() { return engine_(); }
-  void shuffle(std::span<i32> items) {
+  template <class T>
+  void shuffle(std::vector<T>& items) {
     for (i64 left = std::ssize(items); left > 1; --left)
       std::swap(items[left - 1], items[below(left)]);
   }

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "core/hash.hpp"
+#include "core/indices.hpp"
 #include "core/multi_index_storage.hpp"
 #include "core/views.hpp"
 #include "verify/exact_sum.hpp"
@@ -9,13 +10,6 @@
 namespace admit {
 namespace detail {
 namespace {
-
-std::vector<i64> indices_of(i64 cell, std::span<const i64> extents) {
-  std::vector<i64> index(extents.size());
-  for (std::size_t axis = extents.size(); axis-- > 0; cell /= extents[axis])
-    index[axis] = cell % extents[axis];
-  return index;
-}
 
 std::optional<i64> cell_at(std::span<const i64> index, std::span<const i64> extents) {
   if (index.size() != extents.size()) return std::nullopt;
@@ -70,31 +64,6 @@ std::vector<T> copied(index_form form, const tensor_view<const T>& costs) {
 
 }  // namespace
 
-partitions partitions::of(index_form form, std::span<const i64> extents, std::size_t least_axes) {
-  const bool planar = form == index_form::planar;
-  const auto refuse = [&](const auto&... cause) {
-    throw input_error(message("the array has shape ", tuple_text(extents), ", but ", cause...));
-  };
-  if (planar && (extents.size() != 3 || std::ranges::count(extents, extents[0]) != 3))
-    refuse("a planar problem has (n, n, n)");
-  if (extents.size() < least_axes || extents.size() > max_axes)
-    refuse("an axial problem has 3 to ", max_axes, " axes");
-  double cells = 1;
-  for (const i64 extent : extents) cells *= static_cast<double>(std::max<i64>(extent, 1));
-  if (std::ranges::min(extents) < 0 || cells > max_cells)
-    refuse("a problem can have at most ", max_cells, " cells");
-
-  partitions found{planar, static_cast<int>(extents.size()), 1, static_cast<int>(extents.back()),
-                   infinity<int>};
-  for (int part = 0; part < found.parts; ++part) {
-    const int extent = found.extents[part] = static_cast<int>(extents[part]);
-    found.starts[part + 1] = found.starts[part] + (planar ? extent * extent : extent);
-    found.chosen = std::min(found.chosen, found.classes(part));
-    if (part + 1 < found.parts) found.lines *= extent;
-  }
-  return found;
-}
-
 template <class T>
 multi_index_problem multi_index_storage::make(index_form form, std::vector<i64> extents,
                                               std::vector<T> costs) {
@@ -106,9 +75,7 @@ multi_index_problem multi_index_storage::make(index_form form, std::vector<i64> 
     if (out->magnitude <= std::min(greatest_cost<i64>(out->layout), 0x1p53) &&
         std::ranges::all_of(costs, [](T x) { return x == std::trunc(x); })) {
       std::vector<i64> whole(costs.size());
-      std::ranges::transform(costs, whole.begin(), [](T x) {
-        return std::isinf(x) ? (x > 0 ? 1 : -1) * infinity<i64> : static_cast<i64>(x);
-      });
+      std::ranges::transform(costs, whole.begin(), as_integer_cost);
       costs = std::vector<T>();
       return make(form, out->extents, std::move(whole));
     }

@@ -8,6 +8,8 @@
 #include <exception>
 #include <vector>
 
+#include "core/interruption.hpp"
+
 namespace admit::detail {
 namespace {
 constexpr double least_cost_per_thread = 8000;
@@ -24,6 +26,7 @@ int default_threads() { return omp_get_max_threads(); }
 
 void parallel_for(int threads, i64 count, i64 cost, const std::function<void(i64, i64)>& work) {
   if (count <= 0) return;
+  interruption::poll();
   const double worthwhile =
       static_cast<double>(count) * std::min(1.0, static_cast<double>(cost) / least_cost_per_thread);
   const int team = static_cast<int>(std::min<double>(threads, worthwhile));
@@ -39,9 +42,11 @@ void parallel_for(int threads, i64 count, i64 cost, const std::function<void(i64
     parts[at].end = count * (at + 1) / team;
   }
   std::exception_ptr failure;
+  interruption* const watched = interruption::current();
 #pragma omp parallel num_threads(team) default(none) shared(parts, failure, work) \
-    firstprivate(team, step)
+    firstprivate(team, step, watched)
   try {
+    const interruption::scope inherited(watched);
     for (int turn = 0; turn < team; ++turn) {
       auto& [next, end] = parts[(omp_get_thread_num() + turn) % team];
       for (i64 at = next.fetch_add(step); at < end; at = next.fetch_add(step)) {

@@ -1,4 +1,4 @@
-/// The library's only use of threads.
+/// Loops on several threads. This is the library's only use of OpenMP.
 #pragma once
 
 #include <functional>

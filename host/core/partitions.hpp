@@ -4,7 +4,7 @@
 #include <array>
 #include <span>
 
-#include "admit/multi_index.hpp"
+#include "admit/multi_index_problem.hpp"
 #include "core/types.hpp"
 
 namespace admit::detail {

@@ -7,6 +7,7 @@
 
 #include "core/access.hpp"
 #include "core/hash.hpp"
+#include "core/indices.hpp"
 #include "core/memory.hpp"
 #include "core/qap_storage.hpp"
 #include "core/views.hpp"
@@ -22,9 +23,7 @@ constexpr long double greatest_total = std::is_integral_v<T> ? 0x1p61L : 0x1p102
 long double greatest_magnitude(long double total, int n) { return total / (n + 8) / (n + 8); }
 
 std::string entry_name(std::string_view array, i64 offset, i64 n, int rank) {
-  std::vector<i64> index(rank);
-  for (int axis = rank; axis-- > 0; offset /= n) index[axis] = offset % n;
-  return message(array, tuple_text(index));
+  return message(array, tuple_text(indices_of(offset, std::vector(rank, n))));
 }
 
 /// An array's greatest finite entry by size.
@@ -107,7 +106,7 @@ qap_arrays<i64> to_integers(qap_arrays<double>& reals) {
     std::vector<i64>& out = *parts_of(integers)[at];
     out.reserve(parts_of(reals)[at]->size());
     for (const double x : std::exchange(*parts_of(reals)[at], {})) {
-      out.push_back(is_infinite(x) ? (x > 0 ? 1 : -1) * infinity<i64> : static_cast<i64>(x));
+      out.push_back(as_integer_cost(x));
     }
   }
   return integers;

@@ -32,6 +32,14 @@ class run_clock {
     return interrupted() ? stop_reason::interrupted : stop_reason::time_limit;
   }
 
+  /// Why a method that works in rounds must end before the next, if it must.
+  [[nodiscard]] std::optional<stop_reason> before_round(bool settled, std::int64_t rounds,
+                                                        std::optional<std::int64_t> most) const {
+    if (settled) return stop_reason::finished;
+    if (most && rounds >= *most) return stop_reason::round_limit;
+    return must_stop() ? std::optional(reason()) : std::nullopt;
+  }
+
   /// Once the callback has asked to stop, it is not called again.
   void report(progress reached) {
     if (declined_ || !control_->on_progress) return;

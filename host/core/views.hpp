@@ -70,25 +70,4 @@ i64 require_equal_extents(const view<T, Rank>& array, std::string_view name) {
   return array.extents[0];
 }
 
-/// Why `entries` is no permutation of base..base + n - 1, or "" if it is one.
-template <class Integer>
-std::string permutation_fault(std::span<const Integer> entries, i64 n, i64 base = 0) {
-  if (std::ssize(entries) != n) return message("it has ", entries.size(), " entries, not ", n);
-  std::vector<bool> seen(n);
-  for (const i64 entry : entries) {
-    if (entry < base || entry >= base + n) {
-      return message(entry, " is outside ", base, "..", base + n - 1);
-    }
-    if (seen[entry - base]) return message(entry, " appears twice");
-    seen[entry - base] = true;
-  }
-  return {};
-}
-
-inline void require_permutation(std::span<const i32> entries, i64 n) {
-  if (const std::string fault = permutation_fault(entries, n); !fault.empty()) {
-    throw input_error("the assignment is not a permutation: " + fault);
-  }
-}
-
 }  // namespace admit::detail

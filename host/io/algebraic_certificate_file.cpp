@@ -5,8 +5,7 @@ namespace admit {
 
 using namespace detail;
 
-void write_certificate(const std::filesystem::path& path,
-                       const algebraic_certificate& certificate) {
+void write_certificate(std::ostream& out, const algebraic_certificate& certificate) {
   word_writer all;
   all.put_all(certificate.objective, certificate.rules.sense, certificate.rules.forbidden_cost,
               certificate.results.size());
@@ -17,8 +16,17 @@ void write_certificate(const std::filesystem::path& path,
     for (const proof_stage& stage : result.proof)
       all.put_all(stage.component, stage.level, stage.row_duals, stage.column_duals);
   }
-  replace_file(path,
-               [&](std::ostream& out) { write_record(out, record_kind::algebraic, {all.words}); });
+  write_record(out, record_kind::algebraic, {all.words});
+}
+
+void write_certificate(const std::filesystem::path& path,
+                       const algebraic_certificate& certificate) {
+  replace_file(path, [&](std::ostream& out) { write_certificate(out, certificate); });
+}
+
+algebraic_certificate read_algebraic_certificate(const std::filesystem::path& path) {
+  std::ifstream in = open_input(path);
+  return read_algebraic_certificate(in, path.string());
 }
 
 algebraic_certificate read_algebraic_certificate(std::istream& in, const std::string& name) {
@@ -40,15 +48,22 @@ algebraic_certificate read_algebraic_certificate(std::istream& in, const std::st
   return certificate;
 }
 
-void write_certificate(const std::filesystem::path& path,
-                       const algebraic_cube_certificate& certificate) {
+void write_certificate(std::ostream& out, const algebraic_cube_certificate& certificate) {
   word_writer all;
   all.put_all(certificate.objective, certificate.level);
   put_certificate(all, certificate.sums);
   all.put(certificate.sense);
-  replace_file(path, [&](std::ostream& out) {
-    write_record(out, record_kind::algebraic_cube, {all.words});
-  });
+  write_record(out, record_kind::algebraic_cube, {all.words});
+}
+
+void write_certificate(const std::filesystem::path& path,
+                       const algebraic_cube_certificate& certificate) {
+  replace_file(path, [&](std::ostream& out) { write_certificate(out, certificate); });
+}
+
+algebraic_cube_certificate read_algebraic_cube_certificate(const std::filesystem::path& path) {
+  std::ifstream in = open_input(path);
+  return read_algebraic_cube_certificate(in, path.string());
 }
 
 algebraic_cube_certificate read_algebraic_cube_certificate(std::istream& in,

@@ -5,6 +5,7 @@
 
 #include "admit/error.hpp"
 #include "core/message.hpp"
+#include "io/decimal_marks.hpp"
 
 namespace admit::detail {
 namespace {
@@ -12,16 +13,25 @@ namespace {
 constexpr auto none = std::string_view::npos;
 constexpr std::string_view hard_space = "\u00A0";
 
-/// Spreadsheets write their errors with a # too, and those are no comments.
 bool is_comment(std::string_view line) {
-  for (const std::string_view fault : {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!"}) {
-    if (line.starts_with(fault)) return false;
+  return (line.starts_with('#') && !starts_with_error_value(line)) || line.starts_with("% ") ||
+         line.starts_with("//");
+}
+
+/// Whether blanks separate the line's numbers, and its commas stand within them.
+bool has_inner_commas(std::string_view line, decimal_mark given) {
+  int numbers = 0;
+  for (std::size_t at = 0; (at = line.find_first_not_of(" \t", at)) != none; ++numbers) {
+    const std::string_view field = line.substr(at, line.find_first_of(" \t", at) - at);
+    if (field.starts_with(',') || field.ends_with(',') || !decimal_marks::fits_either(field))
+      return false;
+    at += field.size();
   }
-  return line.starts_with('#') || line.starts_with("% ") || line.starts_with("//");
+  return numbers > 1 || given == decimal_mark::comma;
 }
 
 /// Commas give way to the others, since they may be decimal ones.
-char separator_of(std::string_view line) {
+char separator_of(std::string_view line, decimal_mark given) {
   std::string bare;
   bool quoted = false;
   for (const char c : line) {
@@ -33,31 +43,31 @@ char separator_of(std::string_view line) {
     if (bare.find(candidate) != none) return candidate;
   }
   if (bare.find('\t') != none && bare.find(",\t") == none) return '\t';
-  return bare.find(',') != none ? ',' : ' ';
+  return bare.find(',') != none && !has_inner_commas(line, given) ? ',' : ' ';
 }
 
 }  // namespace
 
-cell_reader::cell_reader(std::string_view text, const std::string& name)
+cell_reader::cell_reader(std::string_view text, const std::string& name, decimal_mark given)
     : text_(text), name_(&name) {
   constexpr std::string_view hint = "sep=";
   if (text.starts_with(hint) && text.size() > hint.size() + 1 && text[hint.size() + 1] == '\n') {
     separator_ = text[hint.size()];
     at_ = hint.size() + 1;
   } else {
-    find_separator();
+    find_separator(given);
   }
 }
 
 /// The first lines with a digit vote, a later one breaking a tie, so that a title cannot decide.
-void cell_reader::find_separator() {
+void cell_reader::find_separator(decimal_mark given) {
   std::map<char, int> votes;
   for (std::size_t at = 0, lines = 0; at < text_.size() && lines < 16;) {
     const std::string_view line = text_.substr(at, text_.find('\n', at) - at);
     at += line.size() + 1;
     if (is_comment(line) || line.find_first_not_of(" \t") == none) continue;
     ++lines;
-    const char found = separator_of(line);
+    const char found = separator_of(line, given);
     if (found == ' ' && line.find_first_of("0123456789") == none) continue;
     if (++votes[found] >= votes[separator_]) separator_ = found;
   }

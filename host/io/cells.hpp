@@ -5,6 +5,8 @@
 #include <string_view>
 #include <vector>
 
+#include "admit/io.hpp"
+
 namespace admit::detail {
 
 /// It finds the separator: a tab, semicolon, bar or comma, or else blanks. It passes over empty
@@ -12,7 +14,7 @@ namespace admit::detail {
 class cell_reader {
  public:
   /// The text must outlive the reader.
-  cell_reader(std::string_view text, const std::string& name);
+  cell_reader(std::string_view text, const std::string& name, decimal_mark given);
 
   /// Reads the next row, without quotes and outer blanks. Returns false at the end.
   bool next();
@@ -23,7 +25,7 @@ class cell_reader {
   [[noreturn]] void fail(std::size_t cell, const std::string& cause) const;
 
  private:
-  void find_separator();
+  void find_separator(decimal_mark given);
   void skip_blanks();
   void read_cell();
   void read_quoted(std::string& cell);

@@ -6,9 +6,20 @@
 #include <functional>
 #include <optional>
 
+#include "admit/error.hpp"
 #include "core/types.hpp"
 
 namespace admit::detail {
+
+/// Puts the place in front of an `input_error` that `read` throws.
+template <class Read>
+auto naming(const std::string& place, Read read) {
+  try {
+    return read();
+  } catch (const input_error& failure) {
+    throw input_error(place + ": " + failure.what());
+  }
+}
 
 std::ifstream open_input(const std::filesystem::path& path);
 

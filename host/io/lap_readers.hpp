@@ -16,7 +16,8 @@ enum class lap_format : std::uint8_t {
 };
 
 /// Nothing if the text starts with a size, but what follows is neither of OR-Library's forms.
-std::optional<lap_format> lap_format_of(const std::string& text, const std::string& name);
+std::optional<lap_format> lap_format_of(const std::string& text, const std::string& name,
+                                        decimal_mark given);
 lap_file read_lap_text(const std::string& text, const std::string& name,
                        const read_options& options);
 /// With components, a last axis is merged into the columns.

@@ -11,6 +11,7 @@
 
 #include "admit/common.hpp"
 #include "admit/error.hpp"
+#include "core/indices.hpp"
 #include "core/memory.hpp"
 #include "core/message.hpp"
 #include "io/files.hpp"
@@ -77,13 +78,12 @@ void npy_reader::parse_header(const std::string& header) {
     return found.str(1);
   };
   const std::string type = value_of("descr", "['\"]?([^'\"]*)");
-  if (!std::regex_match(type, std::regex("[<>|=](b1|[iu][1248]|f[248])"))) {
-    fail("its elements are of type " + excerpt(type) +
-         ", but must be integers or floats of up to 64 bits");
+  if (!std::regex_match(type, std::regex("[<>|=](b1|[iu][1248]|f(2|4|8|16)|c(8|16|32))"))) {
+    fail("its elements are of type " + excerpt(type) + ", but must be numbers");
   }
   big_endian_ = type[0] == '>';
   kind_ = type[1];
-  width_ = type[2] - '0';
+  width_ = std::stoi(type.substr(2));
   fortran_order_ = value_of("fortran_order", "(True|False)") == "True";
 
   const std::string extents = value_of("shape", "\\(([0-9L, ]*)\\)");
@@ -98,19 +98,38 @@ void npy_reader::parse_header(const std::string& header) {
   }
 }
 
-template <class T>
-T npy_reader::decode(const char* bytes) const {
+u64 npy_reader::bits_at(const char* bytes) const {
   u64 bits = 0;
-  std::memcpy(&bits, bytes, width_);
-  const int unused = 64 - 8 * width_;
-  if (big_endian_) bits = __builtin_bswap64(bits) >> unused;
+  std::memcpy(&bits, bytes, part_width());
+  return big_endian_ ? __builtin_bswap64(bits) >> (64 - 8 * part_width()) : bits;
+}
+
+/// The format does not say how a long double is laid out. Like NumPy, this takes the machine's own.
+long double npy_reader::real_at(const char* bytes) const {
+  if (part_width() == 2) return from_half(bits_at(bytes));
+  if (part_width() == 4) return std::bit_cast<float>(static_cast<u32>(bits_at(bytes)));
+  if (part_width() == 8) return std::bit_cast<double>(bits_at(bytes));
+  std::array<char, 16> own{};
+  big_endian_ ? std::reverse_copy(bytes, bytes + own.size(), own.begin())
+              : std::copy_n(bytes, own.size(), own.begin());
+  return std::bit_cast<long double>(own);
+}
+
+template <class T>
+T npy_reader::decode(const char* bytes, i64 entry) const {
   if constexpr (std::is_integral_v<T>) {
-    return static_cast<T>(kind_ == 'i' ? static_cast<i64>(bits << unused) >> unused
-                                       : static_cast<i64>(bits));
+    const int unused = 64 - 8 * width_;
+    const auto bits = static_cast<i64>(bits_at(bytes));
+    if (kind_ != 'i' && bits < 0) fail_entry(entry, "would overflow a signed 64-bit integer");
+    return static_cast<T>(kind_ == 'i' ? bits << unused >> unused : bits);
   } else {
-    if (width_ == 2) return static_cast<T>(from_half(bits));
-    return width_ == 4 ? std::bit_cast<float>(static_cast<u32>(bits))
-                       : static_cast<T>(std::bit_cast<double>(bits));
+    const long double value = real_at(bytes);
+    if (kind_ == 'c' && real_at(bytes + part_width()) != 0)
+      fail_entry(entry, "has an imaginary part");
+    if (static_cast<T>(value) != value && !std::isnan(value))
+      fail_entry(entry,
+                 "would lose digits as a double; if that is meant, save the array as float64");
+    return static_cast<T>(value);
   }
 }
 
@@ -123,15 +142,16 @@ std::vector<T> npy_reader::read(const read_options& options, int copies) {
   std::vector<T> values;
   values.reserve(count_);
   prefer_huge_pages(values.data(), count_ * sizeof(T));
-  std::vector<T> chunk(elements_per_read);
+  std::vector<T> chunk(ceil_div(std::min(elements_per_read, count_) * width_, sizeof(T)));
   auto* const bytes = reinterpret_cast<char*>(chunk.data());
   while (std::ssize(values) < count_) {
     const i64 count = std::min(elements_per_read, count_ - std::ssize(values));
     if (!in_.read(bytes, count * width_)) fail_short(std::ssize(values) * width_ + in_.gcount());
-    if (width_ == sizeof(T) && !big_endian_) {
+    if (width_ == sizeof(T) && !big_endian_ && (kind_ == 'i' || kind_ == 'f')) {
       values.insert(values.end(), chunk.begin(), chunk.begin() + count);
     } else {
-      for (i64 at = 0; at < count; ++at) values.push_back(decode<T>(bytes + at * width_));
+      for (i64 at = 0; at < count; ++at)
+        values.push_back(decode<T>(bytes + at * width_, std::ssize(values)));
     }
   }
   if (const auto substitute = nan_substitute(options); substitute && is_real()) {
@@ -139,10 +159,6 @@ std::vector<T> npy_reader::read(const read_options& options, int copies) {
         values, [](T x) { return std::isnan(x); }, static_cast<T>(substitute->as_double()));
   }
   if (fortran_order_) values = from_fortran_order(values, shape_);
-  const auto wrapped = [&](T value) { return kind_ == 'u' && value < 0; };
-  if (const auto found = std::ranges::find_if(values, wrapped); found != values.end()) {
-    fail("entry " + index_text(found - values.begin()) + " would overflow a signed 64-bit integer");
-  }
   return values;
 }
 template std::vector<i32> npy_reader::read(const read_options&, int);
@@ -150,12 +166,11 @@ template std::vector<i64> npy_reader::read(const read_options&, int);
 template std::vector<float> npy_reader::read(const read_options&, int);
 template std::vector<double> npy_reader::read(const read_options&, int);
 
-std::string npy_reader::index_text(i64 offset) const {
-  std::vector<i64> index(shape_.size());
-  for (std::size_t axis = shape_.size(); axis-- > 0; offset /= shape_[axis]) {
-    index[axis] = offset % shape_[axis];
-  }
-  return tuple_text(index);
+void npy_reader::fail_entry(i64 entry, const std::string& cause) const {
+  std::vector<i64> index =
+      indices_of(entry, fortran_order_ ? std::vector(shape_.rbegin(), shape_.rend()) : shape_);
+  if (fortran_order_) std::ranges::reverse(index);
+  fail("entry " + tuple_text(index) + " " + cause);
 }
 
 void npy_reader::fail(const std::string& cause) const { throw input_error(name_ + ": " + cause); }

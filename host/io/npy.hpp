@@ -13,7 +13,8 @@ namespace admit::detail {
 
 bool starts_as_npy(std::istream& in);
 
-/// Reads booleans, integers and floats of either byte order, in C or Fortran order.
+/// Reads every numeric type of either byte order, in C or Fortran order. A long double or a complex
+/// number must be one that a double holds exactly.
 class npy_reader {
  public:
   /// Reads the header.
@@ -21,22 +22,28 @@ class npy_reader {
 
   [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const std::vector<i64>& shape() const { return shape_; }
-  [[nodiscard]] bool is_real() const { return kind_ == 'f'; }
+  [[nodiscard]] bool is_real() const { return kind_ == 'f' || kind_ == 'c'; }
 
-  [[nodiscard]] bool fits_32_bits() const { return width_ < 4 || (width_ == 4 && kind_ != 'u'); }
+  [[nodiscard]] bool fits_32_bits() const {
+    return part_width() < 4 || (part_width() == 4 && kind_ != 'u');
+  }
 
   /// The elements, with the last index fastest. T must hold them, and be real if they are. NaN
   /// stays unless the options forbid it. `copies` is how many such arrays the caller will need room
   /// for.
   template <class T>
   std::vector<T> read(const read_options& options, int copies = 1);
-  /// "(i, j, ...)" for an offset into what `read` returned.
-  [[nodiscard]] std::string index_text(i64 offset) const;
 
  private:
   void parse_header(const std::string& header);
+  /// A complex number has two parts.
+  [[nodiscard]] int part_width() const { return kind_ == 'c' ? width_ / 2 : width_; }
+  [[nodiscard]] u64 bits_at(const char* bytes) const;
+  [[nodiscard]] long double real_at(const char* bytes) const;
+  /// `entry` counts in the file's order.
   template <class T>
-  [[nodiscard]] T decode(const char* bytes) const;
+  [[nodiscard]] T decode(const char* bytes, i64 entry) const;
+  [[noreturn]] void fail_entry(i64 entry, const std::string& cause) const;
   [[noreturn]] void fail(const std::string& cause) const;
   [[noreturn]] void fail_short(i64 bytes) const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <utility>
+#include <vector>
 
 #include "admit/error.hpp"
 #include "core/message.hpp"
@@ -23,7 +24,24 @@ constexpr auto separates = [](char c) {
 };
 constexpr auto none = std::string::npos;
 
-bool is_digit(char c) { return c >= '0' && c <= '9'; }
+/// `read_text` leaves none of these, so one can stand for an empty cell.
+constexpr char empty_cell = '\0';
+
+bool starts_comment(std::string_view rest, std::string_view before) {
+  if (rest[0] != '#') return rest[0] == '%' || rest.starts_with("//");
+  const bool within_number = before.ends_with("1.") && rest.size() > 1 && rest[1] > ' ';
+  return !within_number && !starts_with_error_value(rest);
+}
+
+/// Where commas separate quoted fields, those outside the quotes become semicolons.
+void part_quoted_fields(std::string& text) {
+  if (text.find("\",") == none && text.find(",\"") == none) return;
+  bool quoted = false;
+  for (char& c : text) {
+    quoted = c != '\n' && quoted != (c == '"');
+    if (c == ',' && !quoted) c = ';';
+  }
+}
 
 /// Typeset blanks and minus signs become plain ones, and comments go.
 std::string simplified(std::string text) {
@@ -32,7 +50,7 @@ std::string simplified(std::string text) {
   std::size_t kept = 0;
   for (std::size_t at = 0; at < text.size();) {
     const std::string_view rest = std::string_view(text).substr(at);
-    if (rest[0] == '#' || rest[0] == '%' || rest.starts_with("//")) {
+    if (starts_comment(rest, {text.data(), kept})) {
       at += std::min(rest.find('\n'), rest.size());
       continue;
     }
@@ -50,16 +68,21 @@ std::string simplified(std::string text) {
 
 }  // namespace
 
-number_scanner::number_scanner(std::string text, std::string name, titles allowed)
-    : text_(simplified(std::move(text))), name_(std::move(name)) {
+number_scanner::number_scanner(std::string text, std::string name, decimal_mark given,
+                               titles allowed)
+    : text_(simplified(std::move(text))), name_(std::move(name)), marks_(given) {
   if (allowed == titles::above) blank_titles();
-  resolve_commas();
+  part_quoted_fields(text_);
+  mark_empty_cells();
+  resolve_commas(given);
 }
 
 std::string_view number_scanner::field_from(std::size_t at) const {
   const std::string_view all = text_;
   const auto first = std::find_if_not(all.begin() + std::min(at, all.size()), all.end(), separates);
-  return {first, std::find_if(first, all.end(), separates)};
+  if (first != all.end() && *first == empty_cell) return {first, first + 1};
+  return {first,
+          std::find_if(first, all.end(), [](char c) { return separates(c) || c == empty_cell; })};
 }
 
 std::size_t number_scanner::offset(std::string_view field) const {
@@ -72,44 +95,65 @@ void number_scanner::blank_titles() {
     const std::string_view word = field.substr(0, field.find(','));
     if (word.empty() || is_digit(word[0]) || parse_number(word).value) return;
     const std::size_t end = std::min(text_.find('\n', first), text_.size());
-    if (title_note_.empty()) {
-      title_note_ = message(" (", excerpt(word), " at ", place_of(first), " was read as a title)");
+    if (notes_.empty()) {
+      notes_ = message(" (", excerpt(word), " at ", place_of(first), " was read as a title)");
     }
     std::fill_n(&text_[first], end - first, ' ');
     field = field_from(end);
   }
 }
 
-/// Commas are decimal ones if each stands alone within a number, and something else separates the
-/// fields of a line that has one.
-void number_scanner::resolve_commas() {
+/// Of two like separators with nothing but blanks or quotes between them, the first becomes the
+/// mark.
+void number_scanner::mark_empty_cells() {
+  std::vector<std::size_t> gaps;
+  std::size_t last = none;
+  bool filled = false;
+  for (std::size_t at = text_.find_first_of(",;|") == none ? none : 0; at < text_.size(); ++at) {
+    const char c = text_[at];
+    if (c == ',' || c == ';' || c == '|') {
+      if (filled && last != none && text_[last] == c) gaps.push_back(last);
+      last = at;
+    } else if (c != ' ' && c != '\t' && c != '"') {
+      for (const std::size_t gap : gaps) text_[gap] = separates(c) ? text_[gap] : empty_cell;
+      gaps.clear();
+      last = none;
+      filled = !separates(c);
+    }
+  }
+}
+
+/// Commas lie within numbers if they can, and something else separates the fields of a line that
+/// has one. Unless the caller says so they never group thousands, since 100,200.5 is as likely two
+/// numbers.
+void number_scanner::resolve_commas(decimal_mark given) {
   if (text_.find(',') == none) return;
   bool other_separator = false;
-  bool decimal = true;
-  std::string_view grouped;
-  bool all_grouped = true;
-  for (auto field = field_from(0); decimal && !field.empty();) {
+  bool within = true;
+  std::string_view example;
+  for (auto field = field_from(0); within && !field.empty();) {
     const std::size_t end = offset(field) + field.size();
     const std::string_view following = field_from(end);
-    const std::size_t comma = field.find(',');
-    decimal = field.find('.') == none;
-    if (comma != none) {
-      decimal = decimal && comma == field.rfind(',') && comma > 0 && is_digit(field[comma - 1]) &&
-                comma + 1 < field.size() && is_digit(field[comma + 1]);
-      if (grouped.empty()) grouped = field;
-      all_grouped = all_grouped && could_group_thousands(field);
-    }
-    if (field.find(',') != none || following.find(',') != none) {
+    const bool has_comma = field.find(',') != none;
+    if (has_comma && example.empty()) example = field;
+    within =
+        !has_comma || (field[0] != ',' && field.back() != ',' && decimal_marks::fits_either(field));
+    marks_.note(field);
+    if (has_comma || following.find(',') != none) {
       const auto between = std::string_view(text_).substr(end, offset(following) - end);
       other_separator = other_separator || (!following.empty() && between.find('\n') == none);
     }
     field = following;
   }
-  decimal = decimal && other_separator;
-  if (decimal && all_grouped) {
-    fail_at(place_of(offset(grouped)), thousands_doubt(grouped));
+  if (within && given == decimal_mark::comma) return;
+  if (within && other_separator) {
+    if (given == decimal_mark::point || !(marks_.has_decimal('.') || marks_.has_grouping(',')))
+      return;
+    notes_ += message(" (the comma in ", excerpt(example),
+                      " was read as a separator; with --decimal point it groups thousands)");
   }
-  std::ranges::replace(text_, ',', decimal ? '.' : ' ');
+  std::ranges::replace(text_, ',', ' ');
+  marks_ = decimal_marks(given);
 }
 
 std::string_view number_scanner::next_field() {
@@ -135,16 +179,21 @@ void number_scanner::require_end() {
 std::optional<number> number_scanner::next() {
   const std::string_view field = next_field();
   if (field.empty()) return std::nullopt;
-  const parsed_number found = parse_number(field);
+  if (field[0] == empty_cell) return std::nan("");
+  const parsed_number found = marks_.read(field);
   if (!found.value) fail(found.fault(field));
   return found.value;
+}
+
+std::string_view number_scanner::nan_kind() const {
+  return text_[start_] == empty_cell ? "empty" : "NaN";
 }
 
 number number_scanner::next_cost(const read_options& options) {
   auto value = next();
   if (!value) fail("the file ends before all its costs are given");
   if (std::isnan(value->as_double())) value = nan_substitute(options);
-  if (!value) fail(message("the cost is NaN", nan_advice));
+  if (!value) fail(message("the cost is ", nan_kind(), nan_advice));
   return *value;
 }
 
@@ -161,7 +210,8 @@ i64 number_scanner::next_integer(std::string_view what) {
   if (value->is_integer()) return value->as_integer();
   const double real = value->as_double();
   if (real == std::trunc(real) && std::abs(real) < 0x1p62) return static_cast<i64>(real);
-  fail(message(what, " must be a whole number, not ", value->to_string()));
+  fail(message(what, " must be a whole number, not ",
+               std::isnan(real) ? std::string(nan_kind()) : value->to_string()));
 }
 
 int number_scanner::left_on_line() const {
@@ -179,7 +229,7 @@ std::string number_scanner::place_of(std::size_t at) const {
 }
 
 void number_scanner::fail_at(const std::string& where, const std::string& cause) const {
-  throw input_error(where + ": " + cause + title_note_);
+  throw input_error(where + ": " + cause + notes_);
 }
 
 }  // namespace admit::detail

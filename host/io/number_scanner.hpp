@@ -7,17 +7,20 @@
 
 #include "admit/io.hpp"
 #include "core/types.hpp"
+#include "io/decimal_marks.hpp"
 
 namespace admit::detail {
 
 /// Blanks, commas, semicolons, bars, quotes and brackets separate. A comment runs from `#`, `%` or
-/// `//` to the end of its line. Lines of words before the first number are titles.
+/// `//` to the end of its line. Lines of words before the first number are titles. An empty cell
+/// between two others of a line is a field, and reads as NaN.
 class number_scanner {
  public:
   enum class titles : std::uint8_t { above, none };
 
   /// `text` comes from `read_text`, and `name` is for messages.
-  number_scanner(std::string text, std::string name, titles allowed = titles::above);
+  number_scanner(std::string text, std::string name, decimal_mark given = decimal_mark::automatic,
+                 titles allowed = titles::above);
 
   [[nodiscard]] bool at_end() const { return field_from(end_).empty(); }
   void require_end();
@@ -27,6 +30,8 @@ class number_scanner {
   /// Takes the next field if it is this word, in any case.
   bool accept(std::string_view word);
 
+  /// After a NaN: "empty" or "NaN".
+  [[nodiscard]] std::string_view nan_kind() const;
   /// The next number, which may be NaN or infinite, or nothing at the end.
   std::optional<number> next();
   /// The same, for a number that must be there and be whole. `what` names it.
@@ -49,11 +54,13 @@ class number_scanner {
   [[nodiscard]] std::size_t offset(std::string_view field) const;
   [[nodiscard]] std::string place_of(std::size_t at) const;
   void blank_titles();
-  void resolve_commas();
+  void mark_empty_cells();
+  void resolve_commas(decimal_mark given);
 
   std::string text_;
   std::string name_;
-  std::string title_note_;
+  std::string notes_;  ///< Guesses that may be the cause of a later error.
+  decimal_marks marks_;
   std::size_t start_ = 0;
   std::size_t end_ = 0;
 };

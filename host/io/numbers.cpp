@@ -10,9 +10,36 @@
 
 namespace admit::detail {
 
+namespace {
+
+/// What people, Python, YAML, TeX and old C libraries write, and `from_chars` does not know.
+std::optional<double> special_value(std::string_view field) {
+  const bool negative = field.starts_with('-');
+  std::string word = lower_case(field.substr(negative ? 1 : 0));
+  if (word.starts_with("1.#")) word.erase(word.find_last_not_of('0') + 1);
+  const auto among = [&](std::initializer_list<std::string_view> words) {
+    return std::ranges::count(words, word) > 0;
+  };
+  if (among({"\u221E", ".inf", "inf.", "infinite", "infty", "\\infty", "np.inf", "numpy.inf",
+             "math.inf", "1.#inf"}))
+    return negative ? -infinity<double> : infinity<double>;
+  // "Na" and "Null" are names.
+  const bool missing = field == "NA" || field == "null" || field == "NULL";
+  if (missing || among({"n/a", "#n/a", ".nan", "np.nan", "1.#qnan", "1.#ind"})) return std::nan("");
+  return std::nullopt;
+}
+
+}  // namespace
+
 std::string parsed_number::fault(std::string_view field) const {
-  return excerpt(field) +
-         (out_of_range ? " is out of range: it would overflow 64 bits" : " is not a number");
+  if (cause == flaw::doubtful) {
+    return "the mark in " + excerpt(field) +
+           " could be for decimals or thousands; --decimal point or comma says which marks "
+           "decimals";
+  }
+  return excerpt(field) + (cause == flaw::out_of_range
+                               ? " is out of range: it would overflow 64 bits"
+                               : " is not a number");
 }
 
 parsed_number parse_number(std::string_view field) {
@@ -22,30 +49,22 @@ parsed_number parse_number(std::string_view field) {
   const auto as = [&](auto value) -> parsed_number {
     const auto [end, failure] = std::from_chars(first, last, value);
     if (end != last || field.empty()) return {};
-    return failure == std::errc() ? parsed_number{number(value)}
-                                  : parsed_number{std::nullopt, true};
+    if (failure != std::errc()) return {.cause = parsed_number::flaw::out_of_range};
+    return {number(value)};
   };
-  if (const parsed_number whole = as(i64{}); whole.value || whole.out_of_range) return whole;
-  if (const parsed_number real = as(double{}); real.value || real.out_of_range) return real;
-
+  if (const parsed_number whole = as(i64{}); whole.is_numeric()) return whole;
+  if (const parsed_number real = as(double{}); real.is_numeric()) return real;
   constexpr std::string_view minus = "\u2212";
   if (field.starts_with(minus)) return parse_number("-" + std::string(field.substr(minus.size())));
-  if (field == "\u221E" || field == "-\u221E")
-    return {field[0] == '-' ? -infinity<double> : infinity<double>};
-  constexpr std::array<std::string_view, 6> missing{"NA", "N/A", "n/a", "#N/A", "null", "NULL"};
-  if (std::ranges::count(missing, field) > 0) return {std::nan("")};
+  if (const auto special = special_value(field)) return {*special};
   return {};
 }
 
-bool could_group_thousands(std::string_view field) {
-  if (field.starts_with('-')) field.remove_prefix(1);
-  return field.size() >= 5 && field.size() <= 7 && field[0] != '0' &&
-         field[field.size() - 4] == ',';
-}
-
-std::string thousands_doubt(std::string_view field) {
-  return "the comma in " + excerpt(field) +
-         " could mark decimals or thousands; use a point or nothing";
+bool starts_with_error_value(std::string_view text) {
+  constexpr std::array<std::string_view, 7> values{"#N/A",   "#DIV/0!", "#VALUE!", "#REF!",
+                                                   "#NAME?", "#NUM!",   "#NULL!"};
+  return std::ranges::any_of(values,
+                             [&](std::string_view value) { return text.starts_with(value); });
 }
 
 std::optional<number> nan_substitute(const read_options& options) {

@@ -13,8 +13,13 @@
 namespace admit::detail {
 
 struct parsed_number {
+  enum class flaw : std::uint8_t { no_number, out_of_range, doubtful };
+
   std::optional<number> value{};
-  bool out_of_range = false;
+  flaw cause = flaw::no_number;  ///< If there is no value.
+
+  /// Whether the field was meant as a number.
+  [[nodiscard]] bool is_numeric() const { return value || cause != flaw::no_number; }
 
   /// Why `field` has no value.
   [[nodiscard]] std::string fault(std::string_view field) const;
@@ -23,9 +28,8 @@ struct parsed_number {
 /// Reads integers and reals, and the usual spellings of infinity and NaN.
 parsed_number parse_number(std::string_view field);
 
-/// Whether a field with one comma could be a number with a thousands separator.
-bool could_group_thousands(std::string_view field);
-std::string thousands_doubt(std::string_view field);
+/// Spreadsheets write their errors with a #, and those are no comments.
+bool starts_with_error_value(std::string_view text);
 
 /// What NaN is read as: nothing if it is an error.
 std::optional<number> nan_substitute(const read_options& options);

@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <sstream>
 
 #include "admit/error.hpp"
 #include "core/memory.hpp"
@@ -72,10 +71,11 @@ struct market_header {
 };
 
 market_header read_banner(const std::string& text, const std::string& name) {
-  const std::size_t first = text.find('%');
-  std::istringstream line(lower_case(text.substr(first, text.find('\n', first) - first)));
-  std::array<std::string, 5> words;
-  for (std::string& word : words) line >> word;
+  const std::size_t first = text.find("%%") + 2;
+  number_scanner line(lower_case(text.substr(first, text.find('\n', first) - first)), name,
+                      decimal_mark::automatic, number_scanner::titles::none);
+  std::array<std::string_view, 5> words;
+  for (std::string_view& word : words) word = line.next_field();
   const auto choice = [&](int at, std::initializer_list<std::string_view> known) {
     const auto* found = std::ranges::find(known, words.at(at));
     if (found != known.end()) return found - known.begin();
@@ -132,7 +132,7 @@ std::string without_comments(std::string text) {
 lap_file read_matrix_market(const std::string& text, const std::string& name,
                             const read_options& options) {
   const market_header header = read_banner(text, name);
-  number_scanner in(text, name);
+  number_scanner in(text, name, options.decimal);
   const i64 rows = next_side(in, "the number of rows", options);
   const i64 columns = next_side(in, "the number of columns", options);
   if (header.mirror != 0 && rows != columns) in.fail("a symmetric matrix must be square");
@@ -151,7 +151,7 @@ lap_file read_matrix_market(const std::string& text, const std::string& name,
 
 lap_file read_counted_triples(const std::string& text, const std::string& name,
                               const read_options& options) {
-  number_scanner in(text, name);
+  number_scanner in(text, name, options.decimal);
   const i64 n = next_side(in, "the size n", options);
   pair_list pairs;
   while (!in.at_end()) {
@@ -164,7 +164,8 @@ lap_file read_counted_triples(const std::string& text, const std::string& name,
 
 /// The nodes that `n` lines name are the rows, and the others the columns, both in rising order.
 lap_file read_dimacs(std::string text, const std::string& name, const read_options& options) {
-  number_scanner in(without_comments(std::move(text)), name, number_scanner::titles::none);
+  number_scanner in(without_comments(std::move(text)), name, options.decimal,
+                    number_scanner::titles::none);
   if (!in.accept("p") || !in.accept("asn")) in.fail("a DIMACS file must start with 'p asn'");
   const i64 nodes = next_side(in, "the number of nodes", options);
   const i64 arcs = in.next_within("the number of arcs", 0, infinity<i64>);

@@ -24,7 +24,7 @@ lap_file read_array(npy_reader& file, const std::vector<i64>& shape, const read_
 
 lap_file read_counted_matrix(const std::string& text, const std::string& name,
                              const read_options& options) {
-  number_scanner in(text, name);
+  number_scanner in(text, name, options.decimal);
   const i64 n = in.next_within("the size n", 0, 1 << 15);
   number_list values;
   while (values.size() < n * n) values.add(in.next_cost(options));
@@ -44,8 +44,9 @@ std::string_view first_statement(std::string_view text) {
 
 /// OR-Library's forms start with n on a line of its own. Three numbers to a line are triples,
 /// unless they are just the nine costs of n = 3.
-std::optional<lap_format> counted_format(const std::string& text, const std::string& name) {
-  number_scanner in(text, name);
+std::optional<lap_format> counted_format(const std::string& text, const std::string& name,
+                                         decimal_mark given) {
+  number_scanner in(text, name, given);
   if (in.at_end()) return lap_format::table;
   const parsed_number size = parse_number(in.next_field());
   const int beside = in.left_on_line();
@@ -88,7 +89,8 @@ lap_file dense_file(i64 rows, i64 columns, number_list values) {
   return std::visit(wrap, values.values);
 }
 
-std::optional<lap_format> lap_format_of(const std::string& text, const std::string& name) {
+std::optional<lap_format> lap_format_of(const std::string& text, const std::string& name,
+                                        decimal_mark given) {
   const std::string start = lower_case(first_statement(text).substr(0, 32));
   if (start.starts_with("%%matrixmarket")) return lap_format::matrix_market;
   if ((start.starts_with("p ") || start.starts_with("p\t")) &&
@@ -97,7 +99,7 @@ std::optional<lap_format> lap_format_of(const std::string& text, const std::stri
   if (has_extension(name, ".asn")) return lap_format::dimacs;
   if (has_extension(name, ".csv") || has_extension(name, ".tsv")) return lap_format::table;
   try {
-    return counted_format(text, name);
+    return counted_format(text, name, given);
   } catch (const input_error&) {
     return lap_format::table;  // Its reader says better what is wrong.
   }
@@ -105,7 +107,8 @@ std::optional<lap_format> lap_format_of(const std::string& text, const std::stri
 
 lap_file read_lap_text(const std::string& text, const std::string& name,
                        const read_options& options) {
-  const lap_format format = lap_format_of(text, name).value_or(lap_format::counted_matrix);
+  const lap_format format =
+      lap_format_of(text, name, options.decimal).value_or(lap_format::counted_matrix);
   if (format == lap_format::dimacs) return read_dimacs(text, name, options);
   if (format == lap_format::matrix_market) return read_matrix_market(text, name, options);
   if (format == lap_format::counted_triples) return read_counted_triples(text, name, options);

@@ -1,4 +1,4 @@
-/// QAP instances from QAPLIB text and from .npy arrays, and QAPLIB's solution files.
+/// QAP instances from QAPLIB text and from .npy arrays.
 #include "io/read_qap.hpp"
 
 #include <algorithm>
@@ -6,6 +6,7 @@
 #include <istream>
 
 #include "admit/io.hpp"
+#include "core/indices.hpp"
 #include "core/qap_storage.hpp"
 #include "core/views.hpp"
 #include "io/files.hpp"
@@ -19,11 +20,6 @@ namespace {
 
 using namespace detail;
 
-std::string size_fault(i64 n) {
-  if (n >= 0 && n <= qap_problem::max_size) return {};
-  return message("n is ", n, ", but the size of a QAP must be within 0..", qap_problem::max_size);
-}
-
 /// `values` holds d, or else A, B and perhaps the linear term.
 template <class T>
 qap_problem assemble(const std::string& name, i64 n, qap_form form, std::vector<T> values) {
@@ -34,27 +30,7 @@ qap_problem assemble(const std::string& name, i64 n, qap_form form, std::vector<
     const auto at = [&](i64 matrix) { return values.begin() + matrix * n * n; };
     arrays = {{at(0), at(1)}, {at(1), at(2)}, {at(2), values.end()}};
   }
-  try {
-    return make_qap(static_cast<int>(n), form, std::move(arrays));
-  } catch (const input_error& failure) {
-    throw input_error(name + ": " + failure.what());
-  }
-}
-
-qap_problem read_array(npy_reader& file, const read_options& options) {
-  const std::string& name = file.name();
-  const std::vector<i64>& shape = file.shape();
-  const bool lawler = shape.size() == 4 && std::ranges::count(shape, shape[0]) == 4;
-  if (!lawler && (shape.size() != 3 || shape[0] < 2 || shape[0] > 3 || shape[1] != shape[2])) {
-    throw input_error(message(name, ": the array has shape ", tuple_text(shape),
-                              ", but a QAP has (2, n, n), (3, n, n) or (n, n, n, n)"));
-  }
-  const i64 n = shape[1];
-  if (const auto fault = size_fault(n); !fault.empty()) throw input_error(name + ": " + fault);
-  const qap_form form = lawler ? qap_form::lawler : qap_form::koopmans_beckmann;
-  if (!file.is_real()) return assemble(name, n, form, file.read<i64>(options));
-  // Finding that the entries are whole makes a second copy.
-  return assemble(name, n, form, file.read<double>(options, 2));
+  return naming(name, [&] { return make_qap(static_cast<int>(n), form, std::move(arrays)); });
 }
 
 /// Whether the numbers are a permutation with at most its size and its value around it, as some
@@ -84,7 +60,9 @@ std::vector<number> read_matrices(number_scanner& text, i64 n, const read_option
   while (auto value = text.next()) {
     if (std::ssize(values) == 2 * n * n) after_b = text.place();
     if (std::isnan(value->as_double())) {
-      if (!options.nan_forbids) text.fail(entry_name(std::ssize(values)) + " is NaN");
+      if (!options.nan_forbids)
+        text.fail(message(entry_name(std::ssize(values)), " is ", text.nan_kind(),
+                          std::ssize(values) < 2 * n * n ? "" : nan_advice));
       value = nan_substitute(options);
     }
     values.push_back(*value);
@@ -106,9 +84,14 @@ std::vector<number> read_matrices(number_scanner& text, i64 n, const read_option
 
 }  // namespace
 
+std::string detail::size_fault(i64 n) {
+  if (n >= 0 && n <= qap_problem::max_size) return {};
+  return message("n is ", n, ", but the size of a QAP must be within 0..", qap_problem::max_size);
+}
+
 qap_problem detail::read_qaplib(std::string contents, const std::string& name,
                                 const read_options& options) {
-  number_scanner text(std::move(contents), name);
+  number_scanner text(std::move(contents), name, options.decimal);
   const i64 n = text.next_integer("the size n");
   if (const auto fault = size_fault(n); !fault.empty()) text.fail(fault);
   if (n > 1 && text.left_on_line() == 1) text.next();  // Some collections put the optimum there.
@@ -122,38 +105,30 @@ qap_problem detail::read_qaplib(std::string contents, const std::string& name,
 }
 
 qap_problem detail::read_qap(npy_reader& file, const read_options& options) {
-  return read_array(file, options);
+  const std::string& name = file.name();
+  const std::vector<i64>& shape = file.shape();
+  const bool lawler = shape.size() == 4 && std::ranges::count(shape, shape[0]) == 4;
+  if (!lawler && (shape.size() != 3 || shape[0] < 2 || shape[0] > 3 || shape[1] != shape[2])) {
+    throw input_error(message(name, ": the array has shape ", tuple_text(shape),
+                              ", but a QAP has (2, n, n), (3, n, n) or (n, n, n, n)"));
+  }
+  const i64 n = shape[1];
+  if (const auto fault = size_fault(n); !fault.empty()) throw input_error(name + ": " + fault);
+  const qap_form form = lawler ? qap_form::lawler : qap_form::koopmans_beckmann;
+  if (!file.is_real()) return assemble(name, n, form, file.read<i64>(options));
+  // Finding that the entries are whole makes a second copy.
+  return assemble(name, n, form, file.read<double>(options, 2));
 }
 
 qap_problem read_qap(std::istream& in, const std::string& name, const read_options& options) {
   if (!starts_as_npy(in)) return read_qaplib(read_text(in, name), name, options);
   npy_reader file(in, name);
-  return read_array(file, options);
+  return read_qap(file, options);
 }
 
 qap_problem read_qap(const std::filesystem::path& path, const read_options& options) {
   std::ifstream in = open_input(path);
   return read_qap(in, path.string(), options);
-}
-
-qap_solution read_qap_solution(std::istream& in, const std::string& name) {
-  number_scanner text(read_text(in, name), name);
-  const i64 n = text.next_integer("the size n");
-  if (const auto fault = size_fault(n); !fault.empty()) text.fail(fault);
-  const auto value = text.next();
-  if (!value) text.fail("the file ends before the solution's value");
-  if (!std::isfinite(value->as_double())) text.fail("the solution's value must be finite");
-  qap_solution solution{*value};
-  for (i64 at = 1; at <= n; ++at) {
-    solution.entries.push_back(text.next_integer(message("entry ", at, " of ", n)));
-  }
-  if (text.next()) text.fail(message("a solution of size ", n, " ends before this number"));
-  return solution;
-}
-
-qap_solution read_qap_solution(const std::filesystem::path& path) {
-  std::ifstream in = open_input(path);
-  return read_qap_solution(in, path.string());
 }
 
 }  // namespace admit

@@ -5,6 +5,9 @@
 
 namespace admit::detail {
 
+/// Why no QAP has this size, or "".
+std::string size_fault(i64 n);
+
 /// For a caller that has read the header to learn what the array holds.
 qap_problem read_qap(npy_reader& file, const read_options& options);
 

@@ -5,6 +5,7 @@
 #include "admit/error.hpp"
 #include "core/message.hpp"
 #include "io/cells.hpp"
+#include "io/decimal_marks.hpp"
 #include "io/lap_readers.hpp"
 
 namespace admit::detail {
@@ -13,18 +14,7 @@ namespace {
 constexpr std::string_view names_advice =
     "; --names none, rows, columns or both says where the names are";
 
-/// A comma that is left within a cell is taken as a decimal one.
-parsed_number parse_cell(const std::string& cell) {
-  if (std::ranges::count(cell, ',') != 1) return parse_number(cell);
-  std::string with_point = cell;
-  std::ranges::replace(with_point, ',', '.');
-  return parse_number(with_point);
-}
-
-bool is_word(const std::string& cell) {
-  const parsed_number found = parse_cell(cell);
-  return !cell.empty() && !found.value && !found.out_of_range;
-}
+bool is_word(const std::string& cell) { return !cell.empty() && !decimal_marks::fits_either(cell); }
 
 /// Whether the cells count up from 0 or from 1, as a data frame's default names do.
 bool counts_up(std::span<const std::string> cells) {
@@ -38,7 +28,7 @@ bool counts_up(std::span<const std::string> cells) {
 class table_reader {
  public:
   table_reader(const std::string& text, const std::string& name, const read_options& options)
-      : in_(text, name), name_(name), options_(options) {}
+      : in_(text, name, options.decimal), name_(name), options_(options), marks_(options.decimal) {}
 
   lap_file read() {
     if (!in_.next()) throw input_error(name_ + ": the file holds no table");
@@ -58,8 +48,6 @@ class table_reader {
       for (std::size_t cell = width_ - columns; cell < width_; ++cell) values_.add(cost_in(cell));
     }
     if (values_.size() == 0) throw input_error(name_ + ": the table has names, but no costs");
-    if (doubt_ && !decimal_commas_)
-      doubt_->first.fail(doubt_->second, thousands_doubt(doubt_->first.cells()[doubt_->second]));
     lap_file costs = dense_file(rows, static_cast<i64>(columns), std::move(values_));
     costs.row_names = std::move(file.row_names);
     costs.column_names = std::move(file.column_names);
@@ -70,9 +58,7 @@ class table_reader {
   /// A title is a row that starts with a word, and stands above a header or has only one cell.
   void skip_titles() {
     for (cell_reader ahead = in_; is_word(in_.cells()[0]) && ahead.next(); in_ = ahead) {
-      const bool lone =
-          in_.filled() == 1 &&
-          (ahead.filled() > 2 || !is_word(ahead.cells()[0]) ? ahead.filled() > 1 : false);
+      const bool lone = in_.filled() == 1 && ahead.filled() > (is_word(ahead.cells()[0]) ? 2 : 1);
       if (!lone && !is_header(ahead)) return;
       if (!lone && !std::ranges::all_of(std::span(in_.cells()).first(in_.filled()), is_word))
         return;
@@ -85,11 +71,15 @@ class table_reader {
   }
 
   void survey() {
-    for (cell_reader row = in_; row.next();) {
+    const auto take = [&](const cell_reader& row) {
       width_ = std::max(width_, row.filled());
+      for (const std::string& cell : row.cells()) marks_.note(cell);
+    };
+    take(in_);
+    for (cell_reader row = in_; row.next();) {
+      take(row);
       first_cells_.push_back(row.cells()[0]);
     }
-    width_ = std::max(width_, in_.filled());
   }
 
   /// R writes no cell above the rows' names.
@@ -138,14 +128,10 @@ class table_reader {
     if (at >= in_.cells().size())
       in_.fail(at, message("the row ends after ", at, " of ", width_, " cells"));
     const std::string& cell = in_.cells()[at];
-    const parsed_number found = cell.empty() ? parsed_number{std::nan("")} : parse_cell(cell);
-    if (!found.value)
-      in_.fail(at, message(found.fault(cell),
-                           at == 0 || values_.size() + 1 < static_cast<i64>(width_) ? names_advice
-                                                                                    : ""));
-    if (cell.find(',') != std::string::npos) {
-      decimal_commas_ = decimal_commas_ || !could_group_thousands(cell);
-      if (!doubt_) doubt_ = {in_, at};
+    const parsed_number found = cell.empty() ? parsed_number{std::nan("")} : marks_.read(cell);
+    if (!found.value) {
+      const bool at_edge = at == 0 || values_.size() + 1 < static_cast<i64>(width_);
+      in_.fail(at, message(found.fault(cell), at_edge && !found.is_numeric() ? names_advice : ""));
     }
     if (found.value->is_integer() || !std::isnan(found.value->as_double())) return *found.value;
     if (const auto substitute = nan_substitute(options_)) return *substitute;
@@ -155,13 +141,12 @@ class table_reader {
   cell_reader in_;
   const std::string& name_;
   const read_options& options_;
+  decimal_marks marks_;
   std::size_t width_ = 0;
   std::vector<std::string> first_cells_;  ///< Of the rows after the first.
   bool named_rows_ = false;
   bool named_columns_ = false;
   number_list values_;
-  bool decimal_commas_ = false;
-  std::optional<std::pair<cell_reader, std::size_t>> doubt_;  ///< The first cell with a comma.
 };
 
 }  // namespace

@@ -4,8 +4,11 @@
 
 #include <algorithm>
 #include <array>
+#include <cerrno>
 #include <istream>
 #include <optional>
+#include <span>
+#include <utility>
 
 #include "admit/error.hpp"
 #include "core/message.hpp"
@@ -27,23 +30,48 @@ const char* wide_encoding(std::string_view start) {
   return start[0] == 0 ? "UTF-16BE" : "UTF-16LE";
 }
 
-/// With `lenient`, each byte that is not of the encoding is read as Latin-1.
-std::optional<std::string> to_utf8(std::string& bytes, const char* encoding, bool lenient) {
-  iconv_t converter = iconv_open("UTF-8", encoding);
-  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
-  std::string text(2 * bytes.size(), '\0');
-  char* from = bytes.data();
-  char* to = text.data();
-  std::size_t unread = bytes.size();
-  std::size_t room = text.size();
-  for (; iconv(converter, &from, &unread, &to, &room), lenient && unread > 0; --unread, room -= 2) {
-    const auto byte = static_cast<unsigned char>(*from++);
-    *to++ = static_cast<char>(0xC0 | byte >> 6);
-    *to++ = static_cast<char>(0x80 | (byte & 0x3F));
+/// Converts to UTF-8.
+class decoder {
+ public:
+  explicit decoder(const char* encoding) : state_(iconv_open("UTF-8", encoding)) {}
+  decoder(const decoder&) = delete;
+  decoder& operator=(const decoder&) = delete;
+  ~decoder() {
+    if (is_open()) iconv_close(state_);
   }
-  iconv_close(converter);
-  text.resize(text.size() - room);
-  return unread == 0 ? std::optional(std::move(text)) : std::nullopt;
+
+  /// Appends as much as is of the encoding, and returns its length in `bytes`.
+  std::size_t decode(std::span<char> bytes, std::string& text) {
+    char* from = bytes.data();
+    std::size_t unread = bytes.size();
+    for (bool more = is_open(); more;) {
+      char* to = chunk_.data();
+      std::size_t room = chunk_.size();
+      more = iconv(state_, &from, &unread, &to, &room) == static_cast<std::size_t>(-1) &&
+             errno == E2BIG;
+      text.append(chunk_.data(), chunk_.size() - room);
+    }
+    return bytes.size() - unread;
+  }
+
+ private:
+  [[nodiscard]] bool is_open() const { return reinterpret_cast<std::intptr_t>(state_) != -1; }
+
+  iconv_t state_;
+  std::array<char, 1 << 16> chunk_{};
+};
+
+/// Each byte that is no UTF-8 is read by itself, so that one stray byte spoils no other name.
+std::string from_narrow(std::span<char> bytes) {
+  decoder unicode("UTF-8");
+  decoder windows("WINDOWS-1252");
+  std::string text;
+  while (true) {
+    bytes = bytes.subspan(unicode.decode(bytes, text));
+    if (bytes.empty()) return text;
+    if (windows.decode(bytes.first(1), text) == 0) text += "\uFFFD";
+    bytes = bytes.subspan(1);
+  }
 }
 
 [[noreturn]] void refuse_binary(const std::string& name, std::string_view start) {
@@ -84,10 +112,12 @@ void unify_line_ends(std::string& text) {
 std::string read_text(std::istream& in, const std::string& name) {
   std::string text = read_bytes(in, name);
   const auto is_ascii = [](char c) { return static_cast<unsigned char>(c) < 0x80; };
-  if (const char* wide = wide_encoding(text); wide || !std::ranges::all_of(text, is_ascii)) {
-    auto converted = to_utf8(text, wide ? wide : "UTF-8", !wide);
-    if (!converted || converted->find('\0') != std::string::npos) refuse_binary(name, text);
-    text = std::move(*converted);
+  if (const char* wide = wide_encoding(text)) {
+    std::string bytes = std::exchange(text, {});
+    if (decoder(wide).decode(bytes, text) < bytes.size() || text.find('\0') != std::string::npos)
+      refuse_binary(name, bytes);
+  } else if (!std::ranges::all_of(text, is_ascii)) {
+    text = from_narrow(text);
   }
   if (text.starts_with("\uFEFF")) text.erase(0, "\uFEFF"sv.size());
   if (text.ends_with('\x1A')) text.pop_back();  // DOS's end-of-file mark.
@@ -105,13 +135,22 @@ bool has_extension(std::string_view name, std::string_view extension) {
   return lower_case(name).ends_with(extension);
 }
 
+std::string printable(std::string_view text, char substitute) {
+  std::string shown;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const auto byte = static_cast<unsigned char>(text[at]);
+    const bool wide_control = byte == 0xC2 && at + 1 < text.size() && (text[at + 1] & 0xE0) == 0x80;
+    shown += byte < ' ' || byte == 0x7F || wide_control ? substitute : text[at];
+    at += wide_control ? 1 : 0;
+  }
+  return shown;
+}
+
 std::string excerpt(std::string_view text) {
   constexpr std::size_t longest = 32;
   std::size_t end = std::min(text.size(), longest);
   while (end < text.size() && (text[end] & 0xC0) == 0x80) ++end;
-  std::string shown(text.substr(0, end));
-  std::ranges::replace_if(shown, [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
-  return "'" + shown + (end < text.size() ? "...'" : "'");
+  return "'" + printable(text.substr(0, end), '?') + (end < text.size() ? "...'" : "'");
 }
 
 }  // namespace admit::detail

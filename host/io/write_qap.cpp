@@ -49,13 +49,4 @@ void write_qap(const std::filesystem::path& path, const qap_problem& problem) {
   });
 }
 
-void write_qap_solution(const std::filesystem::path& path, const number& value,
-                        std::span<const i32> permutation) {
-  replace_file(path, [&](std::ostream& out) {
-    out << std::to_string(permutation.size()) << ' ' << value.to_string() << '\n';
-    for (const i32& location : permutation)
-      out << std::to_string(location + 1) << (&location == &permutation.back() ? '\n' : ' ');
-  });
-}
-
 }  // namespace admit

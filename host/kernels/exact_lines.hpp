@@ -104,11 +104,11 @@ struct form_block_line {
     const int i = block / n;
     const int j = block % n;
     const auto row = static_cast<int>(line % m);
-    const int k = row + (row >= i ? 1 : 0);
+    const int k = skipping(row, i);
     const auto source = costs.line_at(i, j, k);
     i64* out = blocks + line * m;
     if (!symmetrize) {
-      for (int at = mine.first; at < m; at += mine.step) out[at] = source.entry(skip(at, j));
+      for (int at = mine.first; at < m; at += mine.step) out[at] = source.entry(skipping(at, j));
       return;
     }
     const i64 u = duals.u[i64{block} * n + k];
@@ -116,14 +116,11 @@ struct form_block_line {
     const i64* mirror_u = duals.mirror_u + (i64{i} * n + k) * n;
     const i64* mirror_v = duals.mirror_v + (i64{j} * n + k) * n;
     for (int at = mine.first; at < m; at += mine.step) {
-      const int l = skip(at, j);
+      const int l = skipping(at, j);
       out[at] =
           (source.entry(l) + source.complement(l) - u - v[l] - mirror_u[l] - mirror_v[l]) >> 1;
     }
   }
-
- private:
-  static ADMIT_HOST_DEVICE int skip(int at, int gap) { return at + (at >= gap ? 1 : 0); }
 };
 
 /// Step 2, by Remark 1: adds the duals of the solved blocks to u and v. A line is a block.
@@ -139,8 +136,8 @@ struct absorb_line {
     const i64 i = block / n;
     const i64 j = block % n;
     for (int at = mine.first; at < n - 1; at += mine.step) {
-      duals.u[block * n + at + (at >= i ? 1 : 0)] += row_duals[line * (n - 1) + at];
-      duals.v[block * n + at + (at >= j ? 1 : 0)] += column_duals[line * (n - 1) + at];
+      duals.u[block * n + skipping(at, i)] += row_duals[line * (n - 1) + at];
+      duals.v[block * n + skipping(at, j)] += column_duals[line * (n - 1) + at];
     }
   }
 };

@@ -5,13 +5,6 @@
 #include "admit/lap.hpp"
 #include "core/types.hpp"
 
-/// Explicit instantiations need one line for each cost type.
-#define ADMIT_FOR_EACH_COST_TYPE(instantiate) \
-  instantiate(std::int32_t);                  \
-  instantiate(std::int64_t);                  \
-  instantiate(float);                         \
-  instantiate(double)
-
 namespace admit::detail {
 
 /// The cost of a forbidden pair. For integers it is so far above the limit on costs that duals can

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numeric>
+#include "core/interruption.hpp"
 
 namespace admit::detail {
 namespace {
@@ -67,6 +68,8 @@ class auction {
     const i64 patience = (first ? 1 : 64) * bids_per_read * n_;
     effort_ = 0;
     for (int raises = 0; !bidders_.empty();) {
+      interruption::poll();
+
       std::swap(bidders_, turn_);
       bidders_.clear();
       for (std::size_t at = 0; at < turn_.size(); ++at) {

@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include "core/interruption.hpp"
 #include "lap/cost_source.hpp"
 
 namespace admit::detail {
@@ -35,6 +36,8 @@ class candidate_graph {
   /// Reads these rows again, under the present v.
   void refresh(std::span<const i32> rows) {
     for (std::size_t first = 0; first < rows.size(); first += rows_per_call) {
+      interruption::poll();
+
       const auto part = rows.subspan(first, std::min(rows_per_call, rows.size() - first));
       if (found_.size() < part.size()) found_.resize(part.size());
       source.select({std::ssize(part), part.data(), v.data(), turn_, found_.data()});

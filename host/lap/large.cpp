@@ -1,8 +1,8 @@
 #include "lap/large.hpp"
 
 #include <cmath>
-#include <numeric>
 
+#include "core/indices.hpp"
 #include "lap/auction.hpp"
 #include "lap/path_search.hpp"
 
@@ -15,12 +15,6 @@ constexpr double greatest_dual_ratio = 0x1p12;
 
 /// So few searches cost less than an auction.
 constexpr std::size_t few_rows = 16;
-
-std::vector<i32> first_numbers(int count) {
-  std::vector<i32> numbers(count);
-  std::iota(numbers.begin(), numbers.end(), 0);
-  return numbers;
-}
 
 template <class Wide>
 class attempt {

@@ -2,6 +2,7 @@
 
 #include <random>
 
+#include "core/interruption.hpp"
 #include "kernels/fused.hpp"
 
 namespace admit::detail {
@@ -151,6 +152,8 @@ void path_search<Wide>::clear() {
 
 template <class Wide>
 bool path_search<Wide>::match(int start) {
+  interruption::poll();
+
   clear();
   start_ = start;
   u[start] = std::min(graph_.rank(start).first, graph_.floor(start));

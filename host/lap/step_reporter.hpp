@@ -16,8 +16,9 @@ class step_reporter {
   void reductions(const std::vector<u32>& zeros) const {
     const auto u = storage_.u.to_host();
     const auto v = storage_.v.to_host();
-    const auto rows = members(nullptr, layout_.rows);
-    const auto columns = members(nullptr, layout_.columns);
+    const std::vector<u32> all(words_for(layout_.columns), ~0U);
+    const auto rows = members_of(all.data(), layout_.rows);
+    const auto columns = members_of(all.data(), layout_.columns);
     for (i64 problem = 0; problem < storage_.count; ++problem) {
       if (zeros[problem * layout_.zeros_size()] != 0) continue;
       for (const i64 i : rows) report(problem, {i}, columns, u[problem * layout_.rows + i]);
@@ -30,21 +31,12 @@ class step_reporter {
     for (i64 problem = 0; problem < storage_.count; ++problem) {
       const u32* cover = &covers[problem * layout_.cover_size()];
       if (is_forbidden(amounts[problem])) continue;
-      report(problem, members(cover + mask_layout::uncovered_rows, layout_.rows),
-             members(cover + layout_.uncovered_columns(), layout_.columns), amounts[problem]);
+      report(problem, members_of(cover + mask_layout::uncovered_rows, layout_.rows),
+             members_of(cover + layout_.uncovered_columns(), layout_.columns), amounts[problem]);
     }
   }
 
  private:
-  /// No set stands for the full one.
-  static std::vector<i64> members(const u32* set, int size) {
-    std::vector<i64> found;
-    for (int at = 0; at < size; ++at) {
-      if (set == nullptr || has_bit(set, at)) found.push_back(at);
-    }
-    return found;
-  }
-
   void report(i64 problem, std::vector<i64> rows, std::vector<i64> columns, Wide amount) const {
     if (amount == 0) return;
     const Wide index =

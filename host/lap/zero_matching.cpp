@@ -5,6 +5,7 @@
 #include <bit>
 #include <utility>
 
+#include "core/interruption.hpp"
 #include "kernels/fused.hpp"
 
 namespace admit::detail {
@@ -84,6 +85,8 @@ bool zero_matcher::augment_from(int start, const u32* zeros, i32* column_of, i32
 }
 
 bool zero_matcher::grow(const u32* zeros, i32* column_of, i32* row_of, u32* cover) {
+  interruption::poll();
+
   std::ranges::fill(reached_rows_, 0);
   std::ranges::fill(reached_columns_, 0);
   free_columns_.assign(reached_columns_.size(), 0);

@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "admit/multi_index_io.hpp"
 #include "core/dice.hpp"
 #include "core/memory.hpp"
 #include "core/multi_index_storage.hpp"

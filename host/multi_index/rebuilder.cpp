@@ -1,20 +1,11 @@
 #include "multi_index/rebuilder.hpp"
 
 #include <algorithm>
-#include <numeric>
 
+#include "core/indices.hpp"
 #include "lap/engines.hpp"
 
 namespace admit::detail {
-namespace {
-
-std::vector<int> first_numbers(int count) {
-  std::vector<int> numbers(count);
-  std::iota(numbers.begin(), numbers.end(), 0);
-  return numbers;
-}
-
-}  // namespace
 
 i64 rebuilder::cell_of(const cell_index& index) const {
   i64 cell = 0;
@@ -69,7 +60,7 @@ void rebuilder::complete_axial(std::vector<cell_index>& cells) {
   }
   std::vector<int> axes = first_numbers(layout_.parts);
   std::swap(axes[0], axes[layout_.first_exact()]);
-  if (!cells.empty()) std::swap(axes[1], axes[1 + dice_() % (layout_.parts - 1)]);
+  if (!cells.empty()) std::swap(axes[1], axes[1 + dice_.any() % (layout_.parts - 1)]);
   const std::size_t kept = cells.size();
   for (const int at : unused[axes[0]]) cells.emplace_back()[axes[0]] = at;
   for (int turn = 1; turn < layout_.parts; ++turn) {
@@ -158,17 +149,17 @@ void rebuilder::improve(i64 tries) {
   for (; tries > 0 && layout_.chosen > 1 && !run_.settled() && !run_.clock.must_stop(); --tries) {
     std::vector<cell_index> cells = cells_;
     if (layout_.planar) {
-      const auto axis = static_cast<int>(dice_() % 3);
+      const auto axis = static_cast<int>(dice_.any() % 3);
       std::vector<int> slices = first_numbers(layout_.length);
-      std::ranges::shuffle(slices, dice_);
-      slices.resize(std::min<std::size_t>(slices.size(), 2 + dice_() % 4));
+      dice_.shuffle(slices);
+      slices.resize(std::min<std::size_t>(slices.size(), 2 + dice_.any() % 4));
       std::erase_if(cells, [&](const cell_index& index) {
         return std::ranges::count(slices, index[axis]) > 0;
       });
       complete_planar(cells, axis, slices);
     } else {
-      std::ranges::shuffle(cells, dice_);
-      cells.resize(cells.size() - 1 - dice_() % (1 + cells.size() / 2));
+      dice_.shuffle(cells);
+      cells.resize(cells.size() - 1 - dice_.any() % (1 + cells.size() / 2));
       complete_axial(cells);
     }
     consider(std::move(cells));

@@ -1,8 +1,7 @@
 /// Good assignments, through linear subproblems on the reduced costs.
 #pragma once
 
-#include <random>
-
+#include "core/dice.hpp"
 #include "multi_index/run.hpp"
 
 namespace admit::detail {
@@ -35,7 +34,7 @@ class rebuilder {
 
   multi_index_run& run_;
   partitions layout_;
-  std::mt19937_64 dice_;
+  dice dice_;
   std::span<const i64> costs_;
   std::vector<cell_index> cells_;
   i128 value_ = 0;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include "core/senses.hpp"
 
 namespace admit::detail {
 namespace {
@@ -14,8 +15,7 @@ constexpr i64 sample_size = 1024;
 
 reduced_costs::reduced_costs(const executor& where, const multi_index_storage& problem, sense goal)
     : on(where), layout(problem.layout), costs_(on, layout.cells()), duals_(layout.classes()) {
-  std::visit([&](const auto& costs) { load(costs, problem, goal == sense::minimize ? 1 : -1); },
-             problem.costs);
+  std::visit([&](const auto& costs) { load(costs, problem, sign_of(goal)); }, problem.costs);
   if (layout.chosen > 0) shift(duals_);
 }
 

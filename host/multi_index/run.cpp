@@ -1,5 +1,6 @@
 #include "multi_index/run.hpp"
 
+#include "core/senses.hpp"
 #include "search/wanted.hpp"
 #include "verify/conclusion.hpp"
 
@@ -32,11 +33,10 @@ void multi_index_run::keep_duals() {
 void multi_index_run::offer(std::span<const i64> cells) {
   const multi_index_storage& storage = multi_index_storage::of(problem_);
   const auto value = storage.value_of(cells);
-  const bool minimize = options.sense == sense::minimize;
+
   const std::scoped_lock lock(guard_);
   if (value && judge_ != nullptr) want_at_most(judge_->offer(cells, value->objective.as_integer()));
-  if (!value || (best_ && (minimize ? value->objective >= *best_ : value->objective <= *best_)))
-    return;
+  if (!value || (best_ && !is_better(value->objective, *best_, options.sense))) return;
   best_ = value->objective;
   certificate_.assignment = storage.assignment_of(cells);
 
@@ -58,10 +58,7 @@ std::vector<i32> multi_index_run::best() const {
 }
 
 std::optional<stop_reason> multi_index_run::must_stop() const {
-  if (settled()) return stop_reason::finished;
-  if (options.rounds && rounds >= *options.rounds) return stop_reason::round_limit;
-  if (clock.must_stop()) return clock.reason();
-  return std::nullopt;
+  return clock.before_round(settled(), rounds, options.rounds);
 }
 
 verification multi_index_run::proved() const {

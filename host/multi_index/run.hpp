@@ -4,6 +4,7 @@
 #include <atomic>
 #include <mutex>
 
+#include "admit/multi_index.hpp"
 #include "core/run_clock.hpp"
 #include "multi_index/reduced_costs.hpp"
 

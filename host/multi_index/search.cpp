@@ -93,7 +93,7 @@ class rising_search final : public search_job {
       std::copy_n(layout_.classes_of(cell).begin(), Parts, top.cells.back().classes.begin());
     }
     // Neighbours of one class would make each update of its sum wait for the last.
-    std::ranges::shuffle(top.cells, std::mt19937_64(run_.options.seed));
+    dice(run_.options.seed).shuffle(top.cells);
     return top;
   }
 

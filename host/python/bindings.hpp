@@ -10,7 +10,11 @@
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/vector.h>
 
+#include <chrono>
+#include <sstream>
+
 #include "admit/admit.hpp"
+#include "core/interruption.hpp"
 
 namespace admit::python {
 
@@ -46,10 +50,64 @@ auto with_type(const any_array& array, Work work) {
   return array.dtype() == nb::dtype<double>() ? work(double{}) : work(std::int64_t{});
 }
 
+/// Takes the interpreter's lock now and then, to run the handlers of signals.
+class signal_watch {
+ public:
+  /// Whether a handler has raised an exception.
+  bool look() {
+    if (raised_ || clock::now() < due_) return raised_.has_value();
+    const nb::gil_scoped_acquire held;
+    if (PyErr_CheckSignals() != 0) raised_.emplace();
+    due_ = clock::now() + pause;
+    return raised_.has_value();
+  }
+
+  /// With the lock held.
+  void pass_on() {
+    if (raised_) throw std::move(*raised_);
+  }
+
+ private:
+  using clock = std::chrono::steady_clock;
+  static constexpr std::chrono::milliseconds pause{50};
+
+  clock::time_point due_ = clock::now() + pause;
+  std::optional<nb::python_error> raised_;
+};
+
+/// Runs `work` without the interpreter's lock, and drops it once `asked` returns true.
 template <class Work>
-auto without_gil(Work work) {
+auto without_gil(Work work, std::function<bool()> asked) {
+  detail::interruption stop(std::move(asked));
+  const detail::interruption::scope watched(&stop);
   const nb::gil_scoped_release released;
   return work();
+}
+
+/// The same, until Ctrl-C.
+template <class Work>
+auto without_gil(Work work) {
+  signal_watch signals;
+  try {
+    return without_gil(std::move(work), [&] { return signals.look(); });
+  } catch (const detail::interrupted&) {
+    signals.pass_on();
+    throw;
+  }
+}
+
+/// Pickles an object as the bytes of its certificate file, which every later release reads.
+template <class T, class Write, class Read>
+void make_picklable(nb::class_<T>& type, Write write, Read read) {
+  type.def("__getstate__", [write](const T& own) {
+    std::ostringstream out;
+    write(out, own);
+    return nb::bytes(out.view().data(), out.view().size());
+  });
+  type.def("__setstate__", [read](T& own, const nb::bytes& state) {
+    std::istringstream in(std::string(state.c_str(), state.size()));
+    new (&own) T(read(in, "a pickled result"));
+  });
 }
 
 template <class T>

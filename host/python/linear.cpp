@@ -43,6 +43,26 @@ nb::tuple solve_dense(const context& on, const held_array& costs, const nb::dict
   });
 }
 
+/// The chosen rows and their columns, or None if there is no assignment.
+nb::object solve_pairs(const context& on, const any_array& costs, bool maximize) {
+  const lap_options options{{maximize ? sense::maximize : sense::minimize}};
+  return with_type(costs, [&]<class T>(T) -> nb::object {
+    const auto found =
+        without_gil([&, one = view_of<T, 2>(costs)] { return solve(on, one, options); });
+    if (found.status != status::optimal) return nb::none();
+    std::vector<std::int64_t> rows;
+    std::vector<std::int64_t> columns;
+    rows.reserve(found.assignment.size());
+    columns.reserve(found.assignment.size());
+    for (std::int64_t i = 0; i < std::ssize(found.assignment); ++i) {
+      if (found.assignment[i] < 0) continue;
+      rows.push_back(i);
+      columns.push_back(found.assignment[i]);
+    }
+    return nb::make_tuple(to_numpy(std::move(rows)), to_numpy(std::move(columns)));
+  });
+}
+
 template <class T>
 sparse_view<T> sparse_of(std::int64_t columns, const any_array& starts, const any_array& indices,
                          const any_array& costs) {
@@ -122,14 +142,28 @@ nb::tuple verify_algebraic(int kind, const any_array& costs, algebraic_result re
 
 void bind_linear(nb::module_& module) {
   module.def("solve_dense", solve_dense);
+  module.def("solve_pairs", [](const context& on, const held_array& costs, bool maximize) {
+    return solve_pairs(on, costs, maximize);
+  });
+  module.def("solve_pairs_on_host", [](const any_array& costs, bool maximize) {
+    return solve_pairs(context::cpu(), costs, maximize);
+  });
   module.def("solve_sparse", solve_sparse);
   module.def("verify_linear", verify_linear, nb::arg(), nb::arg().none(), nb::arg().none(),
              nb::arg(), nb::arg(), nb::arg());
-  nb::class_<algebraic_result>(module, "AlgebraicProof")
-      .def_prop_ro("status", [](const algebraic_result& own) { return to_string(own.status); })
+  nb::class_<algebraic_result> proof(module, "AlgebraicProof");
+  proof.def_prop_ro("status", [](const algebraic_result& own) { return to_string(own.status); })
       .def_prop_ro("objective",
                    [](const algebraic_result& own) { return python::to_python(own.objective); })
       .def_ro("assignment", &algebraic_result::assignment);
+  make_picklable(
+      proof,
+      [](std::ostream& out, const algebraic_result& own) {
+        write_certificate(out, algebraic_certificate{.results = {own}});
+      },
+      [](std::istream& in, const std::string& name) {
+        return read_algebraic_certificate(in, name).results.at(0);
+      });
   module.def("solve_algebraic", solve_algebraic);
   module.def("verify_algebraic", verify_algebraic);
 }

@@ -1,5 +1,4 @@
 /// Quadratic, axial and planar problems.
-#include <chrono>
 
 #include "python/bindings.hpp"
 
@@ -19,30 +18,34 @@ sense sense_of(const nb::dict& given) {
 }
 
 search_options search_of(const nb::dict& given) {
+  // A warning that is made an error cannot be raised here, and must not end the search.
+  const auto warn = [](const std::string& cause) {
+    const nb::gil_scoped_acquire held;
+    if (PyErr_WarnEx(PyExc_RuntimeWarning, cause.c_str(), 1) != 0) PyErr_WriteUnraisable(nullptr);
+  };
   return {get<double>(given, "gap"),
-          get<std::optional<std::filesystem::path>>(given, "checkpoint").value_or("")};
+          get<std::optional<std::filesystem::path>>(given, "checkpoint").value_or(""),
+          get<double>(given, "checkpoint_interval"), warn};
 }
 
-/// Runs `work(options)` without the interpreter's lock, and takes it now and then to look for
-/// signals.
+/// Runs `work(options)`. Ctrl-C lets it end in order, so that it saves its checkpoint.
 template <class Options, class Work>
 auto interruptibly(Options options, const nb::dict& given, Work work) {
-  std::optional<nb::python_error> raised;
-  options.control.time_limit = get<std::optional<double>>(given, "time_limit");
-  options.control.memory_limit = get<std::optional<std::size_t>>(given, "memory_limit");
-  options.control.on_progress =
-      [&, due = std::chrono::steady_clock::now()](const progress& /*now*/) mutable {
-        if (raised || std::chrono::steady_clock::now() < due) return !raised;
-        due = std::chrono::steady_clock::now() + std::chrono::milliseconds(50);
-        const nb::gil_scoped_acquire held;
-        if (PyErr_CheckSignals() != 0) raised.emplace();
-        return !raised;
-      };
-  auto result = without_gil([&] { return work(options); });
-  if (raised) throw std::move(*raised);
+  signal_watch signals;
+  std::atomic<bool> asked = false;
+  const auto look = [&] {
+    asked = signals.look();
+    return false;
+  };
+  options.control = {get<std::optional<double>>(given, "time_limit"),
+                     get<std::optional<std::size_t>>(given, "memory_limit"), &asked,
+                     [&](const progress& /*now*/) { return !signals.look(); }};
+  auto result = without_gil([&] { return work(options); }, look);
+  signals.pass_on();
   nb::dict out;
   out["status"] = to_string(result.status);
   out["bound"] = result.status == status::infeasible ? nb::none() : to_python(result.bound);
+  if constexpr (requires { result.root_bound; }) out["root_bound"] = to_python(result.root_bound);
   out["objective"] = to_python(result.objective);
   out["assignment"] = result.assignment;
   out["stopped"] = to_string(result.stopped);
@@ -119,35 +122,38 @@ nb::dict run_cube(const context& on, const cubes& parts, int kind, bool searches
 }
 
 template <class Certificate, class Check>
-void bind_certificate(nb::module_& module, const char* name, Check check) {
-  nb::class_<Certificate>(module, name)
-      .def("write", [](const Certificate& own,
-                       const std::filesystem::path& path) { write_certificate(path, own); })
-      .def("verify", check);
+void bind_certificate(nb::module_& module, const char* name,
+                      Certificate (*read)(std::istream&, const std::string&), Check check) {
+  nb::class_<Certificate> type(module, name);
+  type.def("write", [](const Certificate& own, const std::filesystem::path& path) {
+    write_certificate(path, own);
+  });
+  type.def("verify", check);
+  make_picklable(
+      type, [](std::ostream& out, const Certificate& own) { write_certificate(out, own); }, read);
 }
 
 }  // namespace
 
 void bind_searches(nb::module_& module) {
-  nb::class_<qap_problem>(module, "QapProblem")
-      .def("objective", [](const qap_problem& own, const std::vector<std::int32_t>& p) {
-        return to_python(own.objective(p));
-      });
+  nb::class_<qap_problem>(module, "QapProblem");           // NOLINT(bugprone-unused-raii)
   nb::class_<multi_index_problem>(module, "CubeProblem");  // NOLINT(bugprone-unused-raii)
   module.def("make_qap", make_qap);
   module.def("make_cube", make_cube);
   module.def("run_qap", run_qap);
   module.def("run_cube", run_cube);
   bind_certificate<qap_certificate>(
-      module, "QapCertificate", [](const qap_certificate& own, const qap_problem& problem) {
+      module, "QapCertificate", read_qap_certificate,
+      [](const qap_certificate& own, const qap_problem& problem) {
         return to_python(without_gil([&] { return verify(problem, own); }));
       });
   bind_certificate<multi_index_certificate>(
-      module, "CubeCertificate", [](const multi_index_certificate& own, const cubes& parts) {
+      module, "CubeCertificate", read_multi_index_certificate,
+      [](const multi_index_certificate& own, const cubes& parts) {
         return to_python(without_gil([&] { return verify(parts.at(0), own); }));
       });
   bind_certificate<algebraic_cube_certificate>(
-      module, "AlgebraicCubeCertificate",
+      module, "AlgebraicCubeCertificate", read_algebraic_cube_certificate,
       [](const algebraic_cube_certificate& own, const cubes& parts) {
         return to_python(without_gil([&] { return verify(parts, own); }));
       });

@@ -75,10 +75,7 @@ bool bound_run::settled() const {
 }
 
 std::optional<stop_reason> bound_run::must_stop() const {
-  if (settled()) return stop_reason::finished;
-  if (round_limit && rounds >= *round_limit) return stop_reason::round_limit;
-  if (clock.must_stop()) return clock.reason();
-  return std::nullopt;
+  return clock.before_round(settled(), rounds, round_limit);
 }
 
 void bound_run::report() { clock.report({proved_.bound, proved_.objective, rounds}); }

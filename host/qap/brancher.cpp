@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
+#include "core/indices.hpp"
 #include "qap/level_two.hpp"
 
 namespace admit::detail {
@@ -110,8 +110,7 @@ void brancher::split(const open_node& node, bounded_node& own, search_watch& wat
   residual& costs = own.costs;
   const int n = costs.n;
   if (n <= smallest_size) {
-    std::vector<i32> order(n);
-    std::iota(order.begin(), order.end(), 0);
+    std::vector<i32> order = first_numbers(n);
     do {
       offer(node, costs, order);
     } while (std::ranges::next_permutation(order).found);

@@ -1,8 +1,7 @@
 #include "qap/descent.hpp"
 
-#include <cmath>
-#include <numeric>
 #include <utility>
+#include "qap/values.hpp"
 
 namespace admit::detail {
 namespace {
@@ -60,59 +59,6 @@ i128 descend(const fixed_costs& costs, std::span<i32> permutation) {
   };
   std::visit(run, costs.host());
   return value_of(costs, permutation);
-}
-
-i128 value_of(const fixed_costs& costs, std::span<const i32> permutation) {
-  const auto add = [&](const auto& entries) {
-    i128 sum = 0;
-    for (i64 i = 0, n = costs.n(); i < n; ++i) {
-      sum += costs.leaders()[i * n + permutation[i]];
-      for (i64 k = 0; k < i; ++k) {
-        const auto line = entries.line_at(i, permutation[i], k);
-        sum += line.entry(permutation[k]) + line.complement(permutation[k]);
-      }
-    }
-    return sum;
-  };
-  return std::visit(add, costs.host());
-}
-
-i64 common_step(const fixed_costs& costs) {
-  const i64 n = costs.n();
-  const i64 least = i64{1} << costs.scale_exponent();
-  i64 step = 0;
-  const auto take = [&](i64 cost) {
-    step = step != 0 && cost % step == 0 ? step : std::gcd(step, cost);
-  };
-  for (const i64 leader : costs.leaders()) take(leader < costs.limit() ? leader : 0);
-  const auto take_pairs = [&](const auto& entries) {
-    for (i64 at = 0; at < n * n * n && step != least; ++at) {
-      const i64 j = at / n % n;
-      const auto line = entries.line_at(at / n / n, j, at % n);
-      for (int l = 0; at % n < at / n / n && l < n; ++l) {
-        if (l != j && std::max(line.entry(l), line.complement(l)) < costs.limit())
-          take(line.entry(l) + line.complement(l));
-      }
-    }
-  };
-  std::visit(take_pairs, costs.host());
-  return std::max(step, least);
-}
-
-double sum_of_sizes(const qap_storage& problem, std::span<const i32> permutation) {
-  const auto add = [n = i64{problem.n}, p = permutation](const auto& arrays) {
-    double sum = 0;
-    for (i64 i = 0; i < n; ++i) {
-      if (!arrays.linear.empty()) sum += std::abs(static_cast<double>(arrays.linear[i * n + p[i]]));
-      for (i64 k = 0; k < n; ++k) {
-        sum += std::abs(static_cast<double>(arrays.d.empty()
-                                                ? arrays.a[i * n + k] * arrays.b[p[i] * n + p[k]]
-                                                : arrays.d[((i * n + p[i]) * n + k) * n + p[k]]));
-      }
-    }
-    return sum;
-  };
-  return std::visit(add, problem.arrays);
 }
 
 }  // namespace admit::detail

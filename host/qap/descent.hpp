@@ -1,4 +1,4 @@
-/// The values of permutations, and a descent for those that the bounds meet.
+/// A descent for the permutations that the bounds meet.
 #pragma once
 
 #include <span>
@@ -9,11 +9,5 @@ namespace admit::detail {
 
 /// Swaps pairs until no swap helps, and returns the permutation's value in fixed point.
 i128 descend(const fixed_costs& costs, std::span<i32> permutation);
-
-i128 value_of(const fixed_costs& costs, std::span<const i32> permutation);
-/// The greatest common divisor of the allowed leaders and pairs, and so of all values.
-i64 common_step(const fixed_costs& costs);
-/// Of the terms of a permutation's value.
-double sum_of_sizes(const qap_storage& problem, std::span<const i32> permutation);
 
 }  // namespace admit::detail

@@ -22,7 +22,7 @@ std::vector<i32> sorted_others(const T* matrix, i64 n, Order order) {
   std::vector<i32> others(n * (n - 1));
   for (i64 i = 0; i < n; ++i) {
     const auto row = std::span(others).subspan(i * (n - 1), n - 1);
-    for (i32 at = 0; at < n - 1; ++at) row[at] = at + (at >= i ? 1 : 0);
+    for (i32 at = 0; at < n - 1; ++at) row[at] = skipping(at, i);
     std::ranges::stable_sort(row, order, [&](i32 k) { return matrix[i * n + k]; });
   }
   return others;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include "core/senses.hpp"
 
 namespace admit::detail {
 namespace {
@@ -42,7 +43,7 @@ bool all_zero(const std::vector<T>& values) {
 
 fixed_costs::fixed_costs(const executor& on, const qap_storage& problem, sense goal)
     : n_(problem.n),
-      sign_(goal == sense::minimize ? 1 : -1),
+      sign_(sign_of(goal)),
       limit_(dual_limit(n_)),
       scale_exponent_(choose_scale(problem)),
       scale_(std::ldexp(static_cast<long double>(sign_), scale_exponent_)),

@@ -4,8 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/indices.hpp"
 #include "lap/engines.hpp"
-#include "qap/descent.hpp"
+#include "qap/values.hpp"
 
 namespace admit::detail {
 namespace {
@@ -37,8 +38,7 @@ population::population(const executor& on, const fixed_costs& costs, const qap_s
 
 std::vector<i32> population::fresh() {
   const int n = costs_.n();
-  std::vector<i32> start(n);
-  std::iota(start.begin(), start.end(), 0);
+  std::vector<i32> start = first_numbers(n);
   dice_.shuffle(start);
   const bool guided = !rests_.empty() && dice_.any() % 2 == 0;
   if (!guided && !forbids_) return start;
@@ -61,8 +61,7 @@ std::vector<i32> population::crossing() {
                            &members_[dice_.any() % members_.size()].permutation};
   std::vector<i32> child(n, -1);
   std::vector<i32> order = *parents[0];
-  std::vector<i32> unused(n);
-  std::iota(unused.begin(), unused.end(), 0);
+  std::vector<i32> unused = first_numbers(n);
   dice_.shuffle(order);
   const auto shuffled = static_cast<std::size_t>(dice_.any() % static_cast<u64>(n * mutation + 2));
   for (const int i : std::span(order).subspan(std::min(shuffled, order.size()))) {

@@ -82,11 +82,11 @@ void residual::become_child(const executor& host, const residual& parent, int p,
   shift = parent.shift;
   constant = parent.constant + parent.leaders[p * parent.n + q];
   for (int i = 0; i < n; ++i) {
-    const int k = i + (i >= p ? 1 : 0);
+    const int k = skipping(i, p);
     rows[i] = parent.rows[k];
-    columns[i] = parent.columns[i + (i >= q ? 1 : 0)];
+    columns[i] = parent.columns[skipping(i, q)];
     for (int j = 0; j < n; ++j) {
-      const int l = j + (j >= q ? 1 : 0);
+      const int l = skipping(j, q);
       leaders[i * n + j] = std::min(
           parent.leaders[k * parent.n + l] + parent.pairs.data()[parent.at(k, p, q) + l], cap);
     }
@@ -117,19 +117,19 @@ void residual_proof::solve_blocks(const executor& host, const residual& node) {
   std::vector<i64> blocks(i64{n} * m * m);
   std::vector<i64> rows(i64{n} * m);
   std::vector<i64> columns(rows.size());
-  const auto skip = [](int at, int own) { return at + (at >= own ? 1 : 0); };
+
   for (int i = 0; i < n; ++i) {
     auto next = blocks.begin();
     for (int line = 0; line < n * m; ++line) {
       for (int l = 0, j = line / m; l < m; ++l)
-        *next++ = node.pairs.data()[node.at(i, skip(line % m, i), skip(l, j)) + j] / 2;
+        *next++ = node.pairs.data()[node.at(i, skipping(line % m, i), skipping(l, j)) + j] / 2;
     }
     solve_lap(host, engine::fused, square_batch(blocks.data(), n, m),
               {.rows = m, .columns = m, .row_duals = rows.data(), .column_duals = columns.data()});
     for (int line = 0; line < n * m; ++line) {
       const int j = line / m;
-      u[node.at(0, i, skip(line % m, i)) + j] = static_cast<i32>(rows[line]);
-      v[node.at(0, i, skip(line % m, j)) + j] = static_cast<i32>(columns[line]);
+      u[node.at(0, i, skipping(line % m, i)) + j] = static_cast<i32>(rows[line]);
+      v[node.at(0, i, skipping(line % m, j)) + j] = static_cast<i32>(columns[line]);
     }
   }
 }

@@ -1,15 +1,16 @@
 /// The order and the shares of the heuristic, the root bound and the tree.
 #include <cmath>
 #include <mutex>
-#include <numeric>
 
 #include "core/access.hpp"
 #include "core/dice.hpp"
+#include "core/indices.hpp"
+#include "core/senses.hpp"
 #include "qap/brancher.hpp"
-#include "qap/descent.hpp"
 #include "qap/level_two.hpp"
 #include "qap/lower_bound.hpp"
 #include "qap/population.hpp"
+#include "qap/values.hpp"
 #include "search/wanted.hpp"
 #include "verify/conclusion.hpp"
 
@@ -86,9 +87,7 @@ class qap_solver final : public search_job {
     if (value_of(costs_, permutation) > wanted()) return;
     const auto value = problem_.objective(permutation);
     const std::scoped_lock lock(guard_);
-    if (!value ||
-        (value_ && (options_.sense == sense::minimize ? *value >= *value_ : *value <= *value_)))
-      return;
+    if (!value || (value_ && !is_better(*value, *value_, options_.sense))) return;
     value_ = value;
     best_.assign(permutation.begin(), permutation.end());
     wanted_ = std::min(wanted(), wanted_below(*value, sum_of_sizes(storage_, permutation),
@@ -99,8 +98,7 @@ class qap_solver final : public search_job {
     const i128 total = raised_to_multiple(std::min(proved_, wanted() + 1), step_);
     const number searched =
         bound_from(total, costs_.scale_exponent(), storage_.is_integer(), options_.sense);
-    return options_.sense == sense::minimize ? std::max(searched, root_.bound)
-                                             : std::min(searched, root_.bound);
+    return is_better(searched, root_.bound, options_.sense) ? root_.bound : searched;
   }
   void report(i64 bound, i64 nodes) override {
     proved_ = bound;
@@ -163,8 +161,8 @@ class qap_solver final : public search_job {
       own.rounds = static_cast<i64>(root_budget / std::pow(n_, 4));
     std::vector<i64> rests;
     root_ = bound_qap(on_, problem_, own, &rests);
-    level_one_ = root_.certificate;
     if (options_.level == 2 && fits(2)) {
+      level_one_ = std::move(root_.certificate);
       own.level = 2;
       own.rounds = options_.rounds;
       root_ = bound_qap(on_, problem_, own);
@@ -215,7 +213,7 @@ class qap_solver final : public search_job {
     if (!tree_)
       tree_.emplace(qap_tree{on_,
                              costs_,
-                             level_one_,
+                             level_one_ ? *level_one_ : root_.certificate,
                              options_,
                              {symmetry(storage_, false), symmetry(storage_, true)},
                              [this](std::span<const i32> found) { offer(found); },
@@ -266,7 +264,7 @@ class qap_solver final : public search_job {
   std::vector<i32> best_;
   std::optional<population> heuristic_;
   qap_bound_result root_;
-  qap_certificate level_one_;
+  std::optional<qap_certificate> level_one_;  ///< If the root has level 2.
   bool has_root_ = false;
   i64 root_total_ = 0;
   i64 proved_ = -(i64{1} << 62);

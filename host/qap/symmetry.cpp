@@ -4,6 +4,7 @@
 #include <bit>
 #include <map>
 #include <numeric>
+#include "core/indices.hpp"
 
 namespace admit::detail {
 namespace {
@@ -82,8 +83,7 @@ bool symmetry::extend(std::span<const i32> free, const std::vector<u64>& colours
 }
 
 std::vector<int> symmetry::orbits(std::span<const i32> free) const {
-  std::vector<int> first(free.size());
-  std::iota(first.begin(), first.end(), 0);
+  std::vector<int> first = first_numbers(free.size());
   if (edges_.empty()) return first;
   const std::vector<u64> colours = refined_colours(free);
   for (int b = 1; b < std::ssize(free); ++b) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 #include <vector>
+#include "core/interruption.hpp"
 
 namespace admit::detail {
 namespace {
@@ -53,6 +54,8 @@ class path_solver {
 
   /// Dijkstra's search from a free row to the nearest free column.
   bool match(int start) {
+    interruption::poll();
+
     std::vector<wide> distance(costs_.columns, infinity<wide>);
     std::vector<int> previous(costs_.columns, -1);
     std::vector<bool> done(costs_.columns, false);

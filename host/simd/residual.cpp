@@ -56,11 +56,10 @@ void copy_child(const residual& parent, int p, int q, const residual& child) {
     const int k = line % n;
     for (int j = 0; i != k && j < to_pitch; j += float_lanes) {
       const auto before = hn::Lt(hn::Iota(int_tag(), j), splat_int(q));
-      const i32* from =
-          parent.pairs.data() + parent.at(i + (i >= p ? 1 : 0), k + (k >= p ? 1 : 0), 0) + j;
+      const i32* from = parent.pairs.data() + parent.at(skipping(i, p), skipping(k, p), 0) + j;
       i32* to = child.pairs.data() + child.at(i, k, 0) + j;
       for (int l = 0; l < n; ++l) {
-        const i32* row = from + (l + (l >= q ? 1 : 0)) * from_pitch;
+        const i32* row = from + (skipping(l, q)) * from_pitch;
         store_ints(hn::IfThenElse(before, load_ints(row), load_ints(row + 1)), to + l * to_pitch);
       }
     }

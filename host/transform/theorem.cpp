@@ -1,7 +1,8 @@
 /// Theorem 1, as the public transformation of axial and planar problems.
 #include <cmath>
 
-#include "admit/monoid_solver.hpp"
+#include "admit/detail/cell_covers.hpp"
+#include "admit/multi_index.hpp"
 #include "core/access.hpp"
 #include "core/staged.hpp"
 #include "kernels/classes.hpp"

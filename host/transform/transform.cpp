@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "core/access.hpp"
+#include "core/indices.hpp"
 #include "core/staged.hpp"
 #include "kernels/survey.hpp"
 

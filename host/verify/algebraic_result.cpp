@@ -2,7 +2,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "admit/algebraic.hpp"
+#include "admit/algebraic_lap.hpp"
+#include "core/senses.hpp"
 #include "core/views.hpp"
 #include "verify/exact_sum.hpp"
 #include "verify/fixed_point.hpp"
@@ -33,7 +34,7 @@ class checker {
         rows_(costs.extents[1]),
         columns_(costs.extents[2]),
         size_(std::min(rows_, columns_)),
-        sign_(rules.sense == sense::minimize ? 1 : -1) {}
+        sign_(sign_of(rules.sense)) {}
 
   algebraic_verification run() {
     std::string fault = shape_fault();
@@ -264,9 +265,6 @@ algebraic_verification verify_algebraic(objective_kind objective, view<const T, 
 #define ADMIT_INSTANTIATE(T)                                                            \
   template algebraic_verification verify_algebraic<T>(objective_kind, view<const T, 4>, \
                                                       const algebraic_result&, const lap_rules&)
-ADMIT_INSTANTIATE(i32);
-ADMIT_INSTANTIATE(i64);
-ADMIT_INSTANTIATE(float);
-ADMIT_INSTANTIATE(double);
+ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
 
 }  // namespace admit::detail

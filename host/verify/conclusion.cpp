@@ -4,6 +4,7 @@
 
 #include "core/access.hpp"
 #include "core/qap_storage.hpp"
+#include "core/senses.hpp"
 #include "verify/fixed_point.hpp"
 
 namespace admit::detail {
@@ -18,7 +19,7 @@ i128 total_of(const qap_certificate& certificate) {
 verification conclude(const qap_problem& problem, const qap_certificate& certificate) {
   const qap_storage& storage = access::storage_of(problem);
   const i128 total = total_of(certificate);
-  const int sign = certificate.sense == sense::minimize ? 1 : -1;
+  const int sign = sign_of(certificate.sense);
 
   verification proved{.valid = true, .status = status::bounded};
   proved.bound =

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "core/message.hpp"
+#include "core/senses.hpp"
 
 namespace admit::detail {
 namespace {
@@ -52,7 +53,7 @@ i128 scaled_product(double a, double b, int sign, int exponent) {
 }
 
 number bound_from(i128 total, int exponent, bool is_integer, sense goal) {
-  const int sign = goal == sense::minimize ? 1 : -1;
+  const int sign = sign_of(goal);
   return is_integer ? number(sign * integer_bound(total, exponent))
                     : number(sign * real_bound(total, exponent) + 0.0);
 }

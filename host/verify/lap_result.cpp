@@ -3,6 +3,7 @@
 #include <optional>
 
 #include "admit/lap_certificate.hpp"
+#include "core/senses.hpp"
 #include "core/sparse_views.hpp"
 #include "verify/exact_sum.hpp"
 #include "verify/fixed_point.hpp"
@@ -46,7 +47,7 @@ class checker {
         columns_(columns),
         result_(result),
         rules_(rules),
-        sign_(rules.sense == sense::minimize ? 1 : -1),
+        sign_(sign_of(rules.sense)),
         price_(signed_rule(rules.unmatched_cost)),
         ceiling_(signed_rule(rules.forbidden_cost)) {}
 
@@ -258,9 +259,6 @@ verification verify(const sparse_view<T>& costs, const lap_result<wide_t<T>>& re
                                   const lap_rules&);                                   \
   template verification verify<T>(const sparse_view<T>&, const lap_result<wide_t<T>>&, \
                                   const lap_rules&)
-ADMIT_INSTANTIATE(i32);
-ADMIT_INSTANTIATE(i64);
-ADMIT_INSTANTIATE(float);
-ADMIT_INSTANTIATE(double);
+ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
 
 }  // namespace admit

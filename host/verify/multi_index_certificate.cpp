@@ -3,6 +3,7 @@
 
 #include "core/message.hpp"
 #include "core/multi_index_storage.hpp"
+#include "core/senses.hpp"
 #include "verify/conclusion.hpp"
 #include "verify/fixed_point.hpp"
 
@@ -28,7 +29,7 @@ std::string cell_fault(const multi_index_problem& problem, const std::vector<T>&
       for (std::size_t axis = 0, first = 0; axis < at.size(); first += extents[axis++])
         taken += y[first + at[axis]];
     }
-    if (taken > scaled_cost(cost, proof.sense == sense::minimize ? 1 : -1, proof.scale_exponent)) {
+    if (taken > scaled_cost(cost, sign_of(proof.sense), proof.scale_exponent)) {
       return "the duals exceed the cost of cell " + tuple_text(at);
     }
     for (auto axis = std::ssize(at) - 1; axis >= 0; --axis) {

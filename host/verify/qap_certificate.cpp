@@ -4,7 +4,10 @@
 
 #include "admit/certificate.hpp"
 #include "core/access.hpp"
+#include "core/indices.hpp"
+#include "core/interruption.hpp"
 #include "core/qap_storage.hpp"
+#include "core/senses.hpp"
 #include "core/views.hpp"
 #include "verify/conclusion.hpp"
 #include "verify/fixed_point.hpp"
@@ -18,10 +21,7 @@ template <class T>
 class inequalities {
  public:
   inequalities(const qap_arrays<T>& costs, const qap_certificate& proof)
-      : costs_(costs),
-        proof_(proof),
-        n_(proof.size),
-        sign_(proof.sense == sense::minimize ? 1 : -1) {}
+      : costs_(costs), proof_(proof), n_(proof.size), sign_(sign_of(proof.sense)) {}
 
   /// The first inequality that fails, or "".
   [[nodiscard]] std::string fault() const {
@@ -32,6 +32,8 @@ class inequalities {
     }
     for (i64 k = 0; k < n_; ++k) {
       for (i64 i = 0; i < k; ++i) {
+        interruption::poll();
+
         if (std::string found = pair_fault(i, k); !found.empty()) return found;
         for (i64 p = k + 1; p < n_ && !proof_.pair_rows.empty(); ++p) {
           if (!triples_hold(i, k, p))

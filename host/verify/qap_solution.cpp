@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "admit/io.hpp"
+#include "core/indices.hpp"
 #include "core/views.hpp"
 
 namespace admit {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "core/message.hpp"
+#include "core/senses.hpp"
 #include "verify/exact_sum.hpp"
 #include "verify/fixed_point.hpp"
 
@@ -18,7 +19,7 @@ i128 common_divisor(i128 a, i128 b) { return b == 0 ? a : common_divisor(b, a % 
 
 cube_components::cube_components(objective_kind objective,
                                  const std::vector<multi_index_problem>& components, sense goal)
-    : kind(objective), all(components), sign(goal == sense::minimize ? 1 : -1) {
+    : kind(objective), all(components), sign(sign_of(goal)) {
   if (kind == objective_kind::lexicographic_bottleneck)
     throw input_error("axial and planar problems support the objectives sum, bottleneck and lex");
   if (all.empty() || (all.size() > 1 && kind != objective_kind::lexicographic))

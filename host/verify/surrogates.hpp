@@ -2,7 +2,7 @@
 /// are part of the certificates' definition, so the solver takes them from here.
 #pragma once
 
-#include "admit/algebraic.hpp"
+#include "admit/algebraic_cube.hpp"
 #include "core/multi_index_storage.hpp"
 
 namespace admit::detail {

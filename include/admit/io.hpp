@@ -17,6 +17,9 @@ namespace admit {
 /// Which of a table's sides have names: the rows in the first column, the columns in the first row.
 enum class table_names : std::uint8_t { automatic, none, rows, columns, both };
 
+/// What marks the decimals in a text's numbers. The other mark may group thousands.
+enum class decimal_mark : std::uint8_t { automatic, point, comma };
+
 struct read_options {
   /// If set, NaN or an empty cell is read as the infinity that this sense avoids. Else it is an
   /// error.
@@ -24,6 +27,8 @@ struct read_options {
   /// Bytes. An array that needs more throws `memory_error` before it is read.
   std::optional<std::size_t> memory_limit{};
   table_names names = table_names::automatic;
+  /// By default a file's other numbers decide what 1,234 is. If they leave doubt, it is an error.
+  decimal_mark decimal = decimal_mark::automatic;
 };
 
 /// Reads QAPLIB text or a .npy array, told apart by content. `name` is for messages.

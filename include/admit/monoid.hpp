@@ -10,6 +10,8 @@
 #include <string>
 #include <vector>
 
+#include "admit/common.hpp"
+
 namespace admit {
 
 /// A totally ordered commutative semigroup with residuals. It needs no neutral element or inverse.
@@ -57,6 +59,22 @@ std::optional<std::string> find_broken_axiom(const M& m,
   }
   return std::nullopt;
 }
+
+/// T(I, J; c) of Proposition 3. Without an amount, it says that all of I × J is forbidden.
+template <class Value>
+struct monoid_step {
+  std::vector<std::int64_t> rows{};
+  std::vector<std::int64_t> columns{};
+  std::optional<Value> amount{};
+};
+
+template <class Value>
+struct monoid_result {
+  admit::status status = status::optimal;   ///< Or `infeasible`.
+  std::optional<Value> objective{};         ///< Nothing if no pair is chosen.
+  std::vector<std::int32_t> assignment{};   ///< Each row's column, or -1.
+  std::vector<monoid_step<Value>> steps{};  ///< The proof.
+};
 
 /// T's arithmetic must be exact, as that of integers is while they do not overflow.
 template <class T>

@@ -38,7 +38,8 @@ TEST_F(objective_option, serves_linear_problems) {
 TEST_F(objective_option, serves_cubes) {
   folder.write("a.npy", npy_file("<i8", "(4, 4, 4, 2)", bytes_of(dice(1).values<i64>(128, 0, 3))));
   EXPECT_EQ(solved("a.npy", "--objective lex --problem planar")["status"], "optimal");
-  EXPECT_EQ(solved(sample("cube4.txt"), "--objective bottleneck")["status"], "optimal");
+  EXPECT_THAT(solved(sample("cube4.txt"), "--objective bottleneck")["check"].get<std::string>(),
+              testing::HasSubstr("the reference's search agrees"));
   expect_refused("admit solve a.npy --objective lex", 2, "--problem axial");
 }
 

@@ -49,6 +49,20 @@ TEST_F(solve_command, solves_a_qap_with_pairs_and_solution_files) {
   EXPECT_EQ(json({assignment[0], assignment[1], assignment[3]}), json({5, 4, 0}));
 }
 
+TEST_F(solve_command, verifies_its_own_optimum_of_a_real_qap) {
+  folder.write("a.dat", "3\n0 0.1 0.7\n0.3 0 1.9\n2.2 0.6 0\n0 1.1 0.2\n3.3 0 0.4\n0.9 0.8 0\n");
+  EXPECT_EQ(solved("a.dat")["status"], "optimal");
+}
+
+TEST_F(solve_command, names_stay_text) {
+  folder.write("a.csv", "id;=1+1;1e3\n007;1,250;9\n@x\u009B\x1B[2J;9;2\n");
+  const json pairs = solved("a.csv --names both --decimal comma")["pairs"];
+  EXPECT_EQ(pairs[0], json({{"row", "007"}, {"column", "=1+1"}}));
+  EXPECT_EQ(pairs[1], json({{"row", "@x\u009B\x1B[2J"}, {"column", "1e3"}}));
+  EXPECT_THAT(run("admit solve a.csv --names both --decimal comma").out,
+              HasSubstr("@x  [2J -> 1e3"));
+}
+
 TEST_F(solve_command, a_stray_byte_spoils_no_other_name) {
   folder.write("a.csv", "Who,Caf\xE9\nChloé,1\n");
   EXPECT_EQ(solved("a.csv")["pairs"][0], json({{"row", "Chloé"}, {"column", "Café"}}));

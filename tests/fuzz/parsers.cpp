@@ -1,86 +1,142 @@
-/// Gives libFuzzer's input to the parser that its first byte picks. Only a refusal may be thrown.
+/// Gives libFuzzer's input to a parser, and what that accepts to the code behind it. Only a refusal
+/// may be thrown. The first byte picks the parser, and the second the options.
+#include <unistd.h>
+
+#include <fstream>
 #include <sstream>
 
-#include "admit/admit.hpp"
-#include "io/multi_index_files.hpp"
-#include "search/checkpoint.hpp"
+#include "cli/commands.hpp"
+#include "io/read_cells.hpp"
+#include "io/record.hpp"
 
+namespace admit::cli {
 namespace {
 
-using namespace admit;
 using detail::i64;
 using detail::record_kind;
 
-/// A record whose checksums hold, so that its content is reached. Bytes are small words, and a 0x80
-/// ends an array or, twice, leads eight raw bytes.
-std::string sealed(record_kind kind, std::string_view bytes) {
-  std::vector<std::vector<i64>> arrays(1);
-  for (std::size_t at = 0; at < bytes.size(); ++at) {
-    if (bytes.substr(at).starts_with("\x80\x80") && at + 10 <= bytes.size()) {
-      bytes.copy(reinterpret_cast<char*>(&arrays.back().emplace_back()), 8, at + 2);
-      at += 9;
-    } else if (bytes[at] == '\x80') {
-      arrays.emplace_back();
-    } else {
-      arrays.back().push_back(static_cast<signed char>(bytes[at]));
-    }
+/// A sample, and how it is solved.
+struct job {
+  const char* file;
+  objective_kind objective = objective_kind::sum;
+  problem_kind kind = problem_kind::lap;
+};
+constexpr std::array<job, 8> jobs{{{"grid6.dat", objective_kind::sum, problem_kind::qap},
+                                   {"cube4.txt", objective_kind::sum, problem_kind::axial},
+                                   {"cube4.txt", objective_kind::sum, problem_kind::planar},
+                                   {"cube4.txt", objective_kind::bottleneck, problem_kind::axial},
+                                   {"chores.csv"},
+                                   {"chores.csv", objective_kind::bottleneck},
+                                   {"chores.csv", objective_kind::lexicographic_bottleneck},
+                                   {"pairs.npy", objective_kind::lexicographic}}};
+
+arguments quick_run() {
+  arguments given;
+  given.command = command::solve;
+  given.rounds = 2;
+  given.iterations = 0;
+  given.quiet = true;
+  given.control = {.time_limit = 0.01, .memory_limit = 1 << 20};
+  return given;
+}
+
+arguments arguments_of(const job& own) {
+  arguments given = quick_run();
+  given.file = std::string(ADMIT_SAMPLES "/") + own.file;
+  given.objective = own.objective;
+  given.problem = own.kind;
+  return given;
+}
+
+answer answer_to(const instance& problem, const arguments& given) {
+  static const context on = context::cpu(1);
+  return std::visit([&](const auto& kind) { return find_answer(on, kind, given); }, problem);
+}
+
+/// A file with its checksums made right, so that its content is reached.
+std::string resealed(std::string_view bytes) {
+  std::vector<i64> words(bytes.size() / sizeof(i64));
+  bytes.copy(reinterpret_cast<char*>(words.data()), words.size() * sizeof(i64));
+  if (words.size() < 6) return std::string(bytes);
+  std::vector<std::span<const i64>> arrays;
+  for (auto left = std::span(words).subspan(5, words.size() - 6); !left.empty();) {
+    arrays.push_back(left.subspan(1, std::min<std::size_t>(left[0], left.size() - 1)));
+    left = left.subspan(1 + arrays.back().size());
   }
   std::ostringstream out;
-  detail::write_record(out, kind, {arrays.begin(), arrays.end()});
+  detail::write_record(out, static_cast<record_kind>(words[2]), arrays);
   return out.str();
 }
 
-void check_record(record_kind kind, std::istream& in) {
-  static const auto qap = generate_qap(qap_family::uniform, 3, 1);
-  static const std::vector cubes{generate_cube(index_form::axial, cube_family::uniform, 2, 1)};
-  static constexpr std::array<double, 6> costs{1, 2.5, 0, 4, infinity<double>, -1};
-  const std::string name = "a";
-  if (kind == record_kind::qap) {
-    qap_certificate proof = read_qap_certificate(in, name);
-    proof.fingerprint = qap.fingerprint();
-    verify(qap, proof);
-  } else if (kind == record_kind::lap) {
-    const lap_certificate proof = read_lap_certificate(in, name);
-    if (const auto* results = std::get_if<1>(&proof.results); results && !results->empty())
-      verify(host_view(costs.data(), 2, 3), results->front(), proof.rules);
-  } else if (kind == record_kind::multi_index) {
-    multi_index_certificate proof = read_multi_index_certificate(in, name);
-    proof.fingerprint = cubes[0].fingerprint();
-    verify(cubes[0], proof);
-  } else if (kind == record_kind::checkpoint) {
-    detail::word_parser words(in, name, kind);
-    detail::search_state::take(words);
-  } else if (kind == record_kind::algebraic) {
-    const algebraic_certificate proof = read_algebraic_certificate(in, name);
-    for (const algebraic_result& result : proof.results)
-      detail::verify_algebraic(proof.objective, host_view(costs.data(), 1, 2, 3, 1), result,
-                               proof.rules);
-  } else {
-    verify(cubes, read_algebraic_cube_certificate(in, name));
-  }
+/// Whatever is read must get an answer that passes `--check`.
+void solve_file(std::istream& in, int format, unsigned options) {
+  constexpr std::array names{"a", "a.csv", "a.dat", "a.asn"};
+  arguments given = quick_run();
+  given.file = names.at(format);
+  given.nan_forbids = (options & 1U) != 0;
+  given.rules.sense = static_cast<sense>(options >> 1 & 1U);
+  given.objective = static_cast<objective_kind>(options >> 2 & 3U);
+  const unsigned rest = options >> 4;
+  if (rest < 3) given.decimal = static_cast<decimal_mark>(rest);
+  if (rest >= 3 && rest < 7) given.problem = static_cast<problem_kind>(rest - 3);
+  if (rest >= 7 && rest < 11) given.names = static_cast<table_names>(rest - 6);
+  if (rest == 11) given.rules.unmatched_cost = 3;
+  if (rest == 12) given.rules.forbidden_cost = 7;
+  if (rest == 13) given.rules.allow_partial = true;
+  if (rest == 14) given.engine = engine::covering;
+  if (rest == 15) given.command = command::bound;
+  const instance problem = read_instance(in, given);
+  if (const check_outcome outcome = answer_to(problem, given).check(); !outcome.passed)
+    throw std::logic_error(outcome.account);
 }
 
-void parse(int which, std::string_view bytes) {
-  const auto kind = static_cast<record_kind>(1 + which % 6);
-  std::istringstream in(which < 6 ? sealed(kind, bytes) : std::string(bytes));
-  const read_options options{.memory_limit = 1 << 26};
-  if (which < 12) check_record(kind, in);
-  if (which == 12) read_qap(in, "a", options);
-  if (which == 13) read_qap_solution(in, "a");
-  if (which == 14) read_multi_index(in, "a", index_form::axial, options);
-  if (which == 15) detail::resembles_grundel(std::string(bytes));
-  if (which > 15) read_lap(in, which == 16 ? "a.csv" : "a", options);
+/// Whatever `verify` accepts must be true.
+void verify_claim(std::istream& in, const job& own) {
+  arguments given = arguments_of(own);
+  const claim found = read_claim(in, "a");
+  if (!take_problem_of(found, given)) return;
+  const instance problem = read_instance(given);
+  const json report =
+      std::visit([&](const auto& kind) { return check_claim(kind, found, given); }, problem);
+  const std::string status = report.value("status", "");
+  if (report["valid"] == false || status == "invalid") return;
+  given.control = {};
+  const json best = answer_to(problem, given).report;
+  const json bound = report.value("bound", json());
+  const bool beyond =
+      given.rules.sense == sense::minimize ? bound > best["objective"] : bound < best["objective"];
+  if (best["status"] == "optimal" && (status == "infeasible" || (!bound.is_null() && beyond)))
+    throw std::logic_error(report.dump() + " was accepted, but the answer is " + best.dump());
+}
+
+void resume(const std::string& bytes, const job& own) {
+  arguments given = arguments_of(own);
+  given.search.checkpoint = "checkpoint-" + std::to_string(getpid());
+  std::ofstream(given.search.checkpoint, std::ios::binary) << bytes;
+  answer_to(read_instance(given), given);
+}
+
+void parse(int which, unsigned options, std::string_view bytes) {
+  std::istringstream in(which == 5 || which == 6 ? resealed(bytes) : std::string(bytes));
+  if (which < 4) solve_file(in, which, options);
+  if (which == 4 || which == 5) verify_claim(in, jobs.at(options % jobs.size()));
+  if (which == 6) resume(in.str(), jobs.at(options % 3));
+  if (which == 7) detail::read_cells(in, "a", {4, 4, 4});
 }
 
 }  // namespace
+}  // namespace admit::cli
 
 // NOLINTNEXTLINE(readability-identifier-naming): libFuzzer looks for this name.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   try {
-    if (size > 0) parse(data[0] % 18, {reinterpret_cast<const char*>(data) + 1, size - 1});
-  } catch (const input_error&) {
+    if (size >= 2)
+      admit::cli::parse(data[0] % 8, data[1], {reinterpret_cast<const char*>(data) + 2, size - 2});
+  } catch (const admit::input_error&) {
     return 0;
-  } catch (const memory_error&) {
+  } catch (const admit::memory_error&) {
+    return 0;
+  } catch (const admit::cli::json::exception&) {
     return 0;
   }
   return 0;

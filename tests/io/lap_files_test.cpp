@@ -63,6 +63,49 @@ TEST(lap_tables, names_stay_as_they_are) {
               ElementsAre("007"));
 }
 
+TEST(lap_tables, names_from_windows_keep_their_letters) {
+  EXPECT_THAT(parsed("\x8A"
+                     "imon,1\nC\x9Cur \x80,2\n")
+                  .row_names,
+              ElementsAre("\u0160imon", "C\u0153ur \u20AC"));
+  EXPECT_THAT(parsed("Na,1\n10.100.200.101,2\n").row_names, ElementsAre("Na", "10.100.200.101"));
+}
+
+TEST(lap_tables, the_other_cells_say_what_a_mark_means) {
+  for (const char* text :
+       {"1.234;2.000,5\n3;4,25\n", "\"1,234\",\"2,000.5\"\n3,4.25\n", "1'234\t2'000.5\n3\t4.25\n",
+        "1\u00A0234;2\u202F000,500\n3;4,250\n", "1234 2000,5\n3 4,250\n"}) {
+    EXPECT_EQ(costs_in(text), (rows{{1234, 2000.5}, {3, 4.25}})) << text;
+  }
+  EXPECT_EQ(costs_in("1.234;2\n"), (rows{{1.234, 2}}));
+  EXPECT_EQ(costs_in("1.5;2,5\n"), (rows{{1.5, 2.5}}));
+}
+
+TEST(lap_tables, an_option_settles_a_doubtful_mark) {
+  for (const char* text : {"1,234;2\n", "1.234;2,5\n", "1,234;2.5\n"})
+    EXPECT_THAT(reading(text), fails_with("--decimal point or comma")) << text;
+  EXPECT_EQ(costs_in("1,234;2.5\n", {.decimal = decimal_mark::point}), (rows{{1234, 2.5}}));
+  EXPECT_EQ(costs_in("1,234;1.234;.inf\n", {.decimal = decimal_mark::comma}),
+            (rows{{1.234, 1234, inf}}));
+  EXPECT_EQ(costs_in("x\n1,5\n2,5\n", {.decimal = decimal_mark::comma}), (rows{{1.5}, {2.5}}));
+}
+
+TEST(lap_formats, infinity_in_any_spelling) {
+  for (const std::string word : {"inf", "+INF", "Infinity", "infinite", "\u221E", "+\u221E", ".inf",
+                                 "np.inf", "\\infty", "1.#INF", "1.#INF00"}) {
+    EXPECT_EQ(costs_in("1," + word + "\n2,3\n"), (rows{{1, inf}, {2, 3}})) << word;
+    EXPECT_EQ(costs_in("2\n1 " + word + "\n2 3\n"), (rows{{1, inf}, {2, 3}})) << word;
+  }
+}
+
+TEST(lap_formats, an_empty_cell_shifts_nothing) {
+  const std::string text = "3\n1;;2\n3;4;#N/A\n5;6;7;;\n";
+  EXPECT_THAT(reading(text, "file.txt"),
+              fails_with("file.txt:2:2: the cost is empty; --nan forbid"));
+  EXPECT_EQ(costs_in(text, {.nan_forbids = sense::minimize}),
+            (rows{{1, inf, 2}, {3, 4, inf}, {5, 6, 7}}));
+}
+
 TEST(lap_tables, integers_stay_exact_beside_infinity) {
   const lap_file file = parsed("9007199254740993,NA\n,4\n", {.nan_forbids = sense::minimize});
   EXPECT_TRUE(file.marks_infinity);
@@ -117,6 +160,19 @@ TEST(lap_formats, both_or_library_forms) {
   EXPECT_EQ(costs_in("3\n1 2 3\n2 1 3\n3 3 3\n"), (rows{{1, 2, 3}, {2, 1, 3}, {3, 3, 3}}));
   EXPECT_EQ(costs_in("2\n1 2 30\n2 1 40\n"), (rows{{inf, 30}, {40, inf}}));
   EXPECT_THAT(reading("2\n1 2\n3\n", "file.txt"), fails_with("file.txt:3:2: the file ends"));
+}
+
+TEST(lap_formats, wider_arrays_are_read_if_doubles_hold_them) {
+  const auto wide = [](long double last) {
+    return npy_file("<f16", "(2, 2)", bytes_of<long double>({1, 2.5, last, -inf}), true);
+  };
+  EXPECT_EQ(costs_in(wide(3)), (rows{{1, 3}, {2.5, -inf}}));
+  EXPECT_THAT(reading(wide(1.0L / 3)), fails_with("entry (0, 1) would lose digits"));
+  EXPECT_EQ(costs_in(npy_file("<c8", "(1, 2)", bytes_of<float>({1, 0, 2, 0}))), (rows{{1, 2}}));
+  EXPECT_THAT(reading(npy_file("<c16", "(1, 2)", bytes_of<double>({1, 0, 2, 1}))),
+              fails_with("entry (0, 1) has an imaginary part"));
+  EXPECT_THAT(reading(npy_file("<u8", "(1, 2)", bytes_of<i64>({1, -1}))),
+              fails_with("entry (0, 1) would overflow"));
 }
 
 TEST(lap_formats, arrays_keep_their_type) {

@@ -45,6 +45,18 @@ TEST(qap_text, a_fault_is_named_with_its_place) {
   EXPECT_THAT(reading("\x1F\x8B\x08\0\0"s), fails_with("compressed"));
 }
 
+TEST(qap_text, commas_and_gaps_are_never_misread) {
+  const u64 expected = parsed("2\n1500 2.5\n3 4\n5 6\n7 8").fingerprint();
+  EXPECT_EQ(parsed("2\n1500,\"2,5\"\n3,4\n5,6\n7,8").fingerprint(), expected);
+  EXPECT_EQ(parsed("2\n1.500,0;2,5\n3;4\n5;6\n7;8").fingerprint(), expected);
+  const std::string grouped = "2\n1,500 2.5\n3 4\n5 6\n7 8";
+  EXPECT_THAT(reading(grouped),
+              fails_with("'1,500' was read as a separator; with --decimal point"));
+  EXPECT_EQ(parsed(grouped, {.decimal = decimal_mark::point}).fingerprint(), expected);
+  // Without its gap, this would pass for two matrices and a solution.
+  EXPECT_THAT(reading("2\n1,,3,4\n5,6,7,8\n99\n2,1"), fails_with("file:2:2: A(0, 1) is empty"));
+}
+
 TEST(qap_text, nan_forbids_on_request) {
   const auto problem = parsed("2\n0 1 1 0\n0 1 1 0\nnan 0 0 0", {.nan_forbids = sense::minimize});
   EXPECT_EQ(problem.objective(std::vector{0, 1}), std::nullopt);
@@ -66,7 +78,7 @@ TEST(qap_arrays, a_fault_is_named) {
   EXPECT_THAT(reading(npy_file("<i8", "(2, 3, 4)", "")), fails_with("shape (2, 3, 4)"));
   EXPECT_THAT(reading(npy_file("<i8", "(2, 2, 2)", "12345678")), fails_with("after 1 of the 8"));
   EXPECT_THAT(reading(npy_file("<i8", "(2000, 2000, 2000, 2000)", "")), fails_with("ends after 0"));
-  EXPECT_THAT(reading(npy_file("<c16", "(2, 1, 1)", "")), fails_with("'<c16'"));
+  EXPECT_THAT(reading(npy_file("<U3", "(2, 1, 1)", "")), fails_with("'<U3'"));
   EXPECT_THAT(reading(npy_file("<f8", "(2, 1, 1)", bytes_of<double>({1, NAN}))),
               fails_with("B(0, 0) is NaN"));
 }

@@ -1,5 +1,8 @@
+import ctypes
 import dataclasses
 import itertools
+import pickle
+from fractions import Fraction
 
 import admit
 import numpy as np
@@ -39,11 +42,44 @@ def test_never_lowers_precision():
     big = 2**55
     assert list(admit.linear_sum_assignment([[big + 1, big], [big, big]])[1]) == [1, 0]
     assert list(admit.linear_sum_assignment([[1e308, -1e308], [-1e308, 1]])[1]) == [1, 0]
-    for costs in (np.array([[2**64 - 1]], "u8"), np.array([[1]], "g") / 3):
+    assert admit.solve_linear(np.array([[2**63]], "u8")).objective == 2**63
+    assert admit.solve_linear([[Fraction(1, 4), 2**70]]).objective == 0.25
+    for costs in (
+        np.array([[2**64 - 1]], "u8"),
+        np.array([[1]], "g") / 3,
+        [[big + 1, np.inf]],
+        [[Fraction(1, 3)]],
+    ):
         with pytest.raises(ValueError, match="lose digits"):
             admit.solve_linear(costs)
     with pytest.raises(TypeError, match="real numbers"):
         admit.solve_linear([[1j]])
+
+
+class Foreign:
+    """Another library's array on the host. `code` replaces DLPack's code for the type."""
+
+    def __init__(self, values, code=None):
+        self.values, self.code = values, code
+
+    def __dlpack_device__(self):
+        return 1, 0
+
+    def __dlpack__(self, **_):
+        capsule = self.values.__dlpack__()
+        if self.code is not None:
+            pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
+            tensor = pointer(("PyCapsule_GetPointer", ctypes.pythonapi))(capsule, b"dltensor")
+            ctypes.c_uint8.from_address(tensor + 20).value = self.code
+        return capsule
+
+
+def test_takes_host_arrays_through_dlpack():
+    costs = random.integers(0, 200, (6, 8)).astype("f4").T
+    bfloats = (costs.view("u4") >> 16).astype("u2")
+    expected = costs[scipy.optimize.linear_sum_assignment(costs)].sum()
+    for array in (Foreign(costs), Foreign(bfloats, code=4)):
+        assert admit.solve_linear(array).objective == expected
 
 
 def test_batches_have_a_status_for_each_problem():
@@ -71,6 +107,6 @@ def test_algebraic_objectives_agree_with_brute_force():
         ("bottleneck", costs[..., 0], min(each[:, 0].max() for each in chosen)),
         ("lex-bottleneck", costs[..., 0], min(sorted(each[:, 0])[::-1] for each in chosen)),
     ):
-        result = admit.solve_algebraic(matrix, objective)
+        result = pickle.loads(pickle.dumps(admit.solve_algebraic(matrix, objective)))
         assert result.objective == admit.verify_linear(matrix, result).bound == best
         assert admit.solve_algebraic_batch(matrix[None], objective)[0].objective == best

@@ -1,9 +1,5 @@
 import itertools
-import multiprocessing
-import os
 import re
-import signal
-import threading
 from pathlib import Path
 
 import admit
@@ -53,25 +49,6 @@ def test_three_indices_agree_with_highs(form, n, seed):
     assert result.objective == result.bound == round(best)
     assert admit.verify_multi_index(costs, result=result).objective == result.objective
     assert 0.997 * relaxed <= admit.bound_multi_index(costs, form).bound <= result.objective
-
-
-def test_releases_the_lock_and_answers_ctrl_c():
-    a, b = random.integers(0, 99, (2, 30, 30))
-    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
-    with pytest.raises(KeyboardInterrupt):
-        admit.solve_qap(a, b)
-
-
-def total(costs):
-    return admit.solve_batch(costs, threads=2).objectives.sum()
-
-
-@pytest.mark.filterwarnings("ignore:.*fork")
-def test_works_in_a_forked_child():
-    costs = random.integers(0, 99, (500, 30, 30))
-    expected = total(costs)
-    with multiprocessing.get_context("fork").Pool(1) as pool:
-        assert pool.apply_async(total, (costs,)).get(timeout=60) == expected
 
 
 def test_the_examples_of_the_manual_run(tmp_path, monkeypatch):

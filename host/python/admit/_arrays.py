@@ -13,6 +13,8 @@ Array = npt.NDArray[Any]
 
 _CUDA_KINDS = (2, 13)  # DLPack's numbers for device and for managed memory.
 _NATIVE_TYPES = ("i4", "i8", "f4", "f8")
+_NATIVE_DTYPES = frozenset(map(np.dtype, _NATIVE_TYPES))
+_BFLOAT = "B2"
 _LEGACY_STREAM = 1
 _NO_STREAM = -1
 
@@ -34,12 +36,51 @@ def exactly(array: Array, dtype: npt.DTypeLike) -> Array:
     return converted
 
 
+def is_native(array: object) -> bool:
+    """Whether it is a NumPy array that the solvers read as it is."""
+    return type(array) is np.ndarray and array.dtype in _NATIVE_DTYPES and array.flags.aligned
+
+
+def _from_objects(values: object) -> Array:
+    """NumPy would round a list's large integers to fit them beside its floats."""
+    array = np.asarray(values)
+    if array.dtype.kind == "O" or (
+        array.dtype.kind == "f" and isinstance(values, list | tuple) and (abs(array) >= 2**53).any()
+    ):
+        given = np.asarray(values, dtype=object)
+        whole = all(isinstance(each, int) and abs(each) < 2**63 for each in given.flat)
+        array = given.astype(np.int64 if whole else np.float64)
+        if not np.all((array.astype(object) == given) | (array != array)):
+            raise ValueError("some costs would lose digits as float64")
+    return array
+
+
+def _downloaded(context: Any, held: Any) -> Array:
+    if held.typestr.startswith("?"):
+        raise TypeError("this type of element is not supported; convert it to float32")
+    data, offset, strides = _core.download(context, held)
+    if held.typestr != _BFLOAT:
+        return np.ndarray(held.shape, held.typestr, data, offset, strides)
+    upper_halves = np.ndarray(held.shape, np.uint16, data, offset, strides)
+    return np.asarray(upper_halves.astype(np.uint32) << 16).view(np.float32)
+
+
+def _from_host(array: Any) -> Array:
+    if isinstance(array, np.ndarray) or not hasattr(array, "__dlpack__"):
+        return _from_objects(array)
+    try:
+        return np.from_dlpack(array)
+    except (BufferError, RuntimeError):  # NumPy lacks some types.
+        return _downloaded(_core.open("cpu", -1, 1, None), _core.Array(array.__dlpack__()))
+
+
 def numeric(array: Array, wide: bool = False) -> Array:
     """The array in a type and a layout that the solvers read."""
     if array.dtype.kind not in "biuf":
         raise TypeError(f"costs must be real numbers, not of type {array.dtype}")
     narrow = not wide and (array.itemsize < 4 or array.dtype.str[1:] in ("i4", "f4"))
-    kind = "f" if array.dtype.kind == "f" else "i"
+    too_large = array.dtype.str[1:] == "u8" and array.max(initial=0) >= 2**63
+    kind = "f" if array.dtype.kind == "f" or too_large else "i"
     array = exactly(array, kind + ("4" if narrow else "8"))
     whole_steps = all(step % array.itemsize == 0 for step in array.strides)
     return array if array.flags.aligned and whole_steps else array.copy()
@@ -80,7 +121,7 @@ class Place:
         self, first: object, device: str = "cpu", threads: int = 0, stream: int | None = None
     ) -> None:
         self._index = _cuda_index(first)
-        self._library = sys.modules.get(type(first).__module__.partition(".")[0])
+        self._library = None if self._index is None else _library_of(first)
         name, _, number = device.partition(":")
         if name not in ("auto", "cpu", "cuda", "reference") or not (number or "0").isdecimal():
             raise ValueError(f"device must be auto, cuda, cuda:N, cpu or reference, not {device!r}")
@@ -102,13 +143,7 @@ class Place:
         return _core.Array(array.__dlpack__(stream=self.context.stream or _LEGACY_STREAM))
 
     def _fetch(self, array: Any, held: Any) -> Array:
-        if held is None:
-            foreign = hasattr(array, "__dlpack__") and not isinstance(array, np.ndarray)
-            return np.from_dlpack(array) if foreign else np.asarray(array)
-        if held.typestr.startswith("?"):
-            raise TypeError("this type of element is not supported; convert it to float32")
-        data, offset, strides = _core.download(self.context, held)
-        return np.ndarray(held.shape, held.typestr, data, offset, strides)
+        return _from_host(array) if held is None else _downloaded(self.context, held)
 
     def on_host(self, array: Any) -> Array:
         """As int64 or float64."""
@@ -130,7 +165,16 @@ class Place:
         return adopt(array) if adopt else array
 
 
+def _library_of(array: Any) -> object:
+    own = sys.modules.get(type(array).__module__.partition(".")[0])
+    if hasattr(own, "from_dlpack") or not hasattr(array, "__array_namespace__"):
+        return own
+    return array.__array_namespace__()
+
+
 def _cuda_index(array: Any) -> int | None:
+    if isinstance(array, np.ndarray):
+        return None
     kind, index = array.__dlpack_device__() if hasattr(array, "__dlpack_device__") else (0, 0)
     return int(index) if kind in _CUDA_KINDS else None
 

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._arrays import Place, exactly
-from ._linear import _rules
-from ._results import STATUSES
+from ._arrays import Place, exactly, is_native
 from ._searches import solve_qap
 
 _OWN_OPTIONS = {"time_limit", "gap", "branch", "iterations", "seed", "level", "device", "threads"}
@@ -19,24 +17,34 @@ _IGNORED_OPTIONS = {"P0", "shuffle_input", "maxiter", "tol"}
 
 def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> tuple[Any, Any]:
     """The rows, in order, and their columns. Integers are solved exactly."""
+    # Trackers solve small matrices by the thousand, and the general way takes longer than those do.
+    if is_native(cost_matrix) and cost_matrix.ndim == 2:
+        try:
+            found: tuple[Any, Any] | None = _core.solve_pairs_on_host(cost_matrix, bool(maximize))
+        except ValueError:
+            found = None
+        if found:
+            return found
+    return _assign(cost_matrix, bool(maximize))
+
+
+def _assign(cost_matrix: Any, maximize: bool) -> tuple[Any, Any]:
     place = Place(cost_matrix)
     matrix = place.in_place(cost_matrix)
     if len(matrix.shape) != 2:
         raise ValueError(f"expected a matrix (2-D array), got a {len(matrix.shape)} array")
-    rules = _rules(maximize, "auto", None)
     try:
-        statuses, _, assignment, *_ = _core.solve_dense(place.context, matrix, rules)
+        found = _core.solve_pairs(place.context, matrix, maximize)
     except ValueError as failure:
         costs = place.on_host(cost_matrix)
         if np.isnan(costs).any() or (costs == (np.inf if maximize else -np.inf)).any():
             raise ValueError("matrix contains invalid numeric entries") from failure
         # SciPy takes costs of any size, as doubles. A power of two changes no digit.
         scaled = _core.Array(exactly(costs, np.float64) * 2.0**-40)
-        statuses, _, assignment, *_ = _core.solve_dense(place.context, scaled, rules)
-    if STATUSES[statuses[0]] != "optimal":
+        found = _core.solve_pairs(place.context, scaled, maximize)
+    if found is None:
         raise ValueError("cost matrix is infeasible")
-    rows = np.flatnonzero(assignment >= 0)
-    return place.result(rows), place.result(assignment[rows])
+    return place.result(found[0]), place.result(found[1])
 
 
 class QuadraticResult(dict[str, Any]):

@@ -20,7 +20,7 @@ _FORMS = ("axial", "planar")
 
 @dataclass(frozen=True)
 class SearchResult:
-    """`bound` is certified. The certificate proves the objective and the root's bound."""
+    """`bound` is certified. The certificate proves the objective and `root_bound`."""
 
     status: str
     bound: Value
@@ -34,6 +34,7 @@ class SearchResult:
     iterations: int
     _certificate: Any = field(repr=False)
     _problem: dict[str, Any] = field(repr=False)  # All that defines it, but for the costs.
+    root_bound: Value = None
 
     def write_certificate(self, path: Path) -> None:
         """`admit verify` checks the file."""
@@ -59,6 +60,7 @@ def _result(
         found.get("iterations", 0),
         found["certificate"],
         problem,
+        None if found["bound"] is None else value_of(kind, found.get("root_bound", found["bound"])),
     )
 
 
@@ -127,6 +129,7 @@ def solve_qap(
     start: Any = None,
     gap: float = 0.0,
     checkpoint: Path | None = None,
+    checkpoint_interval: float = 60.0,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     device: str = "cpu",
@@ -156,6 +159,7 @@ def _run_cube(searches: bool, given: dict[str, Any]) -> SearchResult:
     options = {
         "gap": 0.0,
         "checkpoint": None,
+        "checkpoint_interval": 0.0,
         **given,
         "engine": choice("engine", given["engine"], ENGINES),
         "maximize": bool(given["maximize"]),
@@ -198,6 +202,7 @@ def solve_multi_index(
     seed: int = 0,
     gap: float = 0.0,
     checkpoint: Path | None = None,
+    checkpoint_interval: float = 60.0,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     device: str = "cpu",

@@ -99,15 +99,6 @@ struct monoid_line {
   }
 };
 
-/// The members of I or J.
-inline std::vector<i64> members_of(const u32* set, int size) {
-  std::vector<i64> members;
-  for (int at = 0; at < size; ++at) {
-    if (has_bit(set, at)) members.push_back(at);
-  }
-  return members;
-}
-
 /// Reduces each row, and then transforms until the dominated entries hold an assignment (Lemma 2).
 /// `on_step(I, J, c)` sees each step. A null c means that I × J is all forbidden, and ends the run.
 template <class Algebra, class Machine, class OnStep>

@@ -5,19 +5,10 @@
 #include <cstdint>
 #include <vector>
 
+#include "admit/detail/basics.hpp"
 #include "admit/export.hpp"
 
 namespace admit::detail {
-
-using i32 = std::int32_t;
-using i64 = std::int64_t;
-using u32 = std::uint32_t;
-
-/// One worker's share of a loop: the items `first`, `first + step` and so on.
-struct share {
-  int first = 0;
-  int step = 1;
-};
 
 inline constexpr int word_bits = 32;
 
@@ -26,6 +17,15 @@ ADMIT_HOST_DEVICE constexpr bool has_bit(const u32* set, int bit) {
   return (set[bit / word_bits] >> (bit % word_bits) & 1U) != 0;
 }
 constexpr void set_bit(u32* set, int bit) { set[bit / word_bits] |= 1U << (bit % word_bits); }
+
+/// The members of I or J.
+inline std::vector<i64> members_of(const u32* set, int size) {
+  std::vector<i64> members;
+  for (int at = 0; at < size; ++at) {
+    if (has_bit(set, at)) members.push_back(at);
+  }
+  return members;
+}
 
 /// The two records of a problem that cross the bus. There are no more rows than columns.
 struct mask_layout {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "admit/multi_index.hpp"
+#include "admit/multi_index_io.hpp"
 #include "io/npy.hpp"
 
 namespace admit::detail {
@@ -8,16 +8,12 @@ namespace admit::detail {
 /// Whether the text has the title and the rule of an .aap file, which is always axial.
 bool is_aap(std::string_view text);
 /// Whether it starts with a number of axes, and has a line of as many extents next.
-bool resembles_grundel(const std::string& text);
+bool resembles_grundel(const std::string& text, decimal_mark given);
 
 multi_index_problem read_multi_index(npy_reader& file, index_form form,
                                      const read_options& options);
 multi_index_problem read_multi_index_text(const std::string& text, const std::string& name,
                                           index_form form, const read_options& options);
-
-/// A file of cells, each as its indices from 0.
-std::vector<std::vector<i64>> read_cells(const std::filesystem::path& path,
-                                         const std::vector<i64>& extents);
 
 /// The last axis holds the components of a lexicographic objective.
 std::vector<multi_index_problem> read_components(npy_reader& file, index_form form,

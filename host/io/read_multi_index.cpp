@@ -1,5 +1,5 @@
-/// The instance files of axial and planar problems.
-#include "io/multi_index_files.hpp"
+/// Reads the instance files of axial and planar problems.
+#include "io/read_multi_index.hpp"
 
 #include <charconv>
 #include <cmath>
@@ -18,15 +18,6 @@ namespace {
 
 constexpr std::string_view aap_rule = "====";
 constexpr std::size_t longest_start = 4096;
-
-template <class Read>
-auto naming(const std::string& place, Read read) {
-  try {
-    return read();
-  } catch (const input_error& failure) {
-    throw input_error(place + ": " + failure.what());
-  }
-}
 
 /// The title holds "N = 4". It and the rule are blanked, so that lines keep their numbers.
 i64 take_aap_size(std::string& text, const std::string& name) {
@@ -51,9 +42,9 @@ bool is_aap(std::string_view text) {
          (start.find("n =") != std::string::npos || start.find("n=") != std::string::npos);
 }
 
-bool resembles_grundel(const std::string& text) {
+bool resembles_grundel(const std::string& text, decimal_mark given) {
   try {
-    number_scanner in(text, "");
+    number_scanner in(text, "", given);
     const i64 axes = in.next_within("", 3, max_axes);
     if (in.left_on_line() > 0) return false;
     double cells = static_cast<double>(in.next_within("", 1, max_cells));
@@ -109,7 +100,7 @@ multi_index_problem read_multi_index_text(const std::string& text, const std::st
   std::string rest = text;
   std::vector<i64> extents;
   if (is_aap(text)) extents.assign(3, take_aap_size(rest, name));
-  number_scanner in(std::move(rest), name);
+  number_scanner in(std::move(rest), name, options.decimal);
   if (extents.empty()) {
     extents.resize(in.next_within("the number of axes", 3, max_axes));
     for (i64& extent : extents) extent = in.next_integer("an extent");
@@ -127,20 +118,6 @@ multi_index_problem read_multi_index_text(const std::string& text, const std::st
   });
 }
 
-std::vector<std::vector<i64>> read_cells(const std::filesystem::path& path,
-                                         const std::vector<i64>& extents) {
-  std::ifstream file = open_input(path);
-  number_scanner in(read_text(file, path), path);
-  std::vector<std::vector<i64>> cells;
-  while (!in.at_end()) {
-    std::vector<i64>& cell = cells.emplace_back();
-    for (const i64 extent : extents) cell.push_back(in.next_within("an index", 0, extent - 1));
-    if (in.left_on_line() > 0)
-      in.fail(message("a line must hold the ", extents.size(), " indices of one cell"));
-  }
-  return cells;
-}
-
 }  // namespace detail
 
 using namespace detail;
@@ -156,26 +133,6 @@ multi_index_problem read_multi_index(const std::filesystem::path& path, index_fo
                                      const read_options& options) {
   std::ifstream in = open_input(path);
   return read_multi_index(in, path.string(), form, options);
-}
-
-void write_multi_index(std::ostream& out, const multi_index_problem& problem) {
-  out << std::to_string(problem.extents().size()) << '\n';
-  for (const i64 extent : problem.extents()) out << std::to_string(extent) << ' ';
-  const auto write = [&](const auto& costs) {
-    for (i64 cell = 0; cell < std::ssize(costs); ++cell)
-      out << (cell % problem.extents().back() == 0 ? '\n' : ' ') << cost_text(costs[cell]);
-  };
-  std::visit(write, multi_index_storage::of(problem).costs);
-  out << '\n';
-}
-
-void write_multi_index(const std::filesystem::path& path, const multi_index_problem& problem) {
-  replace_file(path, [&](std::ostream& out) {
-    if (path.extension() != ".npy") return write_multi_index(out, problem);
-    std::visit([&]<class T>(
-                   const std::vector<T>& costs) { write_npy<T>(out, problem.extents(), {costs}); },
-               multi_index_storage::of(problem).costs);
-  });
 }
 
 }  // namespace admit

@@ -1,0 +1,33 @@
+#include <ostream>
+
+#include "admit/multi_index_io.hpp"
+#include "core/multi_index_storage.hpp"
+#include "io/files.hpp"
+#include "io/npy.hpp"
+#include "io/numbers.hpp"
+
+namespace admit {
+
+using namespace detail;
+
+void write_multi_index(std::ostream& out, const multi_index_problem& problem) {
+  out << std::to_string(problem.extents().size()) << '\n';
+  for (const i64 extent : problem.extents()) out << std::to_string(extent) << ' ';
+  const auto write = [&](const auto& costs) {
+    for (i64 cell = 0; cell < std::ssize(costs); ++cell)
+      out << (cell % problem.extents().back() == 0 ? '\n' : ' ') << cost_text(costs[cell]);
+  };
+  std::visit(write, multi_index_storage::of(problem).costs);
+  out << '\n';
+}
+
+void write_multi_index(const std::filesystem::path& path, const multi_index_problem& problem) {
+  replace_file(path, [&](std::ostream& out) {
+    if (path.extension() != ".npy") return write_multi_index(out, problem);
+    std::visit([&]<class T>(
+                   const std::vector<T>& costs) { write_npy<T>(out, problem.extents(), {costs}); },
+               multi_index_storage::of(problem).costs);
+  });
+}
+
+}  // namespace admit

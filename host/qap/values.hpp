@@ -1,0 +1,17 @@
+/// The values of permutations.
+#pragma once
+
+#include <span>
+
+#include "qap/fixed_costs.hpp"
+
+namespace admit::detail {
+
+/// In fixed point.
+i128 value_of(const fixed_costs& costs, std::span<const i32> permutation);
+/// The greatest common divisor of the allowed leaders and pairs, and so of all values.
+i64 common_step(const fixed_costs& costs);
+/// Of the terms of a permutation's value.
+double sum_of_sizes(const qap_storage& problem, std::span<const i32> permutation);
+
+}  // namespace admit::detail

@@ -1,0 +1,64 @@
+/// Axial and planar assignment problems: section 5 of the paper.
+///
+/// Each asks for cells of an array such that every class of some partitions holds exactly one. For
+/// an axial problem the classes are the cells that share one index, and there is a partition for
+/// each axis. For a planar one they share two: (i, j), (i, k) or (j, k), numbered as i·n + j and so
+/// on.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "admit/common.hpp"
+#include "admit/view.hpp"
+
+namespace admit {
+
+namespace detail {
+struct multi_index_storage;
+}
+
+enum class index_form : std::uint8_t { axial, planar };
+
+/// A dense array of three to five axes, with the last index fastest.
+template <class T>
+struct tensor_view {
+  T* data = nullptr;
+  std::vector<std::int64_t> extents{};
+  memory_space space = memory_space::host;
+};
+
+/// An immutable instance. It copies its costs from host memory; copies of it share them.
+///
+/// An axial problem may have unequal extents: it then takes as many cells as the shortest axis has
+/// indices. ±`infinity<T>`, on the side that the objective avoids, forbids a cell.
+///
+/// An axial assignment lists the other indices for each i in turn, or -1 for each if i is left out.
+/// A planar one lists k for each (i, j).
+class ADMIT_API multi_index_problem {
+ public:
+  /// They throw `input_error` for a wrong shape, NaN, or costs that could overflow.
+  multi_index_problem(index_form form, const tensor_view<const std::int64_t>& costs);
+  multi_index_problem(index_form form, const tensor_view<const double>& costs);
+
+  /// The same problem, in which these cells must be chosen.
+  [[nodiscard]] multi_index_problem with_fixed(
+      const std::vector<std::vector<std::int64_t>>& cells) const;
+
+  [[nodiscard]] index_form form() const;
+  [[nodiscard]] const std::vector<std::int64_t>& extents() const;
+  [[nodiscard]] bool is_integer() const;
+  /// Nothing if it uses a forbidden cell. Throws `input_error` if it is no assignment.
+  [[nodiscard]] std::optional<number> objective(std::span<const std::int32_t> assignment) const;
+  [[nodiscard]] std::uint64_t fingerprint() const;
+
+ private:
+  friend struct detail::multi_index_storage;
+  explicit multi_index_problem(std::shared_ptr<const detail::multi_index_storage> storage);
+  std::shared_ptr<const detail::multi_index_storage> storage_;
+};
+
+}  // namespace admit
