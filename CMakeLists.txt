@@ -9,6 +9,7 @@ option(ADMIT_BUILD_FUZZER "Build the fuzzer of the parsers, with Clang" OFF)
 option(ADMIT_BUILD_CLI "Build the admit program" ${PROJECT_IS_TOP_LEVEL})
 option(ADMIT_BUILD_TESTS "Build the tests and the PTX interpreter" ${PROJECT_IS_TOP_LEVEL})
 option(ADMIT_BUILD_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(ADMIT_UNITY_BUILD "Compile the sources of each folder together, which halves a full build" ON)
 option(ADMIT_WARNINGS_AS_ERRORS "Fail on compiler warnings and register spills" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -55,10 +55,14 @@ def run_peer(solve: Callable[[], float], cap: float, repeats: int = 1) -> PeerRu
 
     process = multiprocessing.get_context("fork").Process(target=child)
     process.start()
+    sender.close()  # So that the child's end is noticed.
     deadline = time.perf_counter() + cap
     runs: list[PeerRun] = []
     while len(runs) < repeats and receiver.poll(max(deadline - time.perf_counter(), 0)):
-        runs.append(receiver.recv())
+        try:
+            runs.append(receiver.recv())
+        except EOFError:
+            raise SystemExit("A peer failed, so there is no time to compare with.") from None
         if time.perf_counter() + runs[-1].seconds > deadline:
             break
     process.kill()

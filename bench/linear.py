@@ -37,13 +37,14 @@ FAMILIES: dict[str, Callable[[np.random.Generator, int], Matrix]] = {
 
 
 @cache
-def package(name: str) -> ModuleType:
+def package(name: str) -> ModuleType | None:
+    """The peer's module, or None if it cannot be installed here."""
     folder = BUILD / "peers" / name
-    if not folder.exists():
-        options = ["--quiet", "--disable-pip-version-check", "--no-deps", "--target", str(folder)]
-        subprocess.run(
-            [sys.executable, "-m", "pip", "install", *options, PACKAGES[name]], check=True
-        )
+    options = ["--quiet", "--disable-pip-version-check", "--no-deps", "--target", str(folder)]
+    command = [sys.executable, "-m", "pip", "install", *options, PACKAGES[name]]
+    if not folder.exists() and subprocess.run(command, check=False).returncode != 0:
+        print(f"Going on without the peer {name}.", file=sys.stderr)
+        return None
     for loaded in [each for each in sys.modules if each.split(".")[0] == "lap"]:
         del sys.modules[loaded]
     sys.path.insert(0, str(folder))
@@ -55,17 +56,21 @@ def package(name: str) -> ModuleType:
 
 
 def single_solvers() -> dict[str, Solver]:
-    lap, lapx = package("lap"), package("lapx")
-    return {
-        "SciPy": lambda costs: float(costs[linear_sum_assignment(costs)].sum()),
-        "lap": lambda costs: float(lap.lapjv(costs)[0]),
-        "lapx lapjvx": lambda costs: float(lapx.lapjvx(costs)[0]),
-        "lapx lapjvs": lambda costs: float(lapx.lapjvs(costs, prefer_float32=False)[0]),
+    solvers: dict[str, Solver] = {
+        "SciPy": lambda costs: float(costs[linear_sum_assignment(costs)].sum())
     }
+    if lap := package("lap"):
+        solvers["lap"] = lambda costs: float(lap.lapjv(costs)[0])
+    if lapx := package("lapx"):
+        solvers["lapx lapjvx"] = lambda costs: float(lapx.lapjvx(costs)[0])
+        solvers["lapx lapjvs"] = lambda costs: float(lapx.lapjvs(costs, prefer_float32=False)[0])
+    return solvers
 
 
 def batch_solvers() -> dict[str, Solver]:
     lapx = package("lapx")
+    if lapx is None:
+        raise SystemExit("The batches are compared with lapx, which is missing.")
 
     def scipy_loop(batch: Matrix) -> float:
         columns = np.array([linear_sum_assignment(costs)[1] for costs in batch])

@@ -2,8 +2,9 @@
 
 import statistics
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
@@ -53,8 +54,14 @@ def cp_sat(costs: Cube, classes: Cube) -> float:
     return float(solver.objective_value)
 
 
+def installed_peers() -> dict[str, Callable[[Cube, Cube], float]]:
+    return {"HiGHS": highs, **({"CP-SAT": cp_sat} if find_spec("ortools") else {})}
+
+
 def compare(folder: Path, instances: Iterable[tuple[str, int]]) -> None:
-    header("Family", "n", "Optimum", "Nodes", "admit, s", "HiGHS, s", "CP-SAT, s", "Ratio")
+    solvers = installed_peers()
+    names = (f"{name}, s" for name in ("admit", *solvers))
+    header("Family", "n", "Optimum", "Nodes", *names, "Ratio")
     ratios = []
     for family, n in instances:
         form = family.split("-")[0]
@@ -63,7 +70,7 @@ def compare(folder: Path, instances: Iterable[tuple[str, int]]) -> None:
         ours = admit("solve", path, "--problem", form, *limits)
         proved = ours["status"] == "optimal"
         data = np.load(path).ravel(), classes_of(form, n)
-        peers = [run_peer(partial(solve, *data), CAP) for solve in (highs, cp_sat)]
+        peers = [run_peer(partial(solve, *data), CAP) for solve in solvers.values()]
         for peer in peers:
             if peer.objective and not ours["bound"] <= round(peer.objective) <= ours["objective"]:
                 raise SystemExit(f"{path.name}: a peer finds {peer.objective}")

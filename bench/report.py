@@ -8,6 +8,7 @@ import math
 import subprocess
 import tempfile
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -19,7 +20,13 @@ import multi_index
 import numpy as np
 from harness import BUILD, Result, admit, generate, run_peer
 
-Curves = dict[str, list[tuple[float, float]]]
+Points = list[tuple[float, float]]
+Curves = dict[str, Points]
+Peers = dict[str, Callable[[], float]]
+Race = tuple[int, Result, Peers]  # The size, our answer, and who else solves the instance.
+
+PEER_CAP = 5.0
+QAPLIB_FILES = ("nug30.dat", "tai50a.dat")
 
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; max-width: 70em; margin: 2em auto; padding: 0 1em; }
@@ -53,7 +60,14 @@ class Suite:
         return result
 
 
-def plot(title: str, across: str, up: str, curves: Curves, logarithmic: bool = True) -> str:
+def plot(
+    title: str,
+    across: str,
+    up: str,
+    curves: Curves,
+    logarithmic: bool = True,
+    at_least: Points | None = None,
+) -> str:
     figure = matplotlib.figure.Figure(figsize=(4.6, 3.4), layout="constrained")
     axes = figure.subplots()
     for name, points in curves.items():
@@ -63,6 +77,9 @@ def plot(title: str, across: str, up: str, curves: Curves, logarithmic: bool = T
             label=name,
             color=COLOURS.get(name.split(":")[0]),
         )
+    if at_least:
+        label = f"more: stopped at {PEER_CAP:g} s"
+        axes.plot(*zip(*at_least, strict=True), "k^", markersize=11, fillstyle="none", label=label)
     axes.set(xlabel=across, ylabel=up, xscale="log", yscale="log" if logarithmic else "linear")
     axes.set_title(title, parse_math=False)
     if across == "n":
@@ -81,7 +98,7 @@ def bounds_against_time(suite: Suite, qaplib: Path | None) -> list[str]:
         (generate(suite.folder, "qap-grid", 40), ()),
         (generate(suite.folder, "planar-uniform", 40), ("--problem", "planar")),
     ]
-    jobs += [(qaplib / f"{name}.dat", ()) for name in ("nug30", "tai50a") if qaplib]
+    jobs += [(qaplib / name, ()) for name in QAPLIB_FILES if qaplib]
     plots = []
     for path, options in jobs:
         curves: Curves = defaultdict(list)
@@ -137,29 +154,39 @@ def times_against_size(suite: Suite) -> list[str]:
     return plots
 
 
+def against_peers(title: str, races: list[Race]) -> str:
+    curves: Curves = defaultdict(list)
+    capped = []
+    for n, ours, peers in races:
+        for name, solve in peers.items():
+            peer = run_peer(solve, PEER_CAP)
+            curves[name].append((n, peer.seconds / ours["seconds"]))
+            if peer.objective is None:
+                capped.append(curves[name][-1])
+            elif not math.isclose(peer.objective, ours["objective"]):
+                raise SystemExit(f"{title}, n = {n}: {name} finds {peer.objective}")
+    return plot(title, "n", "the peer's time over ours", curves, at_least=capped)
+
+
 def ratios_to_peers(suite: Suite) -> list[str]:
-    """A peer that the cap stops counts as having taken the cap."""
     alone = ("cpu", "--threads", "1")
-    matrices: Curves = defaultdict(list)
+    matrices: list[Race] = []
     for n in (256, 1024, 4096):
         path = linear_instance(suite.folder, n)
-        ours = suite.run("solve", path, *alone)
-        for name, solve in linear.single_solvers().items():
-            peer = run_peer(partial(solve, np.load(path)), 5)
-            if not math.isclose(peer.objective or ours["objective"], ours["objective"]):
-                raise SystemExit(f"{path.stem}: {name} finds {peer.objective}")
-            matrices[name].append((n, peer.seconds / ours["seconds"]))
-    cubes: Curves = defaultdict(list)
+        costs = np.load(path)
+        peers: Peers = {
+            name: partial(solve, costs) for name, solve in linear.single_solvers().items()
+        }
+        matrices.append((n, suite.run("solve", path, *alone), peers))
+    cubes: list[Race] = []
     for n in (12, 16, 20):
         path = generate(suite.folder, "axial-wide", n)
-        ours = suite.run("solve", path, *alone, "--problem", "axial")
-        for name, program in (("HiGHS", multi_index.highs), ("CP-SAT", multi_index.cp_sat)):
-            peer = run_peer(
-                partial(program, np.load(path).ravel(), multi_index.classes_of("axial", n)), 5
-            )
-            cubes[name].append((n, peer.seconds / ours["seconds"]))
-    ratio = "the peer's time over ours"
-    return [plot("Linear, uniform", "n", ratio, matrices), plot("Axial proof", "n", ratio, cubes)]
+        data = np.load(path).ravel(), multi_index.classes_of("axial", n)
+        peers = {
+            name: partial(solve, *data) for name, solve in multi_index.installed_peers().items()
+        }
+        cubes.append((n, suite.run("solve", path, *alone, "--problem", "axial"), peers))
+    return [against_peers("Linear, uniform", matrices), against_peers("Axial proof", cubes)]
 
 
 def table(names: list[str], rows: list[list[object]]) -> str:
@@ -176,6 +203,11 @@ def main() -> None:
     parser.add_argument("--qaplib", type=Path, help="a folder with QAPLIB's .dat files")
     parser.add_argument("--output", type=Path, default=BUILD / "report.html")
     given = parser.parse_args()
+    for name in QAPLIB_FILES:
+        if given.qaplib and not (given.qaplib / name).is_file():
+            parser.error(f"--qaplib: there is no {name} in {given.qaplib}")
+    if not given.output.parent.is_dir():
+        parser.error(f"--output: there is no folder {given.output.parent}")
     listing = subprocess.check_output([BUILD / "admit", "devices", "--json"])
     present = [[each["device"], each["name"]] for each in json.loads(listing)["devices"]]
     with tempfile.TemporaryDirectory() as folder:
@@ -183,7 +215,7 @@ def main() -> None:
         sections = {
             "Bound against time": bounds_against_time(suite, given.qaplib),
             "Time against size": times_against_size(suite),
-            "Ratios to peers, on one thread, each capped at 5 s": ratios_to_peers(suite),
+            "Ratios to the installed peers, on one thread": ratios_to_peers(suite),
         }
     body = "".join(
         f"<h2>{title}</h2><div class=plots>{''.join(plots)}</div>"

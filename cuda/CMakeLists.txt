@@ -1,5 +1,11 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cu *.cpp)
-add_library(admit_cuda OBJECT ${sources})
+file(GLOB sources CONFIGURE_DEPENDS *.cu)
+if(ADMIT_UNITY_BUILD)  # CMake can do this for CUDA only from version 3.31 on.
+  list(TRANSFORM sources REPLACE "(.+)" "#include \"\\1\"\n" OUTPUT_VARIABLE lines)
+  list(JOIN lines "" text)
+  set(sources ${CMAKE_CURRENT_BINARY_DIR}/kernels.cu)
+  file(CONFIGURE OUTPUT ${sources} CONTENT "${text}" @ONLY)
+endif()
+add_library(admit_cuda OBJECT ${sources} runtime.cpp)
 target_link_libraries(admit_cuda PRIVATE admit_internal)
 target_include_directories(admit_cuda SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 # With ADMIT_WARNINGS_AS_ERRORS, a spilled register fails the build.

@@ -85,5 +85,6 @@ candidate_kernels<Matrix> candidate_kernels<Matrix>::cuda() {
 #define ADMIT_INSTANTIATE(Matrix) \
   template candidate_kernels<Matrix> candidate_kernels<Matrix>::cuda()
 ADMIT_FOR_EACH_MATRIX(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
 }  // namespace admit::detail

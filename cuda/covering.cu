@@ -149,5 +149,6 @@ covering_kernels<T> covering_kernels<T>::cuda() {
 }
 #define ADMIT_INSTANTIATE(T) template covering_kernels<T> covering_kernels<T>::cuda()
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
 }  // namespace admit::detail

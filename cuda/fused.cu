@@ -212,5 +212,6 @@ fused_kernels<T> fused_kernels<T>::cuda() {
 }
 #define ADMIT_INSTANTIATE(T) template fused_kernels<T> fused_kernels<T>::cuda()
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
 }  // namespace admit::detail

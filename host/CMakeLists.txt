@@ -13,10 +13,4 @@ target_compile_definitions(admit_host PRIVATE ADMIT_VERSION="${PROJECT_VERSION}"
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 # The back ends must round alike, so only explicit calls may fuse a multiply and an add.
 target_compile_options(admit_host PRIVATE -ffp-contract=off -fno-trapping-math)
-admit_precompile(admit_host)
-if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
-  # With precompiled headers, GCC forgets that std::string silences some false warnings.
-  list(FILTER sources INCLUDE REGEX "/io/[^/]*$")
-  set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS
-                              "-Wno-array-bounds;-Wno-stringop-overflow;-Wno-stringop-overread")
-endif()
+admit_compile_by_folder(admit_host)

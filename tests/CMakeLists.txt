@@ -13,14 +13,15 @@ add_library(admit_testing INTERFACE)
 target_link_libraries(admit_testing INTERFACE admit_internal GTest::gmock nlohmann_json::nlohmann_json)
 target_include_directories(admit_testing INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(admit_testing SYSTEM INTERFACE ${CUDAToolkit_INCLUDE_DIRS})
-target_compile_options(admit_testing INTERFACE "$<$<COMPILE_LANGUAGE:CXX>:-O1>")
+target_compile_options(admit_testing INTERFACE ${ADMIT_LIGHT_OPTIMISATION})
 target_compile_definitions(admit_testing INTERFACE
-  ADMIT_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples" ADMIT_PROGRAMS="${PROJECT_BINARY_DIR}")
+  ADMIT_SAMPLES="${CMAKE_CURRENT_SOURCE_DIR}/samples" ADMIT_PROGRAMS="${PROJECT_BINARY_DIR}"
+  ADMIT_SEED_DIVISOR=$<IF:$<CONFIG:Sanitize>,20,1>)
 
 # The same objects are linked twice: with the real runtime, and with the interpreter.
 add_library(admit_test_objects OBJECT ${sources})
 target_link_libraries(admit_test_objects PRIVATE admit_testing)
-admit_precompile(admit_test_objects gmock/gmock.h nlohmann/json.hpp random)
+admit_compile_by_folder(admit_test_objects)
 
 # Tests run side by side, so an idle thread must not spin.
 set(quiet_threads ENVIRONMENT OMP_WAIT_POLICY=passive)

@@ -1,6 +1,7 @@
 /// The threshold method. Kernels mark the entries up to a threshold, and the host augments among
 /// them, always from the largest matching below. Once few entries lie between the thresholds that
 /// fail and succeed, the host finishes alone.
+#include <algorithm>
 #include <numeric>
 #include <random>
 #include <ranges>

@@ -229,6 +229,7 @@ std::vector<algebraic_result> solve_algebraic(const context& on, objective_kind 
   template std::vector<algebraic_result> solve_algebraic<T>( \
       const context&, objective_kind, view<const T, 4>, const lap_options&, bool)
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
 }  // namespace detail
 }  // namespace admit

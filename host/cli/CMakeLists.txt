@@ -2,9 +2,8 @@ file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/main.cpp$")
 add_library(admit_cli_objects OBJECT ${sources})
 target_link_libraries(admit_cli_objects PRIVATE admit_internal CLI11::CLI11 nlohmann_json::nlohmann_json)
-# The work is done in the library, and these templates are slow to optimise.
-target_compile_options(admit_cli_objects PRIVATE -O1)
-admit_precompile(admit_cli_objects nlohmann/json.hpp)
+target_compile_options(admit_cli_objects PRIVATE ${ADMIT_LIGHT_OPTIMISATION})
+admit_compile_by_folder(admit_cli_objects)
 
 add_library(admit_cli_main OBJECT main.cpp)
 target_link_libraries(admit_cli_main PRIVATE admit_internal)

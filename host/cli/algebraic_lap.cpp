@@ -10,7 +10,7 @@ namespace {
 using detail::message;
 
 /// Past this many entries, `--check` only verifies.
-constexpr std::size_t reference_budget = 1 << 22;
+constexpr std::size_t reference_entries = 1 << 22;
 
 /// Calls `work` with the costs as (batch, rows, columns, components).
 template <class Work>
@@ -27,8 +27,9 @@ auto with_costs(const algebraic_file& problem, Work work) {
   return std::visit(call, problem.file.costs);
 }
 
-std::vector<algebraic_result> solve_all(const context& on, const algebraic_file& problem,
-                                        objective_kind objective, const lap_options& options) {
+std::vector<algebraic_result> solve_by_objective(const context& on, const algebraic_file& problem,
+                                                 objective_kind objective,
+                                                 const lap_options& options) {
   return with_costs(problem, [&](auto costs) {
     return detail::solve_algebraic(on, objective, costs, options, problem.file.is_batch);
   });
@@ -39,7 +40,7 @@ json gathered(const algebraic_file& problem, const std::vector<json>& reports) {
   return problem.file.is_batch ? json{{"results", reports}} : reports.at(0);
 }
 
-json check_all(const algebraic_file& problem, const algebraic_certificate& claimed) {
+json check_stages(const algebraic_file& problem, const algebraic_certificate& claimed) {
   if (claimed.objective != problem.objective)
     return rejected(message("it is for the objective ", to_string(claimed.objective)));
   if (std::ssize(claimed.results) !=
@@ -65,19 +66,19 @@ json check_all(const algebraic_file& problem, const algebraic_certificate& claim
 
 check_outcome check(const context& on, const algebraic_file& problem,
                     const algebraic_certificate& found) {
-  const json checked = check_all(problem, found);
+  const json checked = check_stages(problem, found);
   if (checked["valid"] == false)
     return {false, "the certificate is not valid: " + checked["reason"].get<std::string>()};
   if (on.backend() == backend::reference || with_costs(problem, [](auto costs) -> std::size_t {
                                               return costs.size();
-                                            }) > reference_budget)
+                                            }) > reference_entries)
     return {true, "certificate verified"};
   const auto same = [](const algebraic_result& a, const algebraic_result& b) {
     return a.status == b.status && a.objective == b.objective;
   };
   const bool agrees = std::ranges::equal(
-      found.results, solve_all(context::reference(), problem, found.objective, {found.rules}),
-      same);
+      found.results,
+      solve_by_objective(context::reference(), problem, found.objective, {found.rules}), same);
   return {agrees, message("certificate verified; the reference ", agrees ? "agrees" : "differs")};
 }
 
@@ -91,7 +92,7 @@ json proof_to_json(const std::vector<proof_stage>& stages) {
   return list;
 }
 
-algebraic_result result_in(const json& report) {
+algebraic_result algebraic_result_in(const json& report) {
   const std::string word = report.value("status", "");
   algebraic_result result{
       word == "infeasible" ? status::infeasible
@@ -111,9 +112,9 @@ answer find_answer(const context& on, const algebraic_file& problem, const argum
   given.refuse({"--rounds", "--fixed", "--checkpoint", "--trace"},
                "a linear problem with this objective");
   const auto start = std::chrono::steady_clock::now();
-  const auto found = std::make_shared<algebraic_certificate>(
-      algebraic_certificate{given.objective, given.rules,
-                            solve_all(on, problem, given.objective, {given.rules, given.engine})});
+  const auto found = std::make_shared<algebraic_certificate>(algebraic_certificate{
+      given.objective, given.rules,
+      solve_by_objective(on, problem, given.objective, {given.rules, given.engine})});
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
   std::vector<json> reports;
   for (const algebraic_result& result : found->results) {
@@ -134,16 +135,16 @@ answer find_answer(const context& on, const algebraic_file& problem, const argum
 
 json check_claim(const algebraic_file& problem, const claim& given_claim, const arguments& given) {
   if (const auto* certificate = std::get_if<algebraic_certificate>(&given_claim.content))
-    return check_all(problem, *certificate);
+    return check_stages(problem, *certificate);
   const auto* report = std::get_if<json>(&given_claim.content);
   if (report == nullptr) return rejected("it is no certificate or JSON result for this objective");
   algebraic_certificate claimed{given.objective, given.rules};
   for (const json& each : report->value("results", json::array({*report}))) {
-    claimed.results.push_back(result_in(each));
+    claimed.results.push_back(algebraic_result_in(each));
     if (!each.value("bound", json()).is_null() && each["bound"] != each.value("objective", json()))
       return rejected("its bound is not its objective");
   }
-  return check_all(problem, claimed);
+  return check_stages(problem, claimed);
 }
 
 }  // namespace admit::cli

@@ -31,19 +31,23 @@ lap_rules rules_of(const json& result, lap_rules given) {
   return given;
 }
 
-std::optional<problem_kind> kind_of(const qap_certificate& /*proof*/) { return problem_kind::qap; }
-std::optional<problem_kind> kind_of(const lap_certificate& /*proof*/) { return problem_kind::lap; }
-std::optional<problem_kind> kind_of(const multi_index_certificate& proof) {
-  return proof.form == index_form::planar ? problem_kind::planar : problem_kind::axial;
+std::optional<problem_kind> kind_claimed(const qap_certificate& /*proof*/) {
+  return problem_kind::qap;
 }
-std::optional<problem_kind> kind_of(const algebraic_certificate& /*proof*/) {
+std::optional<problem_kind> kind_claimed(const lap_certificate& /*proof*/) {
   return problem_kind::lap;
 }
-std::optional<problem_kind> kind_of(const algebraic_cube_certificate& proof) {
-  return kind_of(proof.sums);
+std::optional<problem_kind> kind_claimed(const multi_index_certificate& proof) {
+  return proof.form == index_form::planar ? problem_kind::planar : problem_kind::axial;
 }
-std::optional<problem_kind> kind_of(const std::string& /*solution*/) { return std::nullopt; }
-std::optional<problem_kind> kind_of(const json& result) {
+std::optional<problem_kind> kind_claimed(const algebraic_certificate& /*proof*/) {
+  return problem_kind::lap;
+}
+std::optional<problem_kind> kind_claimed(const algebraic_cube_certificate& proof) {
+  return kind_claimed(proof.sums);
+}
+std::optional<problem_kind> kind_claimed(const std::string& /*solution*/) { return std::nullopt; }
+std::optional<problem_kind> kind_claimed(const json& result) {
   if (result.contains("results")) return problem_kind::lap;
   if (!result.contains("problem"))
     return result.contains("objective_kind") ? std::optional(problem_kind::lap) : std::nullopt;
@@ -115,7 +119,8 @@ bool take_problem_of(const claim& found, arguments& given) {
   given.rules = stated;
   given.objective = objective;
   if (!given.problem)
-    given.problem = std::visit([](const auto& content) { return kind_of(content); }, found.content);
+    given.problem =
+        std::visit([](const auto& content) { return kind_claimed(content); }, found.content);
   return true;
 }
 

@@ -11,7 +11,7 @@ namespace {
 using detail::message;
 
 /// The reference takes up to rows² · columns steps. Past this, `--check` only verifies.
-constexpr double reference_budget = 1e10;
+constexpr double reference_steps = 1e10;
 
 template <class T>
 auto solve_all(const context& on, const dense_costs<T>& costs, bool is_batch,
@@ -69,7 +69,7 @@ class lap_job {
   [[nodiscard]] check_outcome check() const {
     const bool compare =
         on_.backend() != backend::reference &&
-        std::pow(costs_.rows, 1.5) * std::pow(costs_.columns, 1.5) <= reference_budget;
+        std::pow(costs_.rows, 1.5) * std::pow(costs_.columns, 1.5) <= reference_steps;
     const auto theirs =
         compare ? solve_all(context::reference(), costs_, file_.is_batch, {options_.rules})
                 : results_;

@@ -13,14 +13,14 @@ namespace {
 using detail::message;
 
 /// The reference gets this many cells times rounds: some seconds' work.
-constexpr double reference_budget = 2e8;
+constexpr double reference_cell_rounds = 2e8;
 
 check_outcome check(const context& on, const multi_index_problem& problem,
                     multi_index_options options, const multi_index_result& result) {
   check_outcome own = check_root(verify(problem, result.certificate), result);
   double cells = 1;
   for (const std::int64_t extent : problem.extents()) cells *= static_cast<double>(extent);
-  if (!own.passed || on.backend() == backend::reference || cells * 1000 > reference_budget)
+  if (!own.passed || on.backend() == backend::reference || cells * 1000 > reference_cell_rounds)
     return own;
 
   options.control = {};

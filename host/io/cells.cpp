@@ -6,11 +6,11 @@
 #include "admit/error.hpp"
 #include "core/message.hpp"
 #include "io/decimal_marks.hpp"
+#include "io/text.hpp"
 
 namespace admit::detail {
 namespace {
 
-constexpr auto none = std::string_view::npos;
 constexpr std::string_view hard_space = "\u00A0";
 
 bool is_comment(std::string_view line) {
@@ -21,7 +21,7 @@ bool is_comment(std::string_view line) {
 /// Whether blanks separate the line's numbers, and its commas stand within them.
 bool has_inner_commas(std::string_view line, decimal_mark given) {
   int numbers = 0;
-  for (std::size_t at = 0; (at = line.find_first_not_of(" \t", at)) != none; ++numbers) {
+  for (std::size_t at = 0; (at = line.find_first_not_of(" \t", at)) != npos; ++numbers) {
     const std::string_view field = line.substr(at, line.find_first_of(" \t", at) - at);
     if (field.starts_with(',') || field.ends_with(',') || !decimal_marks::fits_either(field))
       return false;
@@ -40,10 +40,10 @@ char separator_of(std::string_view line, decimal_mark given) {
   }
   bare.erase(bare.find_last_not_of(" \t") + 1);
   for (const char candidate : {';', '|'}) {
-    if (bare.find(candidate) != none) return candidate;
+    if (bare.find(candidate) != npos) return candidate;
   }
-  if (bare.find('\t') != none && bare.find(",\t") == none) return '\t';
-  return bare.find(',') != none && !has_inner_commas(line, given) ? ',' : ' ';
+  if (bare.find('\t') != npos && bare.find(",\t") == npos) return '\t';
+  return bare.find(',') != npos && !has_inner_commas(line, given) ? ',' : ' ';
 }
 
 }  // namespace
@@ -65,10 +65,10 @@ void cell_reader::find_separator(decimal_mark given) {
   for (std::size_t at = 0, lines = 0; at < text_.size() && lines < 16;) {
     const std::string_view line = text_.substr(at, text_.find('\n', at) - at);
     at += line.size() + 1;
-    if (is_comment(line) || line.find_first_not_of(" \t") == none) continue;
+    if (is_comment(line) || line.find_first_not_of(" \t") == npos) continue;
     ++lines;
     const char found = separator_of(line, given);
-    if (found == ' ' && line.find_first_of("0123456789") == none) continue;
+    if (found == ' ' && line.find_first_of("0123456789") == npos) continue;
     if (++votes[found] >= votes[separator_]) separator_ = found;
   }
 }
@@ -86,7 +86,7 @@ void cell_reader::skip_blanks() {
 void cell_reader::read_quoted(std::string& cell) {
   while (text_.substr(at_).starts_with('"')) {
     const std::size_t close = text_.find('"', at_ + 1);
-    if (close == none) fail(cells_.size() - 1, "its quote is never closed");
+    if (close == npos) fail(cells_.size() - 1, "its quote is never closed");
     cell += text_.substr(at_ + 1, close - at_ - 1);
     at_ = close + 1;
     if (text_.substr(at_).starts_with('"')) cell += '"';

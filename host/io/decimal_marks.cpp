@@ -10,8 +10,6 @@
 namespace admit::detail {
 namespace {
 
-constexpr auto none = std::string_view::npos;
-
 char other_than(char mark) { return mark == ',' ? '.' : ','; }
 
 /// Nearly all fields are so, and need no second look.
@@ -47,12 +45,12 @@ std::optional<parsed_number> read_with(char decimal, std::string_view field) {
   const std::string_view sign = group_sign(field.substr(at), decimal);
   while (!sign.empty() && field.substr(at).starts_with(sign)) {
     at += sign.size();
-    if (leading > 3 || field[first] == '0' || plain.find_first_of(".,") != none ||
+    if (leading > 3 || field[first] == '0' || plain.find_first_of(".,") != npos ||
         take_digits() != 3)
       return std::nullopt;
   }
   plain += field.substr(at);
-  if (plain.find(other_than(decimal)) != none) return std::nullopt;
+  if (plain.find(other_than(decimal)) != npos) return std::nullopt;
   std::ranges::replace(plain, decimal, '.');
   const parsed_number found = parse_number(plain);
   return found.is_numeric() ? std::optional(found) : std::nullopt;
@@ -60,7 +58,7 @@ std::optional<parsed_number> read_with(char decimal, std::string_view field) {
 
 /// Four groups of digits between points are likelier a network address than a cost.
 bool resembles_address(std::string_view field) {
-  return std::ranges::count(field, '.') == 3 && field.find(',') == none;
+  return std::ranges::count(field, '.') == 3 && field.find(',') == npos;
 }
 
 }  // namespace
@@ -70,12 +68,12 @@ bool decimal_marks::fits_either(std::string_view field) {
 }
 
 void decimal_marks::note(std::string_view field) {
-  if (is_plain(field) && (has_decimal('.') || field.find('.') == none)) return;
+  if (is_plain(field) && (has_decimal('.') || field.find('.') == npos)) return;
   const bool with_point = read_with('.', field).has_value();
   if (with_point == read_with(',', field).has_value() || resembles_address(field)) return;
   const char decimal = with_point ? '.' : ',';
-  use_of(decimal).decimal |= field.find(decimal) != none;
-  use_of(other_than(decimal)).grouping |= field.find(other_than(decimal)) != none;
+  use_of(decimal).decimal |= field.find(decimal) != npos;
+  use_of(other_than(decimal)).grouping |= field.find(other_than(decimal)) != npos;
 }
 
 char decimal_marks::settle(char mark) const {
@@ -98,7 +96,7 @@ parsed_number decimal_marks::read(std::string_view field) const {
   const auto with_point = read_with('.', field);
   const auto with_comma = read_with(',', field);
   const std::size_t mark = field.find_first_of(".,");
-  if (!with_point || !with_comma || mark == none)
+  if (!with_point || !with_comma || mark == npos)
     return with_point.value_or(with_comma.value_or(parsed_number{}));
   const char decimal = settle(field[mark]);
   if (decimal == '\0') return {.cause = parsed_number::flaw::doubtful};

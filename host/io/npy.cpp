@@ -21,7 +21,7 @@
 namespace admit::detail {
 namespace {
 
-constexpr std::string_view magic = "\x93NUMPY";
+constexpr std::string_view npy_magic = "\x93NUMPY";
 constexpr u32 longest_header = 4096;
 constexpr i64 most_elements = i64{1} << 56;
 constexpr i64 elements_per_read = 1 << 16;
@@ -51,7 +51,9 @@ std::vector<T> from_fortran_order(const std::vector<T>& values, const std::vecto
 
 }  // namespace
 
-bool starts_as_npy(std::istream& in) { return in.peek() == static_cast<unsigned char>(magic[0]); }
+bool starts_as_npy(std::istream& in) {
+  return in.peek() == static_cast<unsigned char>(npy_magic[0]);
+}
 
 npy_reader::npy_reader(std::istream& in, std::string name) : in_(in), name_(std::move(name)) {
   const auto take = [&](std::size_t count) {
@@ -59,7 +61,7 @@ npy_reader::npy_reader(std::istream& in, std::string name) : in_(in), name_(std:
     if (!in_.read(bytes.data(), std::ssize(bytes))) fail("the file ends within its .npy header");
     return bytes;
   };
-  if (take(magic.size()) != magic) fail("this is neither text nor a .npy array");
+  if (take(npy_magic.size()) != npy_magic) fail("this is neither text nor a .npy array");
   const int version = static_cast<unsigned char>(take(2)[0]);
   if (version < 1 || version > 3) fail(message(".npy version ", version, " is not known"));
   const std::string field = take(version == 1 ? 2 : 4);
@@ -187,10 +189,10 @@ void write_npy(std::ostream& out, const std::vector<i64>& shape,
   extents.insert(extents.size() - 1, ",");
   std::string header = message("{'descr': '<", std::is_integral_v<T> ? 'i' : 'f',
                                "8', 'fortran_order': False, 'shape': ", extents, ", }");
-  const i64 before = std::ssize(magic) + 4;
+  const i64 before = std::ssize(npy_magic) + 4;
   header.resize(round_up(before + std::ssize(header) + 1, 64) - before, ' ');
   header.back() = '\n';
-  out << magic << '\1' << '\0' << static_cast<char>(header.size() % 256)
+  out << npy_magic << '\1' << '\0' << static_cast<char>(header.size() % 256)
       << static_cast<char>(header.size() / 256) << header;
   for (const auto part : parts) {
     out.write(reinterpret_cast<const char*>(part.data()), static_cast<i64>(part.size_bytes()));

@@ -22,7 +22,6 @@ constexpr auto separates = [](char c) {
   static const std::array marks = table();
   return marks[static_cast<unsigned char>(c)];
 };
-constexpr auto none = std::string::npos;
 
 /// `read_text` leaves none of these, so one can stand for an empty cell.
 constexpr char empty_cell = '\0';
@@ -35,7 +34,7 @@ bool starts_comment(std::string_view rest, std::string_view before) {
 
 /// Where commas separate quoted fields, those outside the quotes become semicolons.
 void part_quoted_fields(std::string& text) {
-  if (text.find("\",") == none && text.find(",\"") == none) return;
+  if (text.find("\",") == npos && text.find(",\"") == npos) return;
   bool quoted = false;
   for (char& c : text) {
     quoted = c != '\n' && quoted != (c == '"');
@@ -107,17 +106,17 @@ void number_scanner::blank_titles() {
 /// mark.
 void number_scanner::mark_empty_cells() {
   std::vector<std::size_t> gaps;
-  std::size_t last = none;
+  std::size_t last = npos;
   bool filled = false;
-  for (std::size_t at = text_.find_first_of(",;|") == none ? none : 0; at < text_.size(); ++at) {
+  for (std::size_t at = text_.find_first_of(",;|") == npos ? npos : 0; at < text_.size(); ++at) {
     const char c = text_[at];
     if (c == ',' || c == ';' || c == '|') {
-      if (filled && last != none && text_[last] == c) gaps.push_back(last);
+      if (filled && last != npos && text_[last] == c) gaps.push_back(last);
       last = at;
     } else if (c != ' ' && c != '\t' && c != '"') {
       for (const std::size_t gap : gaps) text_[gap] = separates(c) ? text_[gap] : empty_cell;
       gaps.clear();
-      last = none;
+      last = npos;
       filled = !separates(c);
     }
   }
@@ -127,21 +126,21 @@ void number_scanner::mark_empty_cells() {
 /// has one. Unless the caller says so they never group thousands, since 100,200.5 is as likely two
 /// numbers.
 void number_scanner::resolve_commas(decimal_mark given) {
-  if (text_.find(',') == none) return;
+  if (text_.find(',') == npos) return;
   bool other_separator = false;
   bool within = true;
   std::string_view example;
   for (auto field = field_from(0); within && !field.empty();) {
     const std::size_t end = offset(field) + field.size();
     const std::string_view following = field_from(end);
-    const bool has_comma = field.find(',') != none;
+    const bool has_comma = field.find(',') != npos;
     if (has_comma && example.empty()) example = field;
     within =
         !has_comma || (field[0] != ',' && field.back() != ',' && decimal_marks::fits_either(field));
     marks_.note(field);
-    if (has_comma || following.find(',') != none) {
+    if (has_comma || following.find(',') != npos) {
       const auto between = std::string_view(text_).substr(end, offset(following) - end);
-      other_separator = other_separator || (!following.empty() && between.find('\n') == none);
+      other_separator = other_separator || (!following.empty() && between.find('\n') == npos);
     }
     field = following;
   }

@@ -9,6 +9,7 @@
 
 namespace admit::detail {
 
+inline constexpr auto npos = std::string_view::npos;
 inline constexpr i64 max_text_bytes = i64{1} << 30;
 
 /// The rest of a stream as UTF-8, without a byte order mark and with "\n" for every line ending.

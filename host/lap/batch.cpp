@@ -165,5 +165,6 @@ void solve_batch_async(const context& on, view<const T, 3> costs,
                                      const lap_outputs<wide_t<T>>&, const lap_options&,          \
                                      view<const i32, 2>)
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
 }  // namespace admit

@@ -250,6 +250,7 @@ std::unique_ptr<cost_source<Wide>> squared(cost_source<Wide>& source) {
   template std::unique_ptr<cost_source<wide_t<T>>> dense_source(const executor&, \
                                                                 const cost_matrix<T>&)
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
 #define ADMIT_INSTANTIATE_WIDE(Wide)                                                            \
   template struct sparse_rows<Wide>;                                                            \
@@ -258,5 +259,6 @@ ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
   template std::unique_ptr<cost_source<Wide>> squared(cost_source<Wide>&)
 ADMIT_INSTANTIATE_WIDE(i64);
 ADMIT_INSTANTIATE_WIDE(double);
+#undef ADMIT_INSTANTIATE_WIDE
 
 }  // namespace admit::detail

@@ -127,6 +127,7 @@ void solve_lap(const executor& on, engine choice, const cost_batch<T>& costs,
   template void solve_lap(const executor&, engine, const cost_batch<T>&, \
                           const batch_answer<wide_t<T>>&, const step_observer&)
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
 void reduce_lap(const executor& on, const cost_batch<i64>& costs, const batch_answer<i64>& out) {
   const covering_storage<i64> storage(on, {costs.short_side(), costs.long_side()}, costs.count());

@@ -80,5 +80,6 @@ cost_rules<Wide> rules_for(const lap_options& options, i64 rows, i64 columns, bo
   template cost_rules<Wide> rules_for(const lap_options&, i64, i64, bool)
 ADMIT_INSTANTIATE(i64);
 ADMIT_INSTANTIATE(double);
+#undef ADMIT_INSTANTIATE
 
 }  // namespace admit::detail

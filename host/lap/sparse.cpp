@@ -93,5 +93,6 @@ lap_result<wide_t<T>> solve(const context& on, const sparse_view<T>& costs,
 #define ADMIT_INSTANTIATE(T) \
   template lap_result<wide_t<T>> solve<T>(const context&, const sparse_view<T>&, const lap_options&)
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
 }  // namespace admit

@@ -19,7 +19,8 @@ target_include_directories(admit_python_objects SYSTEM PRIVATE
   $<TARGET_PROPERTY:nanobind-static,INTERFACE_INCLUDE_DIRECTORIES>)
 target_compile_definitions(admit_python_objects PRIVATE
   $<TARGET_PROPERTY:nanobind-static,INTERFACE_COMPILE_DEFINITIONS>)
-target_compile_options(admit_python_objects PRIVATE -O1)
+target_compile_options(admit_python_objects PRIVATE ${ADMIT_LIGHT_OPTIMISATION})
+admit_compile_by_folder(admit_python_objects)
 
 if(SKBUILD)
   install(TARGETS admit_python LIBRARY DESTINATION admit COMPONENT python)

@@ -12,7 +12,7 @@ lap_options options_of(const nb::dict& given) {
 }
 
 template <class Wide>
-nb::tuple to_python(const std::vector<lap_result<Wide>>& results) {
+nb::tuple as_arrays(const std::vector<lap_result<Wide>>& results) {
   std::vector<std::uint8_t> statuses;
   std::vector<Wide> objectives;
   std::vector<std::int64_t> assignments;
@@ -36,9 +36,9 @@ nb::tuple solve_dense(const context& on, const held_array& costs, const nb::dict
   const lap_options options = options_of(given);
   return with_type(costs, [&]<class T>(T) {
     if (costs.ndim() == 3)
-      return to_python(
+      return as_arrays(
           without_gil([&, all = view_of<T, 3>(costs)] { return solve_batch(on, all, options); }));
-    return to_python(without_gil(
+    return as_arrays(without_gil(
         [&, one = view_of<T, 2>(costs)] { return std::vector{solve(on, one, options)}; }));
   });
 }
@@ -74,7 +74,7 @@ nb::tuple solve_sparse(const context& on, std::int64_t columns, const any_array&
                        const any_array& indices, const any_array& costs, const nb::dict& given) {
   const lap_options options = options_of(given);
   return with_type<true>(costs, [&]<class T>(T) {
-    return to_python(without_gil([&, matrix = sparse_of<T>(columns, starts, indices, costs)] {
+    return as_arrays(without_gil([&, matrix = sparse_of<T>(columns, starts, indices, costs)] {
       return std::vector{solve(on, matrix, options)};
     }));
   });
@@ -98,11 +98,10 @@ nb::tuple verify_linear(std::int64_t columns, const std::optional<any_array>& st
   return with_type<true>(costs, [&]<class T>(T) {
     const lap_result<T> result = result_of<T>(claimed);
     if (starts)
-      return python::to_python(
-          without_gil([&, matrix = sparse_of<T>(columns, *starts, *indices, costs)] {
-            return verify(matrix, result, rules);
-          }));
-    return python::to_python(
+      return to_python(without_gil([&, matrix = sparse_of<T>(columns, *starts, *indices, costs)] {
+        return verify(matrix, result, rules);
+      }));
+    return to_python(
         without_gil([&, matrix = view_of<T, 2>(costs)] { return verify(matrix, result, rules); }));
   });
 }
@@ -132,7 +131,7 @@ nb::tuple verify_algebraic(int kind, const any_array& costs, algebraic_result re
   const auto objective = static_cast<objective_kind>(kind);
   result.assignment = std::move(assignment);
   return with_type<true>(costs, [&]<class T>(T) {
-    return python::to_python(without_gil([&, all = in_four_axes<T>(objective, costs, false)] {
+    return to_python(without_gil([&, all = in_four_axes<T>(objective, costs, false)] {
       return detail::verify_algebraic(objective, all, result, rules);
     }));
   });
@@ -154,7 +153,7 @@ void bind_linear(nb::module_& module) {
   nb::class_<algebraic_result> proof(module, "AlgebraicProof");
   proof.def_prop_ro("status", [](const algebraic_result& own) { return to_string(own.status); })
       .def_prop_ro("objective",
-                   [](const algebraic_result& own) { return python::to_python(own.objective); })
+                   [](const algebraic_result& own) { return to_python(own.objective); })
       .def_ro("assignment", &algebraic_result::assignment);
   make_picklable(
       proof,

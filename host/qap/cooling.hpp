@@ -7,6 +7,12 @@
 
 namespace admit::detail {
 
+/// Nesterov's momentum for an ascent of this many rounds so far.
+inline float momentum_after(i64 rounds) {
+  const auto age = static_cast<float>(rounds);
+  return smaller(0.98F, age / (age + 3));
+}
+
 /// Two rules, of which the colder wins. One cools in steps, as fast as the duals keep up. The other
 /// is a geometric curve that reaches a useful temperature by the last round there is room for.
 class cooling {

@@ -1,21 +1,19 @@
 #include "qap/level_two.hpp"
 
 #include <algorithm>
+#include "qap/cooling.hpp"
 
 namespace admit::detail {
 namespace {
 
 /// 1.0F is this many times the gap over n², which makes it about as large as at level 1.
 constexpr double gaps_per_unit = 4;
-constexpr float greatest_momentum = 0.98F;
-
-// Within a search. They mean what they do for level-1 nodes.
-constexpr double first_temperature = 0.06;
-constexpr double cooling_per_stage = 0.8;
-constexpr int rounds_per_stage = 8;
-constexpr int most_stages = 30;
-constexpr double patience = 5;
-constexpr double entropy_share = 1.7;
+constexpr stage_plan level_two_plan{.first_temperature = 0.06,
+                                    .cooling = 0.8,
+                                    .rounds = 8,
+                                    .most_stages = 30,
+                                    .patience = 5,
+                                    .entropy_share = 1.7};
 
 }  // namespace
 
@@ -65,8 +63,7 @@ void level_two_rounds::run(float temperature) {
   const i64 square = i64{s.n} * s.n;
   // A pair stands for n - 2 entries, and its own entries are halves.
   const float own = 2 * temperature / static_cast<float>(s.n - 2);
-  const auto age = static_cast<float>(age_++);
-  const float momentum = std::min(greatest_momentum, age / (age + 3));
+  const float momentum = momentum_after(age_++);
   if (on_.kind() == backend::cpu) {
     reduce_triples_in_simd(on_, s, own);
   } else {
@@ -146,20 +143,21 @@ i64 try_level_two(const executor& on, const executor& host, const residual& node
                   search_watch& watch) {
   const auto gap = [&] { return node.units(watch.cutoff()) - node.constant; };
   level_two_rounds rounds(on, host, node, gap());
-  double temperature = first_temperature;
+  double temperature = level_two_plan.first_temperature;
   double before = 0;
   i64 best = node.constant;
-  for (int stage = 0; stage < most_stages && best <= node.constant + gap();
-       ++stage, temperature *= cooling_per_stage) {
-    for (int round = 0; round < rounds_per_stage; ++round) {
+  for (int stage = 0; stage < level_two_plan.most_stages && best <= node.constant + gap();
+       ++stage, temperature *= level_two_plan.cooling) {
+    for (int round = 0; round < level_two_plan.rounds; ++round) {
       if (watch.must_stop()) return node.fixed_point(best);
       rounds.run(static_cast<float>(temperature));
     }
 
     const double value =
-        (rounds.value() + entropy_share * softness(node.n, temperature)) * rounds.unit;
-    const bool hopeless =
-        stage > 2 && !(value + patience * (value - before) > static_cast<double>(gap()));
+        (rounds.value() + level_two_plan.entropy_share * softness(node.n, temperature)) *
+        rounds.unit;
+    const bool hopeless = stage > 2 && !(value + level_two_plan.patience * (value - before) >
+                                         static_cast<double>(gap()));
     before = value;
     if (hopeless) break;
     if (value < static_cast<double>(gap())) continue;

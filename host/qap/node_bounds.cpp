@@ -6,19 +6,15 @@
 namespace admit::detail {
 namespace {
 
-// The constants were fitted on QAPLIB's had, nug, scr and tai families, where the optimum is flat.
-
-/// In units of the gap over n².
-constexpr double first_temperature = 0.4;
-constexpr double cooling_per_stage = 0.85;
-constexpr int rounds_per_stage = 3;
+/// Fitted on QAPLIB's had, nug, scr and tai families, where the optimum is flat. The unit is the
+/// gap over n².
+constexpr stage_plan node_plan{.first_temperature = 0.4,
+                               .cooling = 0.85,
+                               .rounds = 3,
+                               .most_stages = 28,
+                               .patience = 8,
+                               .entropy_share = 0.8};
 constexpr int glance_stages = 2;
-constexpr int most_stages = 28;
-/// An ascent ends when so many more stages like the last would not prune.
-constexpr double patience = 8;
-/// The share of the greatest possible entropy that the certified bound usually has over the soft
-/// one.
-constexpr double entropy_share = 0.8;
 
 }  // namespace
 
@@ -55,11 +51,11 @@ void node_bounds::ascend(std::span<course> courses, node_effort effort, search_w
   rounds_.begin(n, count);
   for (int member = 0; member < count; ++member)
     rounds_.load(member, courses[member].node->costs, courses[member].unit);
-  const int stages = effort == node_effort::glance ? glance_stages : most_stages;
-  double temperature = first_temperature;
+  const int stages = effort == node_effort::glance ? glance_stages : node_plan.most_stages;
+  double temperature = node_plan.first_temperature;
   for (int stage = 0, age = 0; std::ranges::any_of(courses, &course::open);
-       ++stage, temperature *= cooling_per_stage) {
-    for (int round = 0; round < rounds_per_stage; ++round, ++age) {
+       ++stage, temperature *= node_plan.cooling) {
+    for (int round = 0; round < node_plan.rounds; ++round, ++age) {
       rounds_.run(static_cast<float>(temperature),
                   std::min(0.9F, static_cast<float>(age + 3) / static_cast<float>(age + 6)));
     }
@@ -79,9 +75,10 @@ void node_bounds::review(int member, course& own, int stage, double temperature,
   bounded_node& node = *own.node;
   const double needed =
       static_cast<double>(node.costs.units(cutoff) - node.costs.constant) / own.unit;
-  const double value = rounds_.value(member) + entropy_share * softness(node.costs.n, temperature);
+  const double value =
+      rounds_.value(member) + node_plan.entropy_share * softness(node.costs.n, temperature);
   const double gain = value - std::exchange(own.value, value);
-  const bool hopeless = last || (stage > 0 && !(value + patience * gain > needed));
+  const bool hopeless = last || (stage > 0 && !(value + node_plan.patience * gain > needed));
   if (!hopeless && value < needed) return;
   rounds_.propose(member, node.costs, own.unit, node.proof);
   certify(node, false);

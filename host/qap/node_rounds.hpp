@@ -12,6 +12,19 @@ inline double softness(int n, double temperature) {
   return temperature * n * (n - 1) * std::log2(n);
 }
 
+/// How the ascent at a node of the search cools, and when it gives up.
+struct stage_plan {
+  double first_temperature;  ///< In the unit of the floats.
+  double cooling;            ///< From stage to stage.
+  int rounds;                ///< In a stage.
+  int most_stages;
+  /// An ascent ends when so many more stages like the last would not prune.
+  double patience;
+  /// The share of the greatest possible entropy that the certified bound usually has over the soft
+  /// one.
+  double entropy_share;
+};
+
 class node_rounds {
  public:
   explicit node_rounds(const executor& on) : on_(on), kernels_(kernels_for<smooth_kernels>(on)) {}

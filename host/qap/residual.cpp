@@ -11,7 +11,7 @@ namespace admit::detail {
 namespace {
 
 template <class Costs>
-void load_pairs(const Costs& costs, const qap_certificate& duals, const residual& node) {
+void load_what_is_left(const Costs& costs, const qap_certificate& duals, const residual& node) {
   const i64 n = node.n;
   const auto taken = [&](i64 i, i64 j, i64 k, i64 l) {
     return duals.block_rows[(i * n + j) * n + k] + duals.block_columns[(i * n + j) * n + l];
@@ -54,7 +54,7 @@ residual residual::of(const executor& host, const fixed_costs& costs, const qap_
     if (left < 0) throw error("internal fault: the root's duals are not feasible");
     root.leaders[block] = static_cast<i32>(std::min<i64>(left >> root.shift, cap));
   }
-  std::visit([&](const auto& entries) { load_pairs(entries, duals, root); }, costs.host());
+  std::visit([&](const auto& entries) { load_what_is_left(entries, duals, root); }, costs.host());
   return root;
 }
 

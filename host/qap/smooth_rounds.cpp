@@ -4,11 +4,10 @@
 #include <cmath>
 
 #include "kernels/lines.hpp"
+#include "qap/cooling.hpp"
 
 namespace admit::detail {
 namespace {
-
-constexpr float greatest_momentum = 0.98F;
 
 /// A host thread takes this many entries between two chances to abandon the round.
 constexpr i64 entries_per_slice = i64{1} << 28;
@@ -69,8 +68,7 @@ bool smooth_rounds::run(float temperature, const std::function<bool()>& abandon)
   // A leader stands for n - 1 entries, so it is that much warmer.
   kernels_.reduce_leaders(on_, state_, temperature * static_cast<float>(n - 1),
                           values_.data() + rounds_ % history);
-  const auto age = static_cast<float>(rounds_++);
-  kernels_.advance(on_, state_, std::min(greatest_momentum, age / (age + 3)));
+  kernels_.advance(on_, state_, momentum_after(rounds_++));
   return true;
 }
 

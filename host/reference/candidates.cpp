@@ -48,5 +48,6 @@ candidate_kernels<Matrix> candidate_kernels<Matrix>::reference() {
 #define ADMIT_INSTANTIATE(Matrix) \
   template candidate_kernels<Matrix> candidate_kernels<Matrix>::reference()
 ADMIT_FOR_EACH_MATRIX(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
 }  // namespace admit::detail

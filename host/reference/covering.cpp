@@ -112,5 +112,6 @@ covering_kernels<T> covering_kernels<T>::reference() {
 }
 #define ADMIT_INSTANTIATE(T) template covering_kernels<T> covering_kernels<T>::reference()
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
 }  // namespace admit::detail

@@ -112,5 +112,6 @@ fused_kernels<T> fused_kernels<T>::reference() {
 }
 #define ADMIT_INSTANTIATE(T) template fused_kernels<T> fused_kernels<T>::reference()
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
 }  // namespace admit::detail

@@ -235,5 +235,6 @@ bool proves_optimal(const context& on, view<const T, 4> d, std::span<const i32> 
   template bool proves_optimal<T>(const context&, view<const T, 4>, std::span<const i32>)
 ADMIT_INSTANTIATE(i64);
 ADMIT_INSTANTIATE(double);
+#undef ADMIT_INSTANTIATE
 
 }  // namespace admit

@@ -20,12 +20,12 @@ struct place {
 };
 
 template <class T>
-class checker {
+class stage_checker {
  public:
   using wide = wide_t<T>;
 
-  checker(objective_kind objective, const view<const T, 4>& costs, const algebraic_result& result,
-          const lap_rules& rules)
+  stage_checker(objective_kind objective, const view<const T, 4>& costs,
+                const algebraic_result& result, const lap_rules& rules)
       : objective_(objective),
         costs_(costs),
         result_(result),
@@ -260,11 +260,12 @@ algebraic_verification verify_algebraic(objective_kind objective, view<const T, 
     throw input_error("the checker needs the costs in host memory");
   if (rules.unmatched_cost || rules.allow_partial)
     return {.reason = "this objective has no unmatched costs or partial assignments"};
-  return checker<T>(objective, costs, result, rules).run();
+  return stage_checker<T>(objective, costs, result, rules).run();
 }
 #define ADMIT_INSTANTIATE(T)                                                            \
   template algebraic_verification verify_algebraic<T>(objective_kind, view<const T, 4>, \
                                                       const algebraic_result&, const lap_rules&)
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
 }  // namespace admit::detail

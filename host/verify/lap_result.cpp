@@ -260,5 +260,6 @@ verification verify(const sparse_view<T>& costs, const lap_result<wide_t<T>>& re
   template verification verify<T>(const sparse_view<T>&, const lap_result<wide_t<T>>&, \
                                   const lap_rules&)
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
 }  // namespace admit

@@ -12,7 +12,7 @@ namespace {
 using namespace detail;
 
 /// A file gives a real value to a limited number of digits.
-constexpr double real_tolerance = 1e-9;
+constexpr double stated_tolerance = 1e-9;
 
 solution_check under(const qap_problem& problem, const qap_solution& solution, int base,
                      bool inverse) {
@@ -43,7 +43,8 @@ solution_check verify(const qap_problem& problem, const qap_solution& solution) 
   solution_check check = std::min(
       under(problem, solution, base, false), under(problem, solution, base, true),
       [&](const auto& a, const auto& b) { return distance(a, stated) < distance(b, stated); });
-  const double allowed = problem.is_integer() ? -1 : real_tolerance * std::abs(stated.as_double());
+  const double allowed =
+      problem.is_integer() ? -1 : stated_tolerance * std::abs(stated.as_double());
   check.valid = check.objective && distance(check, stated) <= allowed;
   if (!check.objective) {
     check.reason = "its permutation uses a forbidden entry";

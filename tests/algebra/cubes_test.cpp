@@ -53,7 +53,7 @@ void expect_as_brute_force(const context& on, dice& roll, const std::vector<T>& 
 }
 
 TEST_P(algebraic_cubes, agree_with_brute_force) {
-  for (int seed = 0; seed < effort(80, 2); ++seed) {
+  for (int seed = 0; seed < seeds(80, 2); ++seed) {
     SCOPED_TRACE(seed);
     dice roll(seed);
     expect_as_brute_force<i64>(on(), roll, {-1, 0, 1});

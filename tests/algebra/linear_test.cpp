@@ -46,7 +46,7 @@ void expect_as_brute_force(const context& on, dice& roll, const std::vector<T>& 
 }
 
 TEST_P(algebraic, agrees_with_brute_force) {
-  for (int seed = 0; seed < effort(600, 12); ++seed) {
+  for (int seed = 0; seed < seeds(600, 12); ++seed) {
     SCOPED_TRACE(seed);
     dice roll(seed);
     expect_as_brute_force<i64>(on(), roll, {-2, -1, 0, 1}, 5);

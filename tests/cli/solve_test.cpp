@@ -80,8 +80,8 @@ TEST_F(solve_command, takes_each_rule) {
 }
 
 TEST_F(solve_command, a_batch_has_a_status_for_each_problem) {
-  constexpr float inf = infinity<float>;
-  folder.write("a.npy", npy_file("<f4", "(3, 1, 2)", bytes_of<float>({2, 1, NAN, 1, inf, inf})));
+  folder.write("a.npy",
+               npy_file("<f4", "(3, 1, 2)", bytes_of<float>({2, 1, NAN, 1, INFINITY, INFINITY})));
   const json results = solved("a.npy")["results"];
   EXPECT_EQ(results[0]["assignment"], json({1}));
   EXPECT_EQ(results[1]["status"], "invalid");

@@ -8,7 +8,6 @@ namespace {
 
 using testing::ElementsAre;
 using rows = std::vector<std::vector<double>>;
-constexpr double inf = infinity<double>;
 
 lap_file parsed(const std::string& bytes, const read_options& options = {},
                 const std::string& name = "file") {

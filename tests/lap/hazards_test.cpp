@@ -10,7 +10,6 @@ namespace admit::test {
 namespace {
 
 using testing::ElementsAre;
-constexpr double inf = infinity<double>;
 
 class lap_hazards : public on_each_backend {
  protected:

@@ -12,7 +12,7 @@ class lap : public on_each_backend {
  protected:
   template <class T>
   void expect_optimum(const lap_case<T>& given, const std::optional<double>& optimum,
-                      bool covering = true) {
+                      bool by_covers = true) {
     const auto expect = [&](const auto& costs, engine choice) {
       const auto result = solve(on(), costs, {given.rules, choice});
       EXPECT_EQ(result.status, optimum ? status::optimal : status::infeasible);
@@ -20,7 +20,7 @@ class lap : public on_each_backend {
       expect_proved(costs, result, given.rules);
     };
     expect(given.matrix(), engine::automatic);
-    if (covering) expect(given.matrix(), engine::covering);
+    if (by_covers) expect(given.matrix(), engine::covering);
     expect(given.sparse().matrix(), engine::automatic);
   }
 };
@@ -33,7 +33,7 @@ TEST_P(lap, agrees_with_brute_force) {
     const auto given = random_lap<T>(roll, seed % 8, seed / 8 % 8);
     expect_optimum(given, given.optimum());
   };
-  for (int seed = 0; seed < effort(1280, 128) && !HasFailure(); ++seed) {
+  for (int seed = 0; seed < seeds(1280, 128) && !HasFailure(); ++seed) {
     check(i32{}, seed);
     check(i64{}, seed + 6400);
     check(float{}, seed + 12800);
@@ -55,7 +55,7 @@ TEST_P(lap, larger_problems_agree_with_the_reference) {
         theirs.status == status::optimal ? std::optional<double>(theirs.objective) : std::nullopt,
         most < 200 && !on_device());
   };
-  for (int seed = 0; seed < effort(24, 5); ++seed) {
+  for (int seed = 0; seed < seeds(24, 5); ++seed) {
     check(i32{}, seed);
     check(double{}, seed + 100);
   }
@@ -63,7 +63,7 @@ TEST_P(lap, larger_problems_agree_with_the_reference) {
 
 /// These defeat the first candidates, so they go through the auction.
 TEST_P(lap, structured_costs_are_proved) {
-  for (int seed = 0; seed < effort(18, 3); ++seed) {
+  for (int seed = 0; seed < seeds(18, 3); ++seed) {
     SCOPED_TRACE(seed);
     dice roll(seed);
     const i64 rows = effort(370, 260);

@@ -55,7 +55,7 @@ void expect_as_brute_force(const context& on, dice& roll, T least, T greatest) {
 }
 
 TEST_P(cubes, agree_with_brute_force) {
-  for (int seed = 0; seed < effort(120, 4); ++seed) {
+  for (int seed = 0; seed < seeds(120, 4); ++seed) {
     SCOPED_TRACE(seed);
     dice roll(seed);
     expect_as_brute_force<i64>(on(), roll, 0, 3);
@@ -79,7 +79,7 @@ TEST_P(cubes, complete_a_latin_square_or_show_that_none_does) {
 }
 
 TEST(cube_search, chooses_fixed_cells_in_either_sense_and_with_unequal_extents) {
-  for (int seed = 0; seed < 60; ++seed) {
+  for (int seed = 0; seed < seeds(60); ++seed) {
     dice roll(seed);
     const cube_shape shape = small_shape(roll);
     const sense goal = seed % 2 == 0 ? sense::minimize : sense::maximize;

@@ -7,7 +7,7 @@ namespace {
 using theorem = on_each_backend;
 ADMIT_TEST_ON_ALL(theorem);
 
-partition_step<i64> random_step(const cube_shape& shape, dice& roll) {
+partition_step<i64> random_partition_step(const cube_shape& shape, dice& roll) {
   const i64 n = shape.extents[0];
   partition_step<i64> step{.amount = roll.between(-9, 9)};
   for (std::size_t part = 0; part < shape.extents.size(); ++part) {
@@ -29,7 +29,7 @@ TEST_P(theorem, moves_every_solution_by_the_index) {
       const tensor_view<i64> view{costs.data(), shape.extents, local_view(costs, 1, 1).space};
       i64 index = 0;
       for (int steps = 0; steps <= turn % 3; ++steps)
-        index += transform(on(), shape.form, view, random_step(shape, roll));
+        index += transform(on(), shape.form, view, random_partition_step(shape, roll));
       const auto after = costs.to_host();
       shape.for_each_solution([&](const std::vector<i64>& cells) {
         i64 change = 0;

@@ -4,6 +4,7 @@ target_link_libraries(admit_ptx PRIVATE admit_internal)
 target_include_directories(admit_ptx PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}/..)
 target_include_directories(admit_ptx SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
 target_compile_options(admit_ptx PRIVATE -ffp-contract=off)
+admit_compile_by_folder(admit_ptx)
 
 # The library's unchanged objects, on the interpreter.
 admit_add_library(admit_on_ptx STATIC)

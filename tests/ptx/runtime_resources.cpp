@@ -11,7 +11,7 @@ using namespace ptx;
 
 namespace {
 
-u64 address_of(const void* pointer) { return reinterpret_cast<u64>(pointer); }
+u64 number_of(const void* pointer) { return reinterpret_cast<u64>(pointer); }
 
 void copy(void* to, const void* from, size_t size, cudaMemcpyKind kind, int device) {
   device_memory& memory = global_memory();
@@ -19,13 +19,13 @@ void copy(void* to, const void* from, size_t size, cudaMemcpyKind kind, int devi
   if (kind != cudaMemcpyDefault && static_cast<int>(kind) != direction)
     throw fault("a copy in the wrong direction");
   if (direction == cudaMemcpyHostToDevice) {
-    std::memcpy(memory.write(address_of(to), size, device), from, size);
+    std::memcpy(memory.write(number_of(to), size, device), from, size);
     running_counts().bytes_to_device += static_cast<i64>(size);
   } else if (direction == cudaMemcpyDeviceToHost) {
-    std::memcpy(to, memory.read(address_of(from), size, sizeof(u64), device), size);
+    std::memcpy(to, memory.read(number_of(from), size, sizeof(u64), device), size);
     running_counts().bytes_to_host += static_cast<i64>(size);
   } else if (direction == cudaMemcpyDeviceToDevice) {
-    memory.copy(address_of(to), address_of(from), size, device);
+    memory.copy(number_of(to), number_of(from), size, device);
   } else {
     std::memmove(to, from, size);
   }
@@ -118,15 +118,15 @@ cudaError_t cudaMallocAsync(void** devPtr, size_t size, cudaStream_t hStream) {
 cudaError_t cudaFreeAsync(void* devPtr, cudaStream_t hStream) {
   return runtime_call([&] {
     CUgraph_st* graph = require_stream(hStream).capture;
-    if (graph != nullptr) return graph->allocations.push_back(address_of(devPtr));
-    global_memory().release(address_of(devPtr));
+    if (graph != nullptr) return graph->allocations.push_back(number_of(devPtr));
+    global_memory().release(number_of(devPtr));
   });
 }
 
 cudaError_t cudaMemsetAsync(void* devPtr, int value, size_t count, cudaStream_t stream) {
   return runtime_call([&] {
     enqueue(stream, [=, device = current_device()] {
-      std::memset(global_memory().write(address_of(devPtr), count, device), value, count);
+      std::memset(global_memory().write(number_of(devPtr), count, device), value, count);
     });
   });
 }

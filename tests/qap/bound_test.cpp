@@ -40,7 +40,7 @@ class qap_bounds : public on_each_backend {
 ADMIT_TEST_ON_ALL(qap_bounds);
 
 TEST_P(qap_bounds, never_pass_the_optimum_or_fall_below_gilmore_lawler) {
-  for (int seed = 0; seed < effort(600, 42); ++seed) {
+  for (int seed = 0; seed < seeds(600, 42); ++seed) {
     SCOPED_TRACE(seed);
     const small_qap qap = random_qap(seed % 7, seed);
     qap_bound_options options{.engine = static_cast<engine>(seed / 7 % 3), .sense = qap.sense};
@@ -67,7 +67,7 @@ TEST_P(qap_bounds, sizes_up_to_two_are_solved) {
 TEST_P(qap_bounds, costs_at_the_limit_give_true_bounds) {
   constexpr i64 n = 5;
   constexpr i64 greatest = (i64{1} << 61) / ((n + 8) * (n + 8));
-  for (int seed = 0; seed < effort(10, 1); ++seed) {
+  for (int seed = 0; seed < seeds(10, 1); ++seed) {
     const auto d = dice(seed).values<i64>(n * n * n * n, -greatest, greatest);
     const small_qap qap{qap_problem::lawler(host_view(d.data(), n, n, n, n)),
                         sense::minimize,

@@ -62,7 +62,7 @@ small_qap symmetric_qap(int n, dice& roll) {
 
 /// Few rounds at the root leave the work to the tree.
 TEST_P(qap_search, agrees_with_brute_force_with_and_without_the_heuristic) {
-  const int count = on().backend() == backend::cpu ? 2000 : effort(150, 5);
+  const int count = seeds(on().backend() == backend::cpu ? 2000 : 150, 5);
   for (int seed = 0; seed < count; ++seed) {
     SCOPED_TRACE(seed);
     dice roll(seed);
@@ -85,7 +85,7 @@ TEST_P(qap_search, agrees_with_brute_force_with_and_without_the_heuristic) {
 }
 
 TEST_P(qap_search, honours_fixed_and_forbidden_pairs_in_any_order) {
-  for (int seed = 0; seed < effort(40, 1); ++seed) {
+  for (int seed = 0; seed < seeds(40, 1); ++seed) {
     small_qap instance = random_qap(6, seed);
     instance.problem = instance.problem.restricted({{4, 1}, {0, 5}}, {{3, 3}, {1, 0}});
     for (int ij = 0; ij < 36; ++ij) {
@@ -114,7 +114,7 @@ TEST_P(qap_search, the_heuristic_repeats_and_finds_the_optimum) {
 }
 
 TEST_P(qap_search, level_2_is_certified_and_lies_between_level_1_and_the_optimum) {
-  for (int seed = 0; seed < effort(40, 2); ++seed) {
+  for (int seed = 0; seed < seeds(40, 2); ++seed) {
     SCOPED_TRACE(seed);
     const small_qap instance = random_qap(on_device() ? 6 : 3 + seed % 5, seed);
     const auto result = lower_bound(

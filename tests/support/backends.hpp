@@ -19,6 +19,11 @@ using detail::message;
 using detail::u32;
 using detail::u64;
 
+inline constexpr double inf = infinity<double>;
+
+/// The number of cases for a property test: `count`, or fewer in a build with sanitizers.
+inline int seeds(int count) { return (count + ADMIT_SEED_DIVISOR - 1) / ADMIT_SEED_DIVISOR; }
+
 /// A test on one back end. It is skipped if there is no such device.
 class backend_test : public testing::Test {
  protected:
@@ -29,6 +34,10 @@ class backend_test : public testing::Test {
   /// The interpreter is slow, so it gets less work.
   [[nodiscard]] int effort(int on_host, int on_cuda) const {
     return on_device() ? on_cuda : on_host;
+  }
+
+  [[nodiscard]] int seeds(int on_host, int on_cuda) const {
+    return test::seeds(effort(on_host, on_cuda));
   }
 
   /// A dense view of a buffer, wherever that lies.
