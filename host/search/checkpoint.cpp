@@ -11,6 +11,7 @@ void search_state::put(word_writer& out) const {
 
 search_state search_state::take(word_parser& in) {
   search_state state{in.take<i64>(), in.take<i64>(), in.take<i64>(), in.take_list<i32>()};
+  in.require(state.nodes >= 0 && state.nodes < infinity<i64> / 2);
   state.open.resize(in.take_length());
   for (open_node& node : state.open) node = {in.take<i64>(), in.take_list<u32>()};
   return state;

@@ -103,7 +103,8 @@ class searcher {
     proved_ = std::max(plan_.root_bound, restored.proved);
     nodes_ = restored.nodes;
     bulletin own = own_bulletin();
-    own.state.target = restored.open.empty() ? -infinity<i64> : restored.target;
+    own.state.target =
+        restored.open.empty() ? -infinity<i64> : std::min(restored.target, job_.wanted());
     const std::vector<bulletin> all = exchange_.meet(own);
     adopt(all);
     if (all[0].state.target >= proved_) open_pass(all[0].state.target, std::move(restored.open));

@@ -2,10 +2,12 @@
 /// may be thrown. The first byte picks the parser, and the second the options.
 #include <unistd.h>
 
+#include <cstring>
 #include <fstream>
 #include <sstream>
 
 #include "cli/commands.hpp"
+#include "core/dice.hpp"
 #include "io/read_cells.hpp"
 #include "io/record.hpp"
 
@@ -116,8 +118,10 @@ void resume(const std::string& bytes, const job& own) {
   answer_to(read_instance(given), given);
 }
 
+bool takes_record(int parser) { return parser == 5 || parser == 6; }
+
 void parse(int which, unsigned options, std::string_view bytes) {
-  std::istringstream in(which == 5 || which == 6 ? resealed(bytes) : std::string(bytes));
+  std::istringstream in(takes_record(which) ? resealed(bytes) : std::string(bytes));
   if (which < 4) solve_file(in, which, options);
   if (which == 4 || which == 5) verify_claim(in, jobs.at(options % jobs.size()));
   if (which == 6) resume(in.str(), jobs.at(options % 3));
@@ -127,7 +131,21 @@ void parse(int which, unsigned options, std::string_view bytes) {
 }  // namespace
 }  // namespace admit::cli
 
-// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer looks for this name.
+// NOLINTBEGIN(readability-identifier-naming): these are libFuzzer's names.
+extern "C" std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size, std::size_t limit);
+
+/// Changes of bytes seldom turn a whole word of a record into an extreme number, so this does.
+extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size,
+                                               std::size_t limit, unsigned seed) {
+  admit::detail::dice roll(seed);
+  if (size < 10 || !admit::cli::takes_record(data[0] % 8) || roll.below(2) == 0)
+    return LLVMFuzzerMutate(data, size, limit);
+  const std::uint64_t power = std::uint64_t{1} << std::array{0, 31, 32, 61, 62, 63}[roll.below(6)];
+  const std::uint64_t word = (roll.below(2) == 0 ? power : -power) - roll.below(2);
+  std::memcpy(data + 2 + sizeof(word) * roll.below((size - 2) / sizeof(word)), &word, sizeof(word));
+  return size;
+}
+
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   try {
     if (size >= 2)
@@ -141,3 +159,4 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   }
   return 0;
 }
+// NOLINTEND(readability-identifier-naming)

@@ -2,7 +2,9 @@
 #include <deque>
 #include <future>
 #include <mutex>
+#include <sstream>
 
+#include "io/record.hpp"
 #include "support/backends.hpp"
 #include "support/files.hpp"
 
@@ -109,6 +111,21 @@ TEST(peers, must_hold_the_same_instance) {
 
 using checkpoints = on_each_backend;
 ADMIT_TEST_ON_ALL(checkpoints);
+
+TEST_P(checkpoints, with_an_impossible_node_count_are_refused) {
+  const scratch_folder folder;
+  const auto cube = generate_cube(index_form::axial, cube_family::uniform_wide, 22, 1);
+  std::istringstream in(contents_of(sample("axial22.v1.checkpoint")));
+  std::vector<i64> words = detail::read_record(in, "a", detail::record_kind::checkpoint).at(0);
+  for (const i64 nodes : {i64{-1}, infinity<i64>}) {
+    words.at(6) = nodes;
+    std::ostringstream out;
+    detail::write_record(out, detail::record_kind::checkpoint, {words});
+    const search_options search{.checkpoint = folder.write("a", out.str())};
+    EXPECT_THAT([&] { solve(on(), cube, {.rounds = 0, .search = search}); },
+                fails_with("its arrays"));
+  }
+}
 
 TEST_P(checkpoints, of_version_1_resume_on_every_back_end) {
   const scratch_folder folder;
