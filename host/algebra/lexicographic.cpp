@@ -4,6 +4,8 @@
 /// Digits still to come move an assignment by less than n, so a pair whose reduced cost reaches 2n
 /// is out. Only the first digit of the first component is dense; the host solves the rest on sparse
 /// faces.
+#include <algorithm>
+
 #include "admit/error.hpp"
 #include "algebra/key_batch.hpp"
 #include "lap/engines.hpp"

@@ -1,6 +1,8 @@
 /// Goes down the costs from the bottleneck. At each it uses as few such entries as it can, by
 /// covering steps on bit masks, and keeps only the entries that some such assignment may use: the
 /// optimal face. Each step adds one to the count of entries used, so there are at most n in all.
+#include <algorithm>
+
 #include "algebra/key_batch.hpp"
 #include "lap/zero_matching.hpp"
 

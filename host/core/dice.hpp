@@ -1,8 +1,8 @@
 /// Random numbers that are the same on every machine.
 #pragma once
 
+#include <concepts>
 #include <random>
-#include <utility>
 #include <vector>
 
 #include "core/types.hpp"
@@ -19,7 +19,7 @@ class dice {
   template <class T>
   void shuffle(std::vector<T>& items) {
     for (i64 left = std::ssize(items); left > 1; --left)
-      std::swap(items[left - 1], items[below(left)]);
+      std::ranges::swap(items[left - 1], items[below(left)]);
   }
 
  private:
