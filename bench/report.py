@@ -26,6 +26,7 @@ Peers = dict[str, Callable[[], float]]
 Race = tuple[int, Result, Peers]  # The size, our answer, and who else solves the instance.
 
 PEER_CAP = 5.0
+REPEATS = 3
 QAPLIB_FILES = ("nug30.dat", "tai50a.dat")
 
 STYLE = """
@@ -59,6 +60,13 @@ class Suite:
         )
         return result
 
+    def fastest(self, command: str, path: Path, device: str, *options: object) -> Result:
+        """The fastest of a few runs, or the only one if that is too long for noise to matter."""
+        results = [self.run(command, path, device, *options)]
+        while len(results) < REPEATS and results[0]["seconds"] < 0.3:
+            results.append(self.run(command, path, device, *options))
+        return min(results, key=lambda result: result["seconds"])
+
 
 def plot(
     title: str,
@@ -68,6 +76,7 @@ def plot(
     logarithmic: bool = True,
     at_least: Points | None = None,
 ) -> str:
+    """`at_least` is given for ratios, and lists those that a cap has cut short."""
     figure = matplotlib.figure.Figure(figsize=(4.6, 3.4), layout="constrained")
     axes = figure.subplots()
     for name, points in curves.items():
@@ -77,15 +86,19 @@ def plot(
             label=name,
             color=COLOURS.get(name.split(":")[0]),
         )
+    if at_least is not None:
+        axes.axhline(1, color="black", linewidth=0.8)
     if at_least:
         label = f"more: stopped at {PEER_CAP:g} s"
         axes.plot(*zip(*at_least, strict=True), "k^", markersize=11, fillstyle="none", label=label)
     axes.set(xlabel=across, ylabel=up, xscale="log", yscale="log" if logarithmic else "linear")
     axes.set_title(title, parse_math=False)
+    for axis in (axes.xaxis, axes.yaxis) if logarithmic else (axes.xaxis,):
+        axis.set_major_locator(matplotlib.ticker.LogLocator(subs=(1, 3)))
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_locator(matplotlib.ticker.NullLocator())
     if across == "n":
-        sizes = sorted({size for points in curves.values() for size, _ in points})
-        axes.set_xticks(sizes, [f"{size:g}" for size in sizes])
-        axes.xaxis.set_minor_locator(matplotlib.ticker.NullLocator())
+        axes.set_xticks(sorted({size for points in curves.values() for size, _ in points}))
     axes.grid(alpha=0.3)
     axes.legend()
     text = io.StringIO()
@@ -148,7 +161,7 @@ def times_against_size(suite: Suite) -> list[str]:
             for device in suite.devices:
                 if not curves[device] or curves[device][-1][1] < 1:
                     curves[device].append(
-                        (size, suite.run(command, path, device, *options)["seconds"])
+                        (size, suite.fastest(command, path, device, *options)["seconds"])
                     )
         plots.append(plot(title, "n", "seconds", curves))
     return plots
@@ -159,7 +172,7 @@ def against_peers(title: str, races: list[Race]) -> str:
     capped = []
     for n, ours, peers in races:
         for name, solve in peers.items():
-            peer = run_peer(solve, PEER_CAP)
+            peer = run_peer(solve, PEER_CAP, REPEATS)
             curves[name].append((n, peer.seconds / ours["seconds"]))
             if peer.objective is None:
                 capped.append(curves[name][-1])
@@ -177,7 +190,7 @@ def ratios_to_peers(suite: Suite) -> list[str]:
         peers: Peers = {
             name: partial(solve, costs) for name, solve in linear.single_solvers().items()
         }
-        matrices.append((n, suite.run("solve", path, *alone), peers))
+        matrices.append((n, suite.fastest("solve", path, *alone), peers))
     cubes: list[Race] = []
     for n in (12, 16, 20):
         path = generate(suite.folder, "axial-wide", n)
@@ -185,7 +198,7 @@ def ratios_to_peers(suite: Suite) -> list[str]:
         peers = {
             name: partial(solve, *data) for name, solve in multi_index.installed_peers().items()
         }
-        cubes.append((n, suite.run("solve", path, *alone, "--problem", "axial"), peers))
+        cubes.append((n, suite.fastest("solve", path, *alone, "--problem", "axial"), peers))
     return [against_peers("Linear, uniform", matrices), against_peers("Axial proof", cubes)]
 
 
