@@ -2,6 +2,7 @@
 
 #include <omp.h>
 #include <pthread.h>
+#include <sched.h>
 
 #include <algorithm>
 #include <atomic>
@@ -20,6 +21,25 @@ struct alignas(64) part {
   std::atomic<i64> next;
   i64 end;
 };
+
+#ifdef __linux__
+int current_cpu() { return sched_getcpu(); }
+
+/// Moves this thread off `cpu`, without binding it. OpenMP waits by spinning, so a helper that is
+/// scheduled on its caller's core makes each loop last a time slice.
+void leave_cpu(int cpu) {
+  cpu_set_t allowed;
+  if (current_cpu() != cpu || sched_getaffinity(0, sizeof allowed, &allowed) != 0) return;
+  cpu_set_t others = allowed;
+  CPU_CLR(cpu, &others);
+  if (CPU_COUNT(&others) > 0 && sched_setaffinity(0, sizeof others, &others) == 0) {
+    sched_setaffinity(0, sizeof allowed, &allowed);
+  }
+}
+#else
+int current_cpu() { return 0; }
+void leave_cpu(int /*cpu*/) {}
+#endif
 }  // namespace
 
 int default_threads() { return omp_get_max_threads(); }
@@ -43,10 +63,12 @@ void parallel_for(int threads, i64 count, i64 cost, const std::function<void(i64
   }
   std::exception_ptr failure;
   interruption* const watched = interruption::current();
+  const int callers_cpu = current_cpu();
 #pragma omp parallel num_threads(team) default(none) shared(parts, failure, work) \
-    firstprivate(team, step, watched)
+    firstprivate(team, step, watched, callers_cpu)
   try {
     const interruption::scope inherited(watched);
+    if (omp_get_thread_num() != 0) leave_cpu(callers_cpu);
     for (int turn = 0; turn < team; ++turn) {
       auto& [next, end] = parts[(omp_get_thread_num() + turn) % team];
       for (i64 at = next.fetch_add(step); at < end; at = next.fetch_add(step)) {
