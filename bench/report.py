@@ -61,7 +61,10 @@ class Suite:
         return result
 
     def fastest(self, command: str, path: Path, device: str, *options: object) -> Result:
-        """The fastest of a few runs, or the only one if that is too long for noise to matter."""
+        """The fastest of a few runs, or the only one if that is too long for noise to matter.
+
+        `admit(repeats=...)` would keep only the last certificate, and each is to be verified.
+        """
         results = [self.run(command, path, device, *options)]
         while len(results) < REPEATS and results[0]["seconds"] < 0.3:
             results.append(self.run(command, path, device, *options))
