@@ -5,12 +5,20 @@ import tempfile
 from pathlib import Path
 
 import algebraic
+import limits
 import linear
 import multi_index
 import qap_bounds
 import qap_search
 
-JOBS = {**qap_bounds.JOBS, **linear.JOBS, **multi_index.JOBS, **algebraic.JOBS, **qap_search.JOBS}
+JOBS = {
+    **qap_bounds.JOBS,
+    **linear.JOBS,
+    **multi_index.JOBS,
+    **algebraic.JOBS,
+    **qap_search.JOBS,
+    **limits.JOBS,
+}
 
 
 def main() -> None:

@@ -11,7 +11,6 @@ macro(admit_require package version repository tag)
   endif()
 endmacro()
 
-find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(Threads REQUIRED)
 
 foreach(extra HWY_ENABLE_TESTS HWY_ENABLE_EXAMPLES HWY_ENABLE_CONTRIB INSTALL_GTEST
@@ -52,6 +51,7 @@ if(ADMIT_BUILD_PYTHON)
 endif()
 if(ADMIT_BUILD_TESTS)
   admit_require(GTest 1.12 google/googletest release-1.12.1)
+  find_library(ADMIT_GMP gmp REQUIRED)  # The differential tests compute in exact rationals.
 endif()
 if(ADMIT_BUILD_BENCHMARKS)
   admit_require(benchmark 1.7 google/benchmark v1.7.1)

@@ -1,6 +1,6 @@
 include(GoogleTest)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp support/*.cpp algebra/*.cpp cli/*.cpp io/*.cpp lap/*.cpp
+file(GLOB sources CONFIGURE_DEPENDS *.cpp support/*.cpp algebra/*.cpp differential/*.cpp cli/*.cpp io/*.cpp lap/*.cpp
      multi_index/*.cpp qap/*.cpp search/*.cpp)
 if(NOT ADMIT_BUILD_CLI)
   list(FILTER sources EXCLUDE REGEX "/cli/[^/]*$")
@@ -10,7 +10,8 @@ if(NOT ADMIT_WITH_CUDA)
 endif()
 
 add_library(admit_testing INTERFACE)
-target_link_libraries(admit_testing INTERFACE admit_internal GTest::gmock nlohmann_json::nlohmann_json)
+target_link_libraries(admit_testing INTERFACE admit_internal GTest::gmock nlohmann_json::nlohmann_json
+                      ${ADMIT_GMP})
 target_include_directories(admit_testing INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(admit_testing SYSTEM INTERFACE ${CUDAToolkit_INCLUDE_DIRS})
 target_compile_options(admit_testing INTERFACE ${ADMIT_LIGHT_OPTIMISATION})
@@ -23,12 +24,9 @@ add_library(admit_test_objects OBJECT ${sources})
 target_link_libraries(admit_test_objects PRIVATE admit_testing)
 admit_compile_by_folder(admit_test_objects)
 
-# Tests run side by side, so an idle thread must not spin.
-set(quiet_threads ENVIRONMENT OMP_WAIT_POLICY=passive)
-
 add_executable(admit-tests $<TARGET_OBJECTS:admit_test_objects>)
-target_link_libraries(admit-tests PRIVATE admit_whole GTest::gmock_main)
-gtest_discover_tests(admit-tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST PROPERTIES ${quiet_threads})
+target_link_libraries(admit-tests PRIVATE admit_testing admit_whole GTest::gmock_main)
+gtest_discover_tests(admit-tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST)
 
 if(ADMIT_WITH_CUDA)
   add_subdirectory(ptx)
@@ -39,7 +37,7 @@ if(ADMIT_WITH_CUDA)
   foreach(architecture 75 90)
     gtest_discover_tests(admit-sim-tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST
       TEST_PREFIX sm_${architecture}. TEST_FILTER "*cuda*:interpreter*"
-      PROPERTIES ${quiet_threads} ENVIRONMENT_MODIFICATION ADMIT_SIM_ARCH=set:${architecture})
+      PROPERTIES ENVIRONMENT_MODIFICATION ADMIT_SIM_ARCH=set:${architecture})
   endforeach()
 endif()
 
@@ -47,7 +45,7 @@ if(ADMIT_BUILD_PYTHON)
   function(admit_add_pytest name package)
     add_test(NAME ${name} COMMAND ${Python_EXECUTABLE} -B -m pytest -q -p no:cacheprovider ${ARGN}
              WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/python)
-    set_tests_properties(${name} PROPERTIES ENVIRONMENT "PYTHONPATH=${package};OMP_WAIT_POLICY=passive")
+    set_tests_properties(${name} PROPERTIES ENVIRONMENT "PYTHONPATH=${package}")
   endfunction()
   admit_add_pytest(python ${PROJECT_BINARY_DIR}/python)
   if(ADMIT_WITH_CUDA)

@@ -3,6 +3,8 @@
 #include <cmath>
 
 #include "core/memory.hpp"
+#include "core/result_gate.hpp"
+#include "core/smallest_values.hpp"
 #include "multi_index/solve.hpp"
 #include "verify/surrogates.hpp"
 
@@ -35,29 +37,57 @@ class cube_solver {
 
   algebraic_cube_result run(bool searches) {
     parts_.kind == objective_kind::bottleneck ? bottleneck(searches) : lexicographic(searches);
-    if (best_)
+    // The sum problem's own best may be another assignment.
+    verification sums{true, {}, root_status_, root_bound_};
+    if (best_) {
       result_.certificate.sums.assignment = result_.assignment =
           parts_.storage().assignment_of(*best_);
-    const algebraic_verification proof = verify(parts_.all, result_.certificate);
-    if (!proof.valid) throw error("internal fault: " + proof.reason);
+      sums.objective = weights_ ? weights_->problem().objective(result_.assignment) : 0;
+    }
+    const algebraic_verification proof =
+        conclude(parts_, weights_ ? &*weights_ : nullptr, result_.certificate, sums);
+    if (!proof.valid) throw internal_error(proof.reason);
     result_.root_bound = proof.bound;
     result_.objective = proof.objective;
     result_.status = !settled_ ? proof.status : (best_ ? status::optimal : status::infeasible);
-    if (result_.status == status::optimal || result_.status == status::infeasible) {
-      result_.bound = result_.objective;
-      result_.stopped = stop_reason::finished;
-    }
+    const std::vector<number> ceiling =
+        best_ ? *parts_.value_of(*best_, true) : std::vector<number>();
+    const bool concluded =
+        result_.status == status::optimal || result_.status == status::infeasible;
+    if (concluded || is_better(ceiling, result_.bound, options_.sense)) result_.bound = ceiling;
+    if (is_better(result_.bound, result_.root_bound, options_.sense))
+      result_.bound = result_.root_bound;
+    if (concluded) result_.stopped = stop_reason::finished;
     result_.seconds = clock_.elapsed();
-    return result_;
+    require_sound(searches);
+    return std::move(result_);
   }
 
  private:
+  void require_sound(bool searches) const {
+    std::vector<i64> cells;
+    const bool assigned = best_ && parts_.storage().find_cells(result_.assignment, cells).empty();
+    const auto actual = assigned ? parts_.value_of(cells) : std::nullopt;
+    long double rounding = 0;
+    for (const number& value : result_.objective)
+      rounding = std::max(rounding, value.is_integer() ? 0 : last_place(value));
+    require_consistent({options_.sense, result_.status, result_.root_bound, result_.bound,
+                        result_.objective, actual.value_or(std::vector<number>()), rounding,
+                        searches && result_.stopped == stop_reason::finished});
+  }
+
   /// Returns whether the cells are the best so far.
   bool offer(std::span<const i64> cells) {
     const std::scoped_lock lock(guard_);
     if (best_ && !parts_.better(cells, *best_)) return false;
     best_.emplace(cells.begin(), cells.end());
     return true;
+  }
+
+  void keep_root(multi_index_result& found) {
+    result_.certificate.sums = std::move(found.certificate);
+    root_bound_ = found.root_bound;
+    root_status_ = found.status;
   }
 
   /// `bound_of` turns the sum problem's progress into the first component's.
@@ -67,7 +97,7 @@ class cube_solver {
     multi_index_options own = options_;
     own.sense = sense::minimize;
     if (parts_.kind == objective_kind::bottleneck && !own.rounds) own.rounds = rounds_per_threshold;
-    if (own.control.time_limit) own.control.time_limit = share * std::max(clock_.remaining(), 0.0);
+    own.control = clock_.phase(share);
     const auto report = [&](const progress& now) {
       std::unique_lock lock(guard_);
       const auto objective =
@@ -75,9 +105,9 @@ class cube_solver {
       lock.unlock();
       clock_.report({bound_of(now.bound.as_integer()), objective, result_.rounds + now.rounds, 0,
                      result_.nodes + now.nodes});
-      return !clock_.interrupted();
+      return true;
     };
-    if (own.control.on_progress) own.control.on_progress = report;
+    if (options_.control.on_progress) own.control.on_progress = report;
     multi_index_result found = solve_multi_index(on_, problem, own, searches, &judge);
     result_.rounds += found.rounds;
     result_.nodes += found.nodes;
@@ -85,80 +115,129 @@ class cube_solver {
     return found;
   }
 
-  void lexicographic(bool searches) {
-    const lexicographic_weights weights(parts_);
-    const cube_judge judge{infinity<i64>, [&](std::span<const i64> cells, i64 weight) {
-                             return offer(cells) ? weights.wanted(weight) : infinity<i64>;
-                           }};
-    const multi_index_result found = run_sums(weights.problem(), judge, searches, 1,
-                                              [&](i64 weight) { return weights.bound(weight)[0]; });
-    result_.certificate.sums = found.certificate;
-    result_.bound =
-        weights.bound(std::min(found.bound, found.objective.value_or(found.bound)).as_integer());
-    settled_ = searches && found.stopped == stop_reason::finished;
+  /// The size of the first component's costs that the best assignment does not rule out.
+  [[nodiscard]] long double relevant_magnitude() {
+    const std::scoped_lock lock(guard_);
+    const multi_index_storage& first = parts_.storage();
+    return best_ ? first.relevant_magnitude(options_.sense, first.value_of(*best_)->exact.nearest())
+                 : first.magnitude;
   }
 
-  /// Is there an assignment without a cost from `levels_[at]` on? Past the last level: is there
-  /// any?
-  multi_index_result try_level(std::size_t at, bool searches, double share) {
+  /// It starts again whenever the best assignment rules out costs that take many of the digits.
+  void lexicographic(bool searches) {
+    do {
+      const long double magnitude = relevant_magnitude();
+      if (magnitude < parts_.storage().magnitude) result_.certificate.level = ruled_out_level();
+      const lexicographic_weights& weights = weights_.emplace(parts_, result_.certificate.level);
+      const auto wanted = [&](std::span<const i64> cells) {
+        return weights.wanted(
+            multi_index_storage::of(weights.problem()).value_of(cells)->objective.as_integer());
+      };
+      const auto judge_cells = [&](std::span<const i64> cells, i64 weight) {
+        if (!offer(cells)) return infinity<i64>;
+        if (relevant_magnitude() * least_refinement < magnitude) clock_.request_restart();
+        return weights.wanted(weight);
+      };
+      multi_index_result found =
+          run_sums(weights.problem(), {best_ ? wanted(*best_) : infinity<i64>, judge_cells},
+                   searches, 1, [&](i64 weight) { return weights.bound(weight)[0]; });
+      keep_root(found);
+      result_.bound = weights.bound(found.bound.as_integer());
+      settled_ = searches && found.stopped == stop_reason::finished;
+    } while (clock_.take_restart() && !clock_.overdue());
+    if (result_.stopped == stop_reason::interrupted) result_.stopped = clock_.reason();
+  }
+
+  [[nodiscard]] number ruled_out_level() const {
+    const multi_index_storage& first = parts_.storage();
+    const long double ceiling =
+        first.ruled_out_above(options_.sense, first.value_of(*best_)->exact.nearest());
+    return parts_.sign * std::nextafter(static_cast<double>(ceiling), infinity<double>);
+  }
+
+  /// Levels are minimised costs. Past the last one, at infinity, any assignment will do.
+  [[nodiscard]] std::optional<number> as_cost(long double level) const {
+    if (std::isinf(level)) return std::nullopt;
+    return parts_.storage().is_integer() ? number(static_cast<i64>(parts_.sign * level))
+                                         : number(static_cast<double>(parts_.sign * level) + 0.0);
+  }
+
+  [[nodiscard]] long double best_level() const {
+    return !best_ || best_->empty() ? infinity<long double>
+                                    : parts_.sign * widened(parts_.value_of(*best_)->front());
+  }
+
+  /// Is there an assignment without a cost from this level on?
+  multi_index_result try_level(long double level, bool searches, double share) {
     const cube_judge judge{0, [&](std::span<const i64> cells, i64 weight) {
                              offer(cells);
                              return weight == 0 ? -1 : 0;
                            }};
-    return run_sums(parts_.from_level(level(at)), judge, searches, share,
-                    [&](i64 /*weight*/) { return level(low_).value_or(0); });
-  }
-
-  [[nodiscard]] std::optional<number> level(std::size_t at) const {
-    return at < levels_.size() ? std::optional(levels_[at]) : std::nullopt;
-  }
-  [[nodiscard]] std::size_t best_level() const {
-    if (!best_ || best_->empty()) return levels_.size();
-    const number worst = parts_.value_of(*best_)->front();
-    return std::ranges::partition_point(
-               levels_, [&](const number& each) { return parts_.worse(worst, each); }) -
-           levels_.begin();
+    return run_sums(parts_.from_level(as_cost(level)), judge, searches, share,
+                    [&](i64 /*weight*/) { return as_cost(low_).value_or(0); });
   }
 
   /// Bisects with bounds alone, and then with searches.
   void bottleneck(bool searches) {
-    const auto list = [&](auto costs) {
-      std::erase_if(costs, [](auto cost) { return is_infinite(cost); });
-      std::ranges::sort(costs, [&](auto a, auto b) { return parts_.sign > 0 ? a < b : a > b; });
-      levels_.assign(costs.begin(), std::ranges::unique(costs).begin());
-    };
-    std::visit(list, parts_.storage().costs);
-    result_.certificate.sums = try_level(0, false, 0).certificate;
-    result_.certificate.level = level(0);
-    for (std::size_t high = best_level(); low_ < high && !clock_.must_stop();
-         high = std::min(high, best_level())) {
-      const std::size_t middle = next_level(high);
-      const multi_index_result found = try_level(middle, false, searches ? 0.15 : 0.3);
-      if (middle < levels_.size() ? found.root_bound < number(1)
-                                  : found.status != status::infeasible) {
-        high = middle - 1;
-        continue;
+    low_ = level_between(-infinity<long double>, infinity<long double>, true)
+               .value_or(infinity<long double>);
+    multi_index_result first = try_level(low_, false, 0);
+    keep_root(first);
+    result_.certificate.level = as_cost(low_);
+    run_until_stopped(clock_, stop_when::overdue, [&] {
+      bisect_with_bounds(searches ? 0.15 : 0.3);
+      result_.stopped = stop_reason::finished;
+      while (searches && low_ < best_level() && result_.stopped == stop_reason::finished) {
+        if (clock_.must_stop()) return;
+        const long double middle = level_between(low_, best_level()).value_or(best_level());
+        if (try_level(middle, true, 1).stopped == stop_reason::finished && best_level() >= middle)
+          low_ = middle;
       }
-      result_.certificate.level = level(low_ = middle);
-      result_.certificate.sums = found.certificate;
-    }
-    result_.stopped = stop_reason::finished;
-    while (searches && low_ < best_level() && result_.stopped == stop_reason::finished) {
-      const std::size_t middle = next_level(best_level());
-      if (try_level(middle, true, 1).stopped == stop_reason::finished && best_level() >= middle)
-        low_ = middle;
-    }
+    });
     if (clock_.must_stop()) result_.stopped = clock_.reason();
     settled_ = low_ == best_level() && (searches || best_);
-    if (!levels_.empty()) result_.bound = {levels_[std::min(low_, levels_.size() - 1)]};
+    if (const auto cost = as_cost(low_)) result_.bound = {*cost};
   }
 
-  /// The optimum is usually among the first few levels, so a far bracket is halved in its
-  /// logarithm.
-  [[nodiscard]] std::size_t next_level(std::size_t high) const {
-    return std::clamp(static_cast<std::size_t>(
-                          std::sqrt((static_cast<double>(low_) + 1) * static_cast<double>(high))),
-                      low_ + 1, high);
+  void bisect_with_bounds(double share) {
+    // No bound has proved `failed`.
+    for (std::optional<long double> failed; low_ < best_level() && !clock_.must_stop();) {
+      const long double high = std::min(best_level(), failed.value_or(best_level()));
+      const long double middle = level_between(low_, high).value_or(high);
+      if (middle == failed) return;
+      multi_index_result found = try_level(middle, false, share);
+      if (std::isfinite(middle) ? found.root_bound < number(1)
+                                : found.status != status::infeasible) {
+        failed = middle;
+        continue;
+      }
+      result_.certificate.level = as_cost(low_ = middle);
+      keep_root(found);
+    }
+  }
+
+  /// A level strictly between these, or with `least` the lowest such. The optimum is usually among
+  /// the cheapest cells, so the number of cells below the level is halved in its logarithm.
+  [[nodiscard]] std::optional<long double> level_between(long double low, long double high,
+                                                         bool least = false) const {
+    const auto select = [&]<class T>(const std::vector<T>& costs) -> std::optional<long double> {
+      double below = 1;
+      double inside = 0;
+      for (const T cost : costs) {
+        below += parts_.sign * cost <= low ? 1 : 0;
+        inside +=
+            parts_.sign * cost > low && parts_.sign * cost < high && !is_infinite(cost) ? 1 : 0;
+      }
+      if (inside == 0) return std::nullopt;
+      const auto rank = static_cast<std::size_t>(
+          least ? 0 : std::clamp(std::sqrt(below * (below + inside)) - below, 0.0, inside - 1));
+      smallest_values<T> kept(rank + 1);
+      for (const T cost : costs) {
+        if (parts_.sign * cost > low && !is_infinite(cost)) kept.add(parts_.sign * cost);
+      }
+      return kept.greatest();
+    };
+    return std::visit(select, parts_.storage().costs);
   }
 
   const context& on_;
@@ -167,8 +246,10 @@ class cube_solver {
   run_clock clock_;
   std::mutex guard_;
   std::optional<std::vector<i64>> best_;
-  std::vector<number> levels_;
-  std::size_t low_ = 0;  ///< Every assignment reaches this level.
+  std::optional<lexicographic_weights> weights_;
+  number root_bound_;  ///< Of the sum problem in the certificate.
+  status root_status_ = status::bounded;
+  long double low_ = 0;  ///< Every assignment reaches this level.
   bool settled_ = false;
   algebraic_cube_result result_;
 };

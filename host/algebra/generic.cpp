@@ -1,6 +1,7 @@
 /// The generic covering method on the built-in objectives, one problem after the other.
 #include "algebra/key_batch.hpp"
 #include "core/memory.hpp"
+#include "core/run_clock.hpp"
 #include "kernels/algebras.hpp"
 
 namespace admit::detail {
@@ -29,6 +30,8 @@ class generic_run {
  public:
   generic_run(const key_batch& batch, i64 problem)
       : batch_(batch), layout_(batch.layout), allowed_(i64{layout_.rows} * layout_.columns, 1) {
+    require_host_memory((34.0 + 8 * batch.components) * allowed_.size(), memory_limit_in_force(),
+                        "the covering engine");
     std::vector<key_place> places;
     places.reserve(allowed_.size());
     for (i64 at = 0; at < std::ssize(allowed_); ++at)
@@ -93,7 +96,7 @@ class generic_run {
   void in_digits(key_solution& out, Word word_of) {
     const auto width = static_cast<int>(bits_.size());
     const double bytes = 8.0 * width * static_cast<double>(allowed_.size());
-    require_memory(batch_.on, {bytes, bytes}, std::nullopt, "the covering engine");
+    require_memory(batch_.on, {bytes, bytes}, memory_limit_in_force(), "the covering engine");
     std::vector<i64> costs;
     costs.reserve((allowed_.size() + 2) * width);
     for (std::size_t at = 0; at < allowed_.size(); ++at) {

@@ -1,4 +1,6 @@
 #include "algebra/key_batch.hpp"
+#include "core/memory.hpp"
+#include "core/run_clock.hpp"
 
 namespace admit::detail {
 
@@ -12,8 +14,15 @@ std::vector<u32> key_batch::mark(const std::vector<i64>& limits, const i64* loca
 }
 
 void key_batch::list(i64 problem, const u32* mask, std::vector<key_place>& places) const {
-  if (places.empty()) places.reserve(count_bits({mask, mask + layout.zeros_size()}));
+  if (places.empty()) {
+    const i64 entries = count_bits({mask, mask + layout.zeros_size()});
+    // The solvers hold about this much for each entry that they list.
+    require_host_memory(8.0 * keys.size() + 40.0 * entries, memory_limit_in_force(),
+                        "this problem, with its ties,");
+    places.reserve(entries);
+  }
   for (int i = 0; i < layout.rows; ++i) {
+    throw_if_stopped();
     for_each_bit(mask + layout.zeros_of_row(i), layout.columns, [&](int j) {
       places.push_back({static_cast<i32>(problem * layout.rows + i), j});
     });

@@ -112,8 +112,7 @@ class face {
     }
     lap_solution<i64> found = assign_all(
         *sparse_source<i64>(on, std::move(graph), {cost_limit<i64>(layout_.rows, true)}, false));
-    if (found.outcome != status::optimal)
-      throw error("internal fault: an optimal face has no assignment");
+    if (found.outcome != status::optimal) throw internal_error("an optimal face has no assignment");
     found.v.resize(layout_.columns);
     for (int j = 0; j < layout_.columns; ++j) found.v[j] += price(j);
     out.column_of = std::move(found.column_of);

@@ -4,6 +4,9 @@
 #include <algorithm>
 
 #include "algebra/key_batch.hpp"
+#include "core/bits.hpp"
+#include "core/memory.hpp"
+#include "core/run_clock.hpp"
 #include "lap/zero_matching.hpp"
 
 namespace admit::detail {
@@ -33,10 +36,15 @@ class face_descent {
   }
 
   void run(std::vector<entry> entries, key_solution& out) {
-    std::ranges::sort(entries, std::greater(), &entry::first);
+    u32 comparisons = 0;
+    std::ranges::sort(entries, [&](const entry& a, const entry& b) {
+      if (++comparisons % (1 << 20) == 0) throw_if_stopped();
+      return a.first > b.first;
+    });
     out.stages.clear();
     for (auto next = entries.begin(); next != entries.end();) {
       const i64 level = next->first;
+      if ((next - entries.begin()) % 4096 == 0) throw_if_stopped();
       bool used = false;
       for (top_.clear(); next != entries.end() && next->first == level; ++next)
         used |= take_out(next->second);
@@ -99,6 +107,22 @@ class face_descent {
   std::vector<key_place> top_;
 };
 
+/// The proof has a stage for each cost that the assignment uses, and the bottleneck's assignment
+/// shows about how many those are.
+void require_room(const key_batch& batch, std::span<const key_solution> found, i64 entries) {
+  const auto [rows, columns] = batch.layout;
+  if (rows < 256 && !memory_limit_in_force()) return;
+  std::vector<key_place> places;
+  for (i32 i = 0; i < std::ssize(found[0].column_of); ++i)
+    places.push_back({i, found[0].column_of[i]});
+  std::vector<i64> levels = batch.gather(places, 0);
+  std::ranges::sort(levels);
+  const auto stages = static_cast<double>(std::ranges::unique(levels).begin() - levels.begin());
+  require_host_memory(
+      8.0 * (batch.keys.size() + stages * (rows + columns) * batch.count) + 40.0 * entries,
+      memory_limit_in_force(), "this objective, with its proof,");
+}
+
 }  // namespace
 
 void solve_lexicographic_bottleneck(const key_batch& batch, std::span<key_solution> out) {
@@ -111,6 +135,7 @@ void solve_lexicographic_bottleneck(const key_batch& batch, std::span<key_soluti
   for (const key_solution& each : out)
     limits.insert(limits.end(), layout.rows, each.stages[0].level.value_or(invalid_key));
   const std::vector<u32> masks = batch.mark(limits);
+  require_room(batch, out, count_bits(masks));
   std::vector<key_place> places;
   std::vector<i64> starts{0};
   for (i64 problem = 0; problem < batch.count; ++problem) {
@@ -121,8 +146,11 @@ void solve_lexicographic_bottleneck(const key_batch& batch, std::span<key_soluti
   batch.for_each_problem([&](i64 problem) {
     if (!open(problem)) return;
     std::vector<entry> entries;
-    for (i64 at = starts[problem]; at < starts[problem + 1]; ++at)
+    entries.reserve(starts[problem + 1] - starts[problem]);
+    for (i64 at = starts[problem]; at < starts[problem + 1]; ++at) {
+      if (at % (1 << 20) == 0) throw_if_stopped();
       entries.push_back({keys[at], {places[at].row % layout.rows, places[at].column}});
+    }
     face_descent(layout, &masks[problem * layout.zeros_size()], out[problem].column_of)
         .run(std::move(entries), out[problem]);
   });

@@ -4,10 +4,12 @@
 #include "admit/error.hpp"
 #include "algebra/key_batch.hpp"
 #include "core/access.hpp"
+#include "core/exact_sum.hpp"
 #include "core/memory.hpp"
+#include "core/result_gate.hpp"
+#include "core/run_clock.hpp"
 #include "core/staged.hpp"
 #include "lap/rules.hpp"
-#include "verify/exact_sum.hpp"
 
 namespace admit {
 
@@ -28,7 +30,7 @@ struct key_reader {
   }
 
   template <class Wide>
-  [[nodiscard]] number sum(std::span<const i64> keys) const {
+  void add_sum(std::span<const i64> keys, algebraic_result& out) const {
     exact_sum<Wide> total;
     for (const i64 key : keys) {
       if constexpr (std::is_integral_v<Wide>) {
@@ -37,21 +39,25 @@ struct key_reader {
         total.add(sign * real_of(key));
       }
     }
-    return total.nearest();
+    out.objective.emplace_back(total.nearest());
+    out.bound.emplace_back(total.rounded_down(sign));
   }
 
   void add_objective(std::span<i64> chosen, algebraic_result& out) const {
-    if (has_sums(objective))
-      return out.objective.push_back(real ? sum<double>(chosen) : sum<i64>(chosen));
+    if (std::ranges::count(chosen, forbidden_key) > 0)
+      throw internal_error("a forbidden pair was chosen");
+    if (has_sums(objective)) return real ? add_sum<double>(chosen, out) : add_sum<i64>(chosen, out);
     std::ranges::sort(chosen, std::greater());
     for (const i64 key : chosen.first(objective == objective_kind::bottleneck
                                           ? std::min<std::size_t>(chosen.size(), 1)
                                           : chosen.size()))
       out.objective.push_back(cost(key));
+    out.bound = out.objective;
   }
 
   void write(mask_layout layout, key_solution& found, algebraic_result& out) const {
     out.assignment.assign(turned ? layout.columns : layout.rows, -1);
+    out.status = status::invalid;
     if (!found.valid) return;
     out.status = std::ssize(found.column_of) == layout.rows ? status::optimal : status::infeasible;
     for (int i = 0; i < std::ssize(found.column_of); ++i)
@@ -70,19 +76,48 @@ struct key_reader {
   bool turned;
 };
 
-void solve_keys(const key_batch& batch, const key_reader& reader, engine choice,
-                std::span<algebraic_result> out) {
-  const int rows = batch.layout.rows;
-  std::vector<key_solution> found(batch.count);
-  for (i64 problem = 0; problem < batch.count; ++problem)
-    found[problem].valid = batch.sizes[problem] < infinity<i64>;
-  constexpr std::array fast_paths{solve_lexicographic, solve_bottleneck, solve_lexicographic,
-                                  solve_lexicographic_bottleneck};
-  if (rows > 0 && choice == engine::covering)
-    solve_by_generic_covering(batch, reader.objective, found);
-  if (rows > 0 && choice != engine::covering)
-    fast_paths.at(static_cast<std::size_t>(reader.objective))(batch, found);
+/// Gives each row in turn its best free column. Returns nothing if a row has none.
+std::vector<i32> greedy_assignment(const key_batch& batch) {
+  std::vector<key_place> free(batch.layout.columns);
+  for (int j = 0; j < batch.layout.columns; ++j) free[j].column = j;
+  std::vector<i32> column_of;
+  for (int i = 0; i < batch.layout.rows; ++i) {
+    for (key_place& place : free) place.row = i;
+    std::vector<i64> keys = batch.gather(free, 0);
+    for (int component = 1; component < batch.components; ++component)
+      std::ranges::transform(
+          keys, batch.gather(free, component), keys.begin(),
+          [](i64 key, i64 later) { return later == forbidden_key ? later : key; });
+    const auto best = std::ranges::min_element(keys);
+    if (*best == forbidden_key) return {};
+    column_of.push_back(free[best - keys.begin()].column);
+    free.erase(free.begin() + (best - keys.begin()));
+  }
+  return column_of;
+}
 
+/// The objectives are found from the caller's costs, so the gate has only the rest to check.
+void require_sound(const algebraic_result& result, const key_reader& reader, mask_layout layout) {
+  std::vector<bool> taken(reader.turned ? layout.rows : layout.columns);
+  for (const i32 j : result.assignment) {
+    if (j >= 0) taken.at(j) = true;
+  }
+  long double rounding = 0;
+  for (const number& value : result.objective)
+    rounding = std::max(rounding, reader.real ? last_place(value) : 0);
+  const bool feasible = std::ranges::count(taken, true) == layout.rows;
+  require_consistent({reader.sign > 0 ? sense::minimize : sense::maximize,
+                      result.status,
+                      {},
+                      result.bound,
+                      result.objective,
+                      feasible ? std::span(result.objective) : std::span<const number>(),
+                      rounding});
+}
+
+void write_results(const key_batch& batch, const key_reader& reader, std::span<key_solution> found,
+                   std::span<algebraic_result> out) {
+  const int rows = batch.layout.rows;
   std::vector<key_place> places;
   for (i64 problem = 0; problem < batch.count; ++problem) {
     reader.write(batch.layout, found[problem], out[problem]);
@@ -97,6 +132,33 @@ void solve_keys(const key_batch& batch, const key_reader& reader, engine choice,
         reader.add_objective(std::span(keys).subspan(std::exchange(next, next + rows), rows), each);
     }
   }
+  for (const algebraic_result& each : out) require_sound(each, reader, batch.layout);
+}
+
+/// A single problem that is stopped keeps the assignment of its last finished stage, if it has one.
+void solve_keys(const key_batch& batch, const key_reader& reader, engine choice,
+                const run_clock& clock, bool is_batch, std::span<algebraic_result> out) {
+  std::vector<key_solution> found(batch.count);
+  for (i64 problem = 0; problem < batch.count; ++problem)
+    found[problem].valid = batch.sizes[problem] < infinity<i64>;
+  constexpr std::array fast_paths{solve_lexicographic, solve_bottleneck, solve_lexicographic,
+                                  solve_lexicographic_bottleneck};
+  const bool finished =
+      batch.layout.rows == 0 || run_until_stopped(clock, stop_when::asked, [&] {
+        choice == engine::covering
+            ? solve_by_generic_covering(batch, reader.objective, found)
+            : fast_paths.at(static_cast<std::size_t>(reader.objective))(batch, found);
+      });
+  const stop_scope unstoppable({});
+  if (finished) return write_results(batch, reader, found, out);
+  if (is_batch) throw work_stopped();
+  found[0].stages.clear();
+  if (found[0].column_of.empty()) found[0].column_of = greedy_assignment(batch);
+  if (found[0].column_of.empty()) throw work_stopped();
+  write_results(batch, reader, found, out);
+  out[0].status = status::feasible;
+  out[0].bound.clear();
+  out[0].stopped = clock.reason();
 }
 
 template <class T>
@@ -154,7 +216,7 @@ key_batch load(const executor& on, const key_source<T>& source) {
   }
 }
 
-template <class Wide>
+template <class T, class Wide = wide_t<T>>
 cost_rules<Wide> rules_of(objective_kind objective, const lap_options& options, i64 rows,
                           i64 columns) {
   if (options.rules.unmatched_cost || options.rules.allow_partial || options.on_step ||
@@ -164,7 +226,7 @@ cost_rules<Wide> rules_of(objective_kind objective, const lap_options& options, 
         " supports maximising, forbidden pairs and the engines auto and covering; unmatched costs, "
         "partial assignments, traces and the fused engine need a plain sum"));
   }
-  cost_rules<Wide> rules = forbidding(rules_for<Wide>(options, rows, columns), infinity<Wide>);
+  cost_rules<Wide> rules = forbidding(rules_for<T>(options, rows, columns), infinity<Wide>);
   const Wide greatest_sum =
       std::is_integral_v<Wide> ? infinity<Wide> : std::numeric_limits<Wide>::max() / 16;
   rules.limit = has_sums(objective)
@@ -193,9 +255,10 @@ std::vector<algebraic_result> solve_algebraic(const context& on, objective_kind 
                                               view<const T, 4> costs, const lap_options& options,
                                               bool is_batch) {
   const executor& where = access::executor_of(on);
+  const run_clock clock(options.control, options.rules.sense);
   const staged<const T, 4> input(where, costs, "costs");
   key_source<T> source{input.local(),
-                       rules_of<wide_t<T>>(objective, options, costs.extents[1], costs.extents[2])};
+                       rules_of<T>(objective, options, costs.extents[1], costs.extents[2])};
   if (costs.extents[3] < 1 || costs.extents[3] > 1 << 20)
     throw input_error("a lexicographic objective has 1 to 1048576 components");
   const key_reader reader{objective, std::is_floating_point_v<T>, source.rules.negate ? -1 : 1,
@@ -204,25 +267,34 @@ std::vector<algebraic_result> solve_algebraic(const context& on, objective_kind 
     std::swap(source.costs.extents[1], source.costs.extents[2]);
     std::swap(source.costs.strides[1], source.costs.strides[2]);
   }
-  std::vector<algebraic_result> results(costs.extents[0]);
+  std::vector<algebraic_result> results(costs.extents[0], {status::unknown});
   const i64 entries = costs.extents[1] * costs.extents[2] + 1;
   const i64 step = where.on_device() ? rows_at_once / (source.costs.extents[1] + 1) + 1
                                      : ceil_div(1 << 14, entries);
-  require_memory(where, {.local = 8.5 * entries * std::min(step, costs.extents[0])}, std::nullopt,
-                 "this problem");
+  require_memory(where, {.local = 8.5 * entries * std::min(step, costs.extents[0])},
+                 options.control.memory_limit, "this problem");
   const executor alone(where.kind(), 1);
   const bool shared = is_batch && !where.on_device() && results.size() > 1;
-  parallel_for(
-      shared ? where.threads() : 1, std::ssize(results), 8 * entries, [&](i64 first, i64 last) {
-        for (key_source<T> part = source; first < last; first += step) {
-          part.costs.data = source.costs.data + first * source.costs.strides[0];
-          part.costs.extents[0] = std::min(step, last - first);
-          const key_batch batch = load(shared ? alone : where, part);
-          if (!is_batch && batch.sizes[0] == infinity<i64>)
-            refuse(batch, reader, source.rules.limit);
-          solve_keys(batch, reader, options.engine, std::span(results).subspan(first, batch.count));
-        }
-      });
+  const auto solve_range = [&](i64 first, i64 last) {
+    for (key_source<T> part = source; first < last; first += step) {
+      part.costs.data = source.costs.data + first * source.costs.strides[0];
+      part.costs.extents[0] = std::min(step, last - first);
+      const key_batch batch = load(shared ? alone : where, part);
+      if (!is_batch && batch.sizes[0] == infinity<i64>) refuse(batch, reader, source.rules.limit);
+      solve_keys(batch, reader, options.engine, clock, is_batch,
+                 std::span(results).subspan(first, batch.count));
+    }
+  };
+  run_until_stopped(clock, stop_when::asked, [&] {
+    const stop_scope loading({is_batch ? &clock : nullptr});  // One problem is always read in full.
+    parallel_for(shared ? where.threads() : 1, std::ssize(results), 8 * entries, solve_range);
+  });
+  for (algebraic_result& each : results) {
+    if (each.status == status::unknown)
+      each = {.status = status::unknown,
+              .assignment = std::vector<i32>(costs.extents[1], -1),
+              .stopped = clock.reason()};
+  }
   return results;
 }
 #define ADMIT_INSTANTIATE(T)                                 \

@@ -7,27 +7,17 @@
 namespace admit::cli {
 namespace {
 
-/// The reference repeats a search for at most these seconds.
-constexpr double reference_seconds = 3;
+rival_search cube_rival(const cube_components& parts, objective_kind objective, sense goal) {
+  return [&parts, objective, goal](const context& on, const run_control& control) {
+    return solve(on, objective, parts, {.sense = goal, .seed = 1, .control = control}).objective;
+  };
+}
 
 check_outcome check(const context& on, const cube_components& parts,
-                    const algebraic_cube_result& result) {
+                    const algebraic_cube_result& result, const run_control& control) {
   const algebraic_cube_certificate& proof = result.certificate;
-  check_outcome own = check_root(verify(parts, proof), result);
-  const auto settled = [](const algebraic_cube_result& each) {
-    return each.status == status::optimal || each.status == status::infeasible;
-  };
-  if (!own.passed || on.backend() == backend::reference || !settled(result) ||
-      result.seconds > reference_seconds)
-    return own;
-  const algebraic_cube_result theirs =
-      solve(context::reference(), proof.objective, parts,
-            {.sense = proof.sense, .control = {.time_limit = reference_seconds}});
-  if (!settled(theirs)) return own;
-  if (theirs.status == result.status && theirs.objective == result.objective)
-    return {true, own.account + "; the reference's search agrees"};
-  return {false,
-          "the reference's search finds " + to_json(proof.objective, theirs.objective).dump()};
+  return check_search(on, verify(parts, proof), result, 0, control,
+                      cube_rival(parts, proof.objective, proof.sense));
 }
 
 json check_result(const cube_components& parts, const json& result, const arguments& given) {
@@ -38,7 +28,7 @@ json check_result(const cube_components& parts, const json& result, const argume
     return rejected("its assignment is none: " + fault);
   if (checked.value_of(cells) != numbers_in(result, "objective"))
     return rejected("its assignment has another value");
-  return only_feasible(result);
+  return check_unproved(result, given, 0, cube_rival(parts, given.objective, given.rules.sense));
 }
 
 }  // namespace
@@ -59,7 +49,9 @@ answer find_answer(const context& on, const cube_components& parts, const argume
   describe_run(on, given, *result, report);
   return {report,
           [result](const std::string& path) { write_certificate(path, result->certificate); },
-          [&on, &parts, result] { return check(on, parts, *result); }};
+          [&on, &parts, result](const run_control& control) {
+            return check(on, parts, *result, control);
+          }};
 }
 
 json check_claim(const cube_components& parts, const claim& given_claim, const arguments& given) {

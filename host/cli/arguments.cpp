@@ -131,7 +131,7 @@ void add_instance_options(CLI::App& app, arguments& out) {
   app.add_option_function<std::string>(
          "--memory-limit",
          [&out](const std::string& text) { out.control.memory_limit = parse_size(text); },
-         "Refuse a job that needs more, such as 500MB or 2G")
+         "Keep within this, such as 500MB or 2G, or refuse the job")
       ->type_name("SIZE");
   add_output_options(app, out);
 }
@@ -215,6 +215,7 @@ std::optional<arguments> parse_arguments(int argc, const char* const* argv) {
   add_search_options(add(command::solve, "solve", "Find the best assignment, with its proof"), out);
   CLI::App& verify = add(command::verify, "verify", "Check an answer against its instance");
   add_instance_options(verify, out);
+  verify.add_flag("--strict", out.strict, "Fail unless all that the answer states is proved");
   verify.add_option("ANSWER", out.answer, "A certificate, a JSON result or a .sln file")
       ->required();
   add_generate_options(add(command::generate, "generate", "Write a seeded instance"), out);
@@ -236,15 +237,35 @@ std::optional<arguments> parse_arguments(int argc, const char* const* argv) {
   return out;
 }
 
-void arguments::refuse(std::initializer_list<const char*> unusable, const std::string& kind,
-                       bool is_qap) const {
-  if (!is_qap)
+void arguments::refuse_unusable(problem_kind kind, bool is_table) const {
+  const auto refuse = [&](std::initializer_list<const char*> unusable, const std::string& what) {
+    for (const char* flag : unusable) {
+      if (flags.contains(flag)) throw input_error(flag + (" does not apply to " + what));
+    }
+  };
+  const bool linear = kind == problem_kind::lap;
+  const bool quadratic = kind == problem_kind::qap;
+  std::string name =
+      linear ? "a linear problem" : (quadratic ? "a QAP" : "an axial or planar problem");
+  if (!quadratic)
     refuse({"--method", "--level", "--forbidden", "--iterations", "--no-branch", "--start",
             "--solution"},
-           kind, true);
-  for (const char* flag : unusable) {
-    if (flags.contains(flag)) throw input_error(flag + (" does not apply to " + kind));
+           name);
+  if (linear) refuse({"--rounds", "--fixed"}, name);
+  if (!linear) refuse({"--unmatched-cost", "--forbidden-cost", "--partial", "--trace"}, name);
+  if (quadratic && command == command::solve && engine != engine::automatic)
+    refuse({"--engine"}, "a QAP's search");
+  if (names != table_names::automatic && !is_table)
+    refuse({"--names"}, linear ? "a file that is no table" : name);
+  if (objective != objective_kind::sum) {
+    name += " with this objective";
+    refuse({"--unmatched-cost", "--partial", "--trace"}, name);
   }
+  if (linear || objective != objective_kind::sum) {
+    refuse({"--checkpoint"}, name);
+    if (search.gap != 0) refuse({"--gap"}, name);
+  }
+  if (search.checkpoint.empty()) refuse({"--checkpoint-interval"}, "a run without --checkpoint");
 }
 
 }  // namespace admit::cli

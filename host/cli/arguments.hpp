@@ -48,6 +48,7 @@ struct arguments {
   bool trace = false;
   std::string certificate;
   bool check = false;
+  bool strict = false;
   bool json = false;
   bool quiet = false;
 
@@ -57,9 +58,10 @@ struct arguments {
   std::string output = "-";
 
   std::set<std::string> flags;  ///< The long names of the options that were given.
-  /// Throws `input_error` if one of these was, or unless `is_qap` one that only a QAP takes.
-  void refuse(std::initializer_list<const char*> unusable, const std::string& kind,
-              bool is_qap = false) const;
+
+  /// Throws `input_error`, naming the option, if one was given that this kind of problem does not
+  /// take. One that only states its default asks for nothing, and passes.
+  void refuse_unusable(problem_kind kind, bool is_table) const;
 };
 
 /// Returns nothing after printing the help or the version. Bad usage throws `input_error`.

@@ -24,15 +24,60 @@ inline bool smoothed_bounds_agree(const number& ours, const number& reference,
          smoothing_tolerance * scale + (reference.is_integer() ? 1 : 0);
 }
 
-/// Whether a search's certificate proves the objective and the root bound of its result.
+/// A search that tries to refute a claim gets these seconds, and the reference those.
+inline constexpr double refutation_seconds = 1.5;
+inline constexpr double reference_seconds = 3;
+
+inline std::vector<number> listed(const std::vector<number>& value) { return value; }
+inline std::vector<number> listed(const std::optional<number>& value) {
+  return value ? std::vector{*value} : std::vector<number>();
+}
+
+/// What a result states beyond its assignment. A value is empty if there is none.
+struct stated_result {
+  template <class Result>
+  static stated_result of(const Result& result, double tolerance) {
+    const bool infeasible = result.status == status::infeasible;
+    return {result.status, infeasible ? std::vector<number>() : listed(result.bound),
+            listed(result.objective), tolerance};
+  }
+
+  admit::status status;
+  std::vector<number> bound;
+  std::vector<number> objective;
+  double tolerance;  ///< The greatest gap that counts as optimal.
+  bool has_sums = true;
+};
+
+/// Why an assignment of this value shows the statement to be false, or "".
+std::string refutation(const stated_result& stated, const std::vector<number>& rival, sense goal);
+
+/// Searches with a control and a context, and returns the best value that it finds.
+using rival_search = std::function<std::vector<number>(const context&, const run_control&)>;
+
+/// Tries to refute what a search's tree proved: on the reference if the search was short, and else
+/// briefly on the same back end.
+check_outcome check_tree(const context& on, const stated_result& stated, double seconds, sense goal,
+                         run_control control, const rival_search& search);
+
+/// Checks a search's objective and root bound against its certificate, and the rest by
+/// `check_tree`.
 template <class Verification, class Result>
-check_outcome check_root(const Verification& proof, const Result& result) {
+check_outcome check_search(const context& on, const Verification& proof, const Result& result,
+                           double tolerance, const run_control& control,
+                           const rival_search& search) {
   if (!proof.valid) return {false, "the certificate is not valid: " + proof.reason};
   if (proof.bound != result.root_bound || proof.objective != result.objective)
     return {false, "the certificate proves another bound or objective"};
-  return {true, result.bound == result.root_bound
-                    ? "certificate verified"
-                    : "certificate verified for the assignment and the root bound, not the tree"};
+  const bool whole = result.bound == result.root_bound;
+  if (whole && !search) return {true, "certificate verified"};
+  const check_outcome tree = check_tree(on, stated_result::of(result, tolerance), result.seconds,
+                                        result.certificate.sense, control, search);
+  if (!tree.passed) return tree;
+  return {true,
+          (whole ? "certificate verified"
+                 : "certificate verified for the assignment and the root bound, not the tree") +
+              tree.account};
 }
 
 /// The report of `verify` on a certificate with a sense. `assignment()` is called if it is valid.
@@ -46,9 +91,9 @@ json check_certificate(const Problem& problem, const Certificate& certificate,
   return report;
 }
 
-/// A JSON result whose assignment has been checked holds no proof of its bound, so that is only
-/// compared with its objective. `exact` says whether `optimal` needs the two to be equal.
-json check_unproved(const json& result, sense goal, bool exact);
-json only_feasible(const json& result);
+/// The report of `verify` on a JSON result whose assignment has been checked. It holds no proof of
+/// its bound, so a brief search tries to refute that.
+json check_unproved(const json& result, const arguments& given, double tolerance,
+                    const rival_search& search);
 
 }  // namespace admit::cli

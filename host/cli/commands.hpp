@@ -34,8 +34,9 @@ struct check_outcome {
 struct answer {
   json report;
   std::function<void(const std::string& path)> write_certificate;
-  std::function<check_outcome()> check;
+  std::function<check_outcome(const run_control&)> check;
   std::function<void(const std::string& path)> write_solution{};
+  part_printer print_part{};
 };
 
 /// The context, the instance and the arguments must outlive the answer.

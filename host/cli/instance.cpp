@@ -89,11 +89,21 @@ lap_file fitted(lap_file file, const lap_rules& rules) {
   const auto is_fraction = [](const std::optional<number>& x) {
     return x && x->as_double() != std::trunc(x->as_double());
   };
-  if (!is_fraction(rules.unmatched_cost) && !is_fraction(rules.forbidden_cost)) return file;
+  if ((!is_fraction(rules.unmatched_cost) && !is_fraction(rules.forbidden_cost)) ||
+      std::holds_alternative<dense_costs<float>>(file.costs))
+    return file;
   const auto convert = [&](const auto& costs) -> decltype(file.costs) {
     std::vector<double> values(costs.values.begin(), costs.values.end());
-    for (double& value : values)
-      value *= file.marks_infinity && std::abs(value) == 0x1p63 ? infinity<double> : 1;
+    for (std::size_t at = 0; at < values.size(); ++at) {
+      if (file.marks_infinity && std::abs(values[at]) == 0x1p63) {
+        values[at] *= infinity<double>;
+      } else if (values[at] != static_cast<long double>(costs.values[at]) &&
+                 !(rules.forbidden_cost &&
+                   is_better(*rules.forbidden_cost, values[at], rules.sense))) {
+        throw input_error(message("the cost ", costs.values[at],
+                                  " would lose digits beside a fractional option"));
+      }
+    }
     return with_values(costs, std::move(values));
   };
   file.costs = std::visit(convert, file.costs);
@@ -134,13 +144,18 @@ instance cube_instance(cube_components parts, const arguments& given) {
   return given.objective == objective_kind::sum ? instance(parts[0]) : instance(std::move(parts));
 }
 
-void require_supported(problem_kind kind, const arguments& given, bool is_text) {
+void require_supported(problem_kind kind, const arguments& given, bool is_text, bool is_table) {
   const std::string name = shown_name(given.file);
   if (kind == problem_kind::qap && given.objective != objective_kind::sum)
     throw input_error(name + ": a QAP supports only the objective sum");
   if (is_text && given.objective == objective_kind::lexicographic)
     throw input_error(name +
                       ": the objective lex needs a .npy file whose last axis holds the components");
+  try {
+    given.refuse_unusable(kind, is_table);
+  } catch (const input_error& failure) {
+    throw input_error(name + ": " + failure.what());
+  }
 }
 
 }  // namespace
@@ -163,7 +178,7 @@ instance read_instance(std::istream& in, const arguments& given) {
     npy_reader array(in, name);
     const problem_kind kind = given.problem ? *given.problem : kind_of(array, given.objective);
     const bool vectors = given.objective == objective_kind::lexicographic;
-    require_supported(kind, given, false);
+    require_supported(kind, given, false, false);
     if (kind == problem_kind::qap) return fitted(read_qap(array, options), given);
     if (kind == problem_kind::lap)
       return linear_instance(read_lap(array, options, vectors), given,
@@ -174,7 +189,7 @@ instance read_instance(std::istream& in, const arguments& given) {
   }
   std::string text = read_text(in, name);
   const problem_kind kind = given.problem ? *given.problem : kind_of(text, name, given.decimal);
-  require_supported(kind, given, true);
+  require_supported(kind, given, true, kind == problem_kind::lap);
   if (kind == problem_kind::lap) return linear_instance(read_lap_text(text, name, options), given);
   if (kind == problem_kind::qap) return fitted(read_qaplib(std::move(text), name, options), given);
   return cube_instance({read_multi_index_text(text, name, form_of(kind), options)}, given);

@@ -35,6 +35,25 @@ sparse_view<T> matrix_of(const sparse_costs<T>& costs, std::int64_t /*problem*/)
 template <class Costs>
 using wide_of = wide_t<typename decltype(Costs::values)::value_type>;
 
+/// The options, with what the costs leave of the memory limit.
+inline lap_options linear_options(const lap_file& file, const lap_rules& rules,
+                                  const arguments& given) {
+  lap_options options{rules, given.engine, {}, given.control};
+  const std::size_t held = std::visit(
+      [](const auto& costs) { return std::span(costs.values).size_bytes(); }, file.costs);
+  if (auto& limit = options.control.memory_limit) *limit -= std::min(*limit, held);
+  return options;
+}
+
+/// Why the first problem that was stopped was.
+template <class Result>
+stop_reason first_stop(const std::vector<Result>& results) {
+  for (const Result& each : results) {
+    if (each.stopped != stop_reason::finished) return each.stopped;
+  }
+  return stop_reason::finished;
+}
+
 /// Adds the pairs by name, if the file has names.
 inline void add_names(const lap_file& file, const std::vector<std::int32_t>& assignment,
                       json& report) {

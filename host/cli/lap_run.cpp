@@ -3,6 +3,7 @@
 #include <iostream>
 
 #include "cli/lap_common.hpp"
+#include "cli/terminal.hpp"
 #include "core/message.hpp"
 
 namespace admit::cli {
@@ -45,7 +46,8 @@ class lap_job {
         file_(file),
         costs_(costs),
         given_(given),
-        options_{rules_for(file, given.rules), given.engine} {
+        options_(linear_options(file, rules_for(file, given.rules), given)) {
+    const terminal_session session(options_.control, true);
     if (given.trace) options_.on_step = print_step;
     const auto start = std::chrono::steady_clock::now();
     results_ = solve_all(on, costs, file.is_batch, options_);
@@ -58,6 +60,7 @@ class lap_job {
       all["results"].push_back(describe(problem));
     describe_rules(file_, options_.rules, all);
     all["device"] = to_string(on_.backend());
+    all["stopped"] = to_string(first_stop(results_));
     all["seconds"] = rounded_seconds(seconds_);
     return all;
   }
@@ -66,21 +69,26 @@ class lap_job {
     write_certificate(path, lap_certificate{options_.rules, results_});
   }
 
-  [[nodiscard]] check_outcome check() const {
+  [[nodiscard]] check_outcome check(const run_control& control) const {
     const bool compare =
-        on_.backend() != backend::reference &&
+        first_stop(results_) == stop_reason::finished && on_.backend() != backend::reference &&
         std::pow(costs_.rows, 1.5) * std::pow(costs_.columns, 1.5) <= reference_steps;
-    const auto theirs =
-        compare ? solve_all(context::reference(), costs_, file_.is_batch, {options_.rules})
-                : results_;
+    const auto theirs = compare ? solve_all(context::reference(), costs_, file_.is_batch,
+                                            {.rules = options_.rules, .control = control})
+                                : results_;
     for (std::int64_t problem = 0; problem < count_of(costs_); ++problem) {
       const std::string which = file_.is_batch ? message("problem ", problem, ": ") : "";
       if (theirs[problem].status != results_[problem].status)
         return {false,
                 message(which, "the reference finds it ", to_string(theirs[problem].status))};
-      if (results_[problem].status == status::invalid) continue;
+      if (results_[problem].status == status::invalid ||
+          results_[problem].status == status::unknown)
+        continue;
       const verification proof = verified(problem);
       if (!proof.valid) return {false, which + "the certificate is not valid: " + proof.reason};
+      if (results_[problem].status == status::optimal && proof.status != status::optimal &&
+          !std::is_floating_point_v<wide_of<Costs>>)
+        return {false, which + "the certificate proves only " + proof.bound.to_string()};
       result mixed = results_[problem];
       mixed.objective = theirs[problem].objective;
       // The checker knows how far two real objectives may differ.
@@ -108,21 +116,36 @@ class lap_job {
     for (const int i : found.crowded_rows) {
       if (!file_.row_names.empty()) report["crowded_names"].push_back(file_.row_names[i]);
     }
-    if (found.status != status::optimal) return report;
-    report["objective"] = report["bound"] = found.objective;
-    if constexpr (std::is_floating_point_v<wide_of<Costs>>) {
-      const verification proof = verified(problem);
-      report["status"] = to_string(proof.valid ? proof.status : status::feasible);
-      report["bound"] = proof.valid ? to_json(proof.bound) : json();
-      if (proof.valid) report["objective"] = to_json(proof.objective);
-    }
-    report["assignment"] = found.assignment;
-    add_names(file_, found.assignment, report);
-    if (given_.json) {
+    if (found.status == status::bounded) report["bound"] = to_json(verified(problem).bound);
+    if (found.status == status::optimal || found.status == status::feasible)
+      describe_assignment(problem, report);
+    if (given_.json && !report["bound"].is_null()) {
       report["row_duals"] = found.row_duals;
       report["column_duals"] = found.column_duals;
     }
     return report;
+  }
+
+  void describe_assignment(std::int64_t problem, json& report) const {
+    const result& found = results_[problem];
+    report["objective"] = report["bound"] = found.objective;
+    if (std::is_floating_point_v<wide_of<Costs>> || found.status != status::optimal) {
+      const verification proof = verified(problem);
+      if (!proof.valid) throw internal_error("a result was withheld because " + proof.reason);
+      report.update({{"status", to_string(proof.status)},
+                     {"objective", to_json(proof.objective)},
+                     {"bound", to_json(proof.bound)}});
+      if (found.solved_exactly && proof.status != status::optimal) {
+        const double safe_side = -detail::sign_of(options_.rules.sense) * infinity<double>;
+        report.update({{"status", "optimal"},
+                       {"bound", std::nextafter(proof.objective->as_double(), safe_side)},
+                       {"root_bound", to_json(proof.bound)},
+                       {"certifies",
+                        "the assignment's value and the root bound; the rest was solved exactly"}});
+      }
+    }
+    report["assignment"] = found.assignment;
+    add_names(file_, found.assignment, report);
   }
 
   const context& on_;
@@ -137,11 +160,10 @@ class lap_job {
 }  // namespace
 
 answer find_answer(const context& on, const lap_file& file, const arguments& given) {
-  given.refuse({"--rounds", "--fixed", "--checkpoint"}, "a linear problem");
   const auto run = [&]<class Costs>(const Costs& costs) {
     const auto job = std::make_shared<lap_job<Costs>>(on, file, costs, given);
     return answer{job->report(), [job](const std::string& path) { job->write(path); },
-                  [job] { return job->check(); }};
+                  [job](const run_control& control) { return job->check(control); }};
   };
   return std::visit(run, file.costs);
 }

@@ -1,3 +1,4 @@
+#include "cli/checks.hpp"
 #include "cli/lap_common.hpp"
 #include "core/message.hpp"
 #include "core/senses.hpp"
@@ -10,7 +11,12 @@ using detail::message;
 template <class Wide>
 lap_result<Wide> result_in(const json& result) {
   const std::string stated = result.value("status", "optimal");
-  if (stated == "invalid") return {};
+  if (stated == "invalid" || stated == "unknown")
+    return {stated == "invalid" ? status::invalid : status::unknown};
+  if (stated == "bounded")
+    return {.status = status::bounded,
+            .row_duals = list_in<Wide>(result, "row_duals"),
+            .column_duals = list_in<Wide>(result, "column_duals")};
   if (stated == "infeasible")
     return {.status = status::infeasible, .crowded_rows = list_in<int>(result, "crowded_rows")};
   return {stated == "optimal" ? status::optimal : status::feasible,
@@ -29,19 +35,42 @@ lap_certificate certificate_in(const json& all, const lap_file& file, const lap_
   return {rules_for(file, rules), std::move(results)};
 }
 
+/// `stated` is the JSON that the result was read from, or null.
 template <class Matrix, class Wide>
 json check_one(const Matrix& costs, const lap_result<Wide>& result, const lap_rules& rules,
-               const std::optional<number>& stated_bound) {
-  if (result.status == status::invalid) return {{"valid", true}, {"status", "invalid"}};
+               const json& stated, const arguments& given) {
+  const rival_search search = [&](const context& on, const run_control& control) {
+    const lap_result<Wide> found = solve(on, costs, {.rules = rules, .control = control});
+    const verification proof = verify(costs, found, rules);
+    return listed(proof.valid ? proof.objective : std::nullopt);
+  };
+  if (result.status == status::unknown) return {{"valid", true}, {"status", "unknown"}};
+  if (result.status == status::invalid) {
+    try {
+      search(context::cpu(), {});
+    } catch (const input_error&) {
+      return {{"valid", true}, {"status", "invalid"}};
+    }
+    // The answer does not say whether NaN was to forbid.
+    if (given.nan_forbids && !given.strict) return {{"valid", true}, {"status", "invalid"}};
+    return rejected("it says invalid, but its costs are valid");
+  }
   const verification proof = verify(costs, result, rules);
   if (!proof.valid) return rejected("the answer is not valid: " + proof.reason);
+  const auto bound = stated.is_null() ? std::nullopt : number_in(stated, "bound");
+  if (std::is_floating_point_v<Wide> && result.status == status::optimal &&
+      proof.status != status::optimal && (stated.is_null() || stated.contains("certifies"))) {
+    json claimed = stated.is_null() ? describe(proof, result.assignment) : stated;
+    claimed["status"] = "optimal";
+    return check_unproved(claimed, given, 0, search);
+  }
   if (result.status == status::optimal && proof.status != status::optimal) {
     return rejected("it says optimal, but its duals prove only the bound " +
                     proof.bound.to_string());
   }
-  if (stated_bound && detail::is_better(proof.bound, *stated_bound, rules.sense)) {
-    return rejected("it states the bound " + stated_bound->to_string() +
-                    ", but its duals prove only " + proof.bound.to_string());
+  if (bound && detail::is_better(proof.bound, *bound, rules.sense)) {
+    return rejected("it states the bound " + bound->to_string() + ", but its duals prove only " +
+                    proof.bound.to_string());
   }
   return describe(proof, result.assignment);
 }
@@ -62,14 +91,13 @@ json check_all(const lap_file& file, const Costs& costs, const claim& given_clai
 
   json report{{"valid", true}, {"results", json::array()}};
   for (std::int64_t problem = 0; problem < count_of(costs); ++problem) {
-    const auto bound =
-        stated == nullptr
-            ? std::nullopt
-            : number_in(stated->contains("results") ? (*stated)["results"][problem] : *stated,
-                        "bound");
+    const json none;
+    const json& own = stated == nullptr
+                          ? none
+                          : (stated->contains("results") ? (*stated)["results"][problem] : *stated);
     if (!file.is_batch && results->front().status == status::invalid)
       return rejected("it claims nothing");
-    json one = check_one(matrix_of(costs, problem), (*results)[problem], proof.rules, bound);
+    json one = check_one(matrix_of(costs, problem), (*results)[problem], proof.rules, own, given);
     if (one["valid"] == false)
       return file.is_batch
                  ? rejected(message("problem ", problem, ": ", one["reason"].get<std::string>()))

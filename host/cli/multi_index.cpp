@@ -15,26 +15,37 @@ using detail::message;
 /// The reference gets this many cells times rounds: some seconds' work.
 constexpr double reference_cell_rounds = 2e8;
 
+rival_search cube_rival(const multi_index_problem& problem, sense goal) {
+  return [&problem, goal](const context& on, const run_control& control) {
+    return listed(solve(on, problem, {.sense = goal, .seed = 1, .control = control}).objective);
+  };
+}
+
 check_outcome check(const context& on, const multi_index_problem& problem,
-                    multi_index_options options, const multi_index_result& result) {
-  check_outcome own = check_root(verify(problem, result.certificate), result);
+                    multi_index_options options, const multi_index_result& result,
+                    const run_control& control) {
+  const verification proof = verify(problem, result.certificate);
+  const bool searched = proof.bound != result.bound || proof.status != result.status;
+  check_outcome own =
+      check_search(on, proof, result, result.objective ? problem.tolerance(result.assignment) : 0,
+                   control, searched ? cube_rival(problem, options.sense) : nullptr);
   double cells = 1;
   for (const std::int64_t extent : problem.extents()) cells *= static_cast<double>(extent);
   if (!own.passed || on.backend() == backend::reference || cells * 1000 > reference_cell_rounds)
     return own;
 
-  options.control = {};
+  options.control = control;
   const multi_index_result ours = lower_bound(on, problem, options);
   const multi_index_result theirs = lower_bound(context::reference(), problem, options);
   if (options.engine == engine::covering
           ? ours.bound == theirs.bound
           : smoothed_bounds_agree(ours.bound, theirs.bound, theirs.objective))
-    return {true, own.account + "; the reference agrees"};
+    return {true, own.account + "; the reference agrees" + (searched ? " at the root" : "")};
   return {false, message("the reference finds the bound ", theirs.bound.to_string(), " against ",
                          ours.bound.to_string())};
 }
 
-json check_result(const multi_index_problem& problem, const json& result, sense goal) {
+json check_result(const multi_index_problem& problem, const json& result, const arguments& given) {
   const auto stated = number_in(result, "objective");
   if (!stated)
     return rejected("it has no assignment with an objective, and a bound needs its certificate");
@@ -46,7 +57,8 @@ json check_result(const multi_index_problem& problem, const json& result, sense 
   } catch (const input_error& failure) {
     return rejected(failure.what());
   }
-  return check_unproved(result, goal, problem.is_integer());
+  return check_unproved(result, given, problem.tolerance(flat_assignment(result)),
+                        cube_rival(problem, given.rules.sense));
 }
 
 }  // namespace
@@ -73,8 +85,6 @@ std::vector<std::int32_t> flat_assignment(const json& result) {
 }
 
 multi_index_options cube_options(const arguments& given) {
-  given.refuse({"--unmatched-cost", "--forbidden-cost", "--partial", "--trace"},
-               "an axial or planar problem");
   return {given.rules.sense, given.engine, given.rounds, given.seed, given.control, given.search};
 }
 
@@ -91,13 +101,15 @@ answer find_answer(const context& on, const multi_index_problem& problem, const 
   describe_run(on, given, *result, report);
   return {report,
           [result](const std::string& path) { write_certificate(path, result->certificate); },
-          [&on, &problem, options, result] { return check(on, problem, options, *result); }};
+          [&on, &problem, options, result](const run_control& control) {
+            return check(on, problem, options, *result, control);
+          }};
 }
 
 json check_claim(const multi_index_problem& problem, const claim& given_claim,
                  const arguments& given) {
   if (const auto* result = std::get_if<json>(&given_claim.content))
-    return check_result(problem, *result, given.rules.sense);
+    return check_result(problem, *result, given);
   const auto* certificate = std::get_if<multi_index_certificate>(&given_claim.content);
   if (certificate == nullptr)
     return rejected("it is no certificate or JSON result of an axial or planar problem");

@@ -1,5 +1,7 @@
 #include "cli/program.hpp"
 
+#include <cstdio>
+#include <cstdlib>
 #include <iostream>
 #include <new>
 
@@ -34,6 +36,20 @@ exit_status run_devices(const arguments& given) {
   return exit_status::answered;
 }
 
+/// A destructor that allocates, as those of JSON values do, cannot throw its `bad_alloc`.
+[[noreturn]] void end_without_memory() {
+  try {
+    if (std::current_exception()) throw;
+  } catch (const std::bad_alloc&) {
+    std::cout.flush();
+    std::fputs("admit: out of memory\n", stderr);
+    std::_Exit(static_cast<int>(exit_status::no_resources));
+  } catch (const std::exception& failure) {
+    print_message(failure.what());
+  }
+  std::abort();
+}
+
 exit_status run(int argc, const char* const* argv, const process_place& place) {
   auto given = parse_arguments(argc, argv);
   if (!given || (!place.is_first() && given->command != command::solve))
@@ -58,6 +74,7 @@ int run_program(int argc, const char* const* argv, const process_place& place,
     print_message(cause);
     return static_cast<int>(status);
   };
+  std::set_terminate(end_without_memory);
   try {
     return static_cast<int>(run(argc, argv, place));
   } catch (const input_error& failure) {

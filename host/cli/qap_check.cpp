@@ -15,9 +15,6 @@ using detail::message;
 /// counts as n / 2 smoothed ones.
 constexpr double reference_budget = 1.2e9;
 
-/// Up to this size, it repeats a search.
-constexpr int reference_search_size = 12;
-
 /// Shortens a run that is too long for the reference, or that the clock shaped. Returns what the
 /// comparison then covers, or "" if it is the run itself.
 std::string plan_comparison(const qap_problem& problem, const qap_bound_result& result,
@@ -40,16 +37,18 @@ std::string plan_comparison(const qap_problem& problem, const qap_bound_result& 
 }  // namespace
 
 check_outcome check_bound(const context& on, const qap_problem& problem, qap_bound_options options,
-                          const qap_bound_result& result) {
+                          const qap_bound_result& result, const run_control& control) {
   const verification proof = verify(problem, result.certificate);
   if (!proof.valid) return {false, "the certificate is not valid: " + proof.reason};
-  if (proof.bound != result.bound || proof.status != result.status) {
+  if (proof.bound != result.bound || proof.objective != result.objective ||
+      proof.status != result.status) {
     return {false, message("the certificate proves ", proof.bound.to_string(), ", ",
                            to_string(proof.status))};
   }
   if (on.backend() == backend::reference) return {true, "certificate verified"};
 
   const std::string scope = plan_comparison(problem, result, options);
+  options.control = control;
   qap_bound_result repeated;
   if (!scope.empty()) repeated = lower_bound(on, problem, options);
   const qap_bound_result& ours = scope.empty() ? result : repeated;
@@ -69,17 +68,17 @@ check_outcome check_bound(const context& on, const qap_problem& problem, qap_bou
   return {passed, account};
 }
 
-check_outcome check_solution(const context& on, const qap_problem& problem, sense goal,
-                             const qap_solve_result& result) {
-  check_outcome own = check_root(verify(problem, result.certificate), result);
-  if (!own.passed || on.backend() == backend::reference || result.status != status::optimal ||
-      !problem.is_integer() || problem.size() > reference_search_size)
-    return own;
-  const qap_solve_result reference =
-      solve(context::reference(), problem, {.sense = goal, .iterations = 0});
-  if (reference.objective == result.objective)
-    return {true, own.account + "; the reference's search agrees"};
-  return {false, "the reference's search finds " + reference.bound.to_string()};
+rival_search rival_of(const qap_problem& problem, sense goal) {
+  return [&problem, goal](const context& on, const run_control& control) {
+    return listed(solve(on, problem, {.sense = goal, .seed = 1, .control = control}).objective);
+  };
+}
+
+check_outcome check_solution(const context& on, const qap_problem& problem,
+                             const qap_solve_result& result, const run_control& control) {
+  return check_search(on, verify(problem, result.certificate), result,
+                      result.objective ? problem.tolerance(result.assignment) : 0, control,
+                      rival_of(problem, result.certificate.sense));
 }
 
 }  // namespace admit::cli

@@ -15,7 +15,9 @@ answer find_bound(const context& on, const qap_problem& problem, const arguments
   report["exact_seconds"] = rounded_seconds(result->exact_seconds);
   return {report,
           [result](const std::string& path) { write_certificate(path, result->certificate); },
-          [&on, &problem, options, result] { return check_bound(on, problem, options, *result); }};
+          [&on, &problem, options, result](const run_control& control) {
+            return check_bound(on, problem, options, *result, control);
+          }};
 }
 
 /// Its stated value only serves to find the file's convention.
@@ -44,8 +46,8 @@ answer find_solution(const context& on, const qap_problem& problem, const argume
   };
   return {report,
           [result](const std::string& path) { write_certificate(path, result->certificate); },
-          [&on, &problem, &given, result] {
-            return check_solution(on, problem, given.rules.sense, *result);
+          [&on, &problem, result](const run_control& control) {
+            return check_solution(on, problem, *result, control);
           },
           write_solution};
 }
@@ -53,7 +55,6 @@ answer find_solution(const context& on, const qap_problem& problem, const argume
 }  // namespace
 
 answer find_answer(const context& on, const qap_problem& problem, const arguments& given) {
-  given.refuse({"--unmatched-cost", "--forbidden-cost", "--partial", "--trace"}, "a QAP", true);
   return given.command == command::solve ? find_solution(on, problem, given)
                                          : find_bound(on, problem, given);
 }

@@ -1,6 +1,7 @@
 #include <sstream>
 
 #include "cli/checks.hpp"
+#include "cli/qap_check.hpp"
 #include "core/message.hpp"
 
 namespace admit::cli {
@@ -21,7 +22,7 @@ json check_solution(const qap_problem& problem, const qap_solution& solution) {
   return report;
 }
 
-json check_result(const qap_problem& problem, const json& result, sense goal) {
+json check_result(const qap_problem& problem, const json& result, const arguments& given) {
   const auto objective = number_in(result, "objective");
   const json entries = result.value("assignment", json());
   if (!objective || !entries.is_array()) {
@@ -37,7 +38,10 @@ json check_result(const qap_problem& problem, const json& result, sense goal) {
   if (check.inverse || (check.base == 1 && problem.size() > 0)) {
     return rejected("its assignment does not give each facility's location, counted from 0");
   }
-  return check_unproved(result, goal, problem.is_integer());
+  return check_unproved(result, given,
+                        problem.tolerance(check.assignment) +
+                            std::abs(objective->as_double() - check.objective->as_double()),
+                        rival_of(problem, given.rules.sense));
 }
 
 }  // namespace
@@ -47,7 +51,7 @@ json check_claim(const qap_problem& problem, const claim& given_claim, const arg
   if (const auto* proof = std::get_if<qap_certificate>(&content))
     return check_certificate(problem, *proof, [&] { return proof->assignment; });
   if (const auto* result = std::get_if<json>(&content))
-    return check_result(problem, *result, given.rules.sense);
+    return check_result(problem, *result, given);
   if (!std::holds_alternative<std::string>(content))
     return rejected("it is for another kind of problem");
   std::istringstream text(std::get<std::string>(content));

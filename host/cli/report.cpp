@@ -4,6 +4,7 @@
 #include <cmath>
 #include <iomanip>
 #include <iostream>
+#include <utility>
 
 #include "io/text.hpp"
 
@@ -24,6 +25,22 @@ std::string plain(const json& value) {
     text += plain(element);
   }
   return text;
+}
+
+void print_json(const json& value, const part_printer& print_part) {
+  if (value.is_binary()) return print_part(value.get_binary().subtype(), std::cout);
+  if (!print_part || !value.is_structured()) {
+    std::cout << value.dump(-1, ' ', false, json::error_handler_t::replace);
+    return;
+  }
+  const char* separator = "";
+  std::cout << (value.is_object() ? '{' : '[');
+  for (const auto& entry : value.items()) {
+    std::cout << std::exchange(separator, ",");
+    if (value.is_object()) std::cout << json(entry.key()) << ':';
+    print_json(entry.value(), print_part);
+  }
+  std::cout << (value.is_object() ? '}' : ']');
 }
 
 number number_of(const json& value) {
@@ -78,9 +95,12 @@ json describe(objective_kind objective, const algebraic_verification& proof,
           {"assignment", assigned ? assignment : json()}};
 }
 
-void print_result(const json& result, bool as_json) {
+json deferred_part(std::uint64_t number) { return json::binary({}, number); }
+
+void print_result(const json& result, bool as_json, const part_printer& print_part) {
   if (as_json) {
-    std::cout << result.dump(-1, ' ', false, json::error_handler_t::replace) << '\n';
+    print_json(result, print_part);
+    std::cout << '\n';
     return;
   }
   for (const auto& entry : result.items()) {

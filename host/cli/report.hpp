@@ -47,8 +47,12 @@ json describe(const verification& proof, const json& assignment);
 json describe(objective_kind objective, const algebraic_verification& proof,
               const json& assignment);
 
+/// Stands for a part of a report that is too large to hold as JSON. It is printed by its number.
+json deferred_part(std::uint64_t number);
+using part_printer = std::function<void(std::uint64_t number, std::ostream& out)>;
+
 /// The table leaves out what is null.
-void print_result(const json& result, bool as_json);
+void print_result(const json& result, bool as_json, const part_printer& print_part = {});
 
 /// One line, after the program's name.
 void print_message(std::string_view text);

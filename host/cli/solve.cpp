@@ -3,6 +3,8 @@
 #include <thread>
 
 #include "cli/commands.hpp"
+#include "cli/terminal.hpp"
+#include "core/run_clock.hpp"
 #include "io/files.hpp"
 
 namespace admit::cli {
@@ -57,6 +59,17 @@ answer answer_naming_the_file(const context& on, const instance& problem, const 
   }
 }
 
+/// Ctrl-C drops the check, but not the result.
+check_outcome interruptible_check(const answer& found, const arguments& given) {
+  run_control control{.memory_limit = given.control.memory_limit};
+  const terminal_session session(control, true);
+  const detail::run_clock clock(control);
+  check_outcome outcome{};
+  detail::run_until_stopped(clock, detail::stop_when::asked,
+                            [&] { outcome = found.check(control); });
+  return clock.interrupted() ? check_outcome{false, "it was interrupted"} : outcome;
+}
+
 }  // namespace
 
 exit_status run_solver(const arguments& given) {
@@ -71,16 +84,16 @@ exit_status run_solver(const arguments& given) {
   try {
     if (!given.certificate.empty()) found.write_certificate(given.certificate);
     if (!given.solution.empty()) found.write_solution(given.solution);
-    if (given.check) check = found.check();
+    if (given.check) check = interruptible_check(found, given);
   } catch (const std::exception&) {
-    print_result(found.report, given.json);
+    print_result(found.report, given.json, found.print_part);
     throw;
   }
   if (given.check) {
     found.report["verified"] = check.passed;
     found.report["check"] = check.account;
   }
-  print_result(found.report, given.json);
+  print_result(found.report, given.json, found.print_part);
   if (check.passed) return exit_status::answered;
   print_message(shown_name(given.file) + ": the check failed: " + check.account);
   return exit_status::check_failed;

@@ -30,6 +30,7 @@ void on_signal(int signal) {
 }  // namespace
 
 terminal_session::terminal_session(run_control& control, bool quiet) {
+  stop_asked = false;
   struct sigaction action{};
   action.sa_handler = on_signal;
   action.sa_flags = SA_RESTART;

@@ -13,7 +13,7 @@ std::string_view to_string(sense value) {
 }
 
 std::string_view to_string(status value) {
-  constexpr std::array names{"optimal", "feasible", "bounded", "infeasible", "invalid"};
+  constexpr std::array names{"optimal", "feasible", "bounded", "infeasible", "invalid", "unknown"};
   return names.at(static_cast<std::size_t>(value));
 }
 

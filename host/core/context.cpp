@@ -13,8 +13,6 @@ namespace {
 
 using namespace detail;
 
-constexpr int max_threads = 1024;
-
 int thread_count(int asked) {
   if (asked < 0 || asked > max_threads) {
     throw input_error(message("the thread count ", asked, " is outside 0..", max_threads));

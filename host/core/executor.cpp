@@ -1,11 +1,13 @@
 #include "core/executor.hpp"
 
+#include <algorithm>
 #include <cstring>
 #include <new>
 
 #include "admit/error.hpp"
 #include "core/memory.hpp"
 #include "core/message.hpp"
+#include "core/run_clock.hpp"
 
 namespace admit::detail {
 namespace {
@@ -27,7 +29,13 @@ void executor::deallocate(void* memory, std::size_t /*bytes*/) const noexcept {
 
 std::size_t executor::available_memory() const { return available_host_memory(); }
 
-void executor::clear(void* local, std::size_t bytes) const { std::memset(local, 0, bytes); }
+void executor::clear(void* local, std::size_t bytes) const {
+  constexpr std::size_t piece = 1 << 24;  // Touching fresh pages is slow.
+  for (std::size_t done = 0; done < bytes; done += piece) {
+    if (done > 0) throw_if_stopped();
+    std::memset(static_cast<char*>(local) + done, 0, std::min(piece, bytes - done));
+  }
+}
 
 void executor::upload(void* local, const void* host, std::size_t bytes) const {
   std::memcpy(local, host, bytes);

@@ -1,11 +1,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/exact_sum.hpp"
 #include "core/hash.hpp"
 #include "core/indices.hpp"
 #include "core/multi_index_storage.hpp"
 #include "core/views.hpp"
-#include "verify/exact_sum.hpp"
 
 namespace admit {
 namespace detail {
@@ -29,12 +29,14 @@ void survey(const std::vector<T>& costs, multi_index_storage& out) {
     if (std::isnan(costs[cell])) throw input_error(name() + " is NaN");
     if (!is_infinite(costs[cell])) {
       greatest = std::max(greatest, std::abs(static_cast<double>(costs[cell])));
+      out.sizes.add(static_cast<double>(costs[cell]));
     } else if (std::string& first = costs[cell] > 0 ? out.positive_infinity : out.negative_infinity;
                first.empty()) {
       first = name();
     }
   }
   out.magnitude = greatest;
+  out.terms = out.layout.chosen;
 }
 
 /// Sums of ν costs, and a forbidden cell that is dearer than those, must fit with room for the
@@ -120,6 +122,13 @@ std::string multi_index_storage::find_cells(std::span<const i32> assignment,
              : message("it has ", cells.size(), " cells, not ", layout.chosen);
 }
 
+std::vector<i64> multi_index_storage::cells_of(std::span<const i32> assignment) const {
+  std::vector<i64> cells;
+  if (const std::string fault = find_cells(assignment, cells); !fault.empty())
+    throw input_error("this is no assignment: " + fault);
+  return cells;
+}
+
 std::vector<i32> multi_index_storage::assignment_of(std::span<const i64> cells) const {
   const i64 width = layout.planar ? 1 : layout.parts - 1;
   std::vector<i32> assignment(layout.classes(0) * width, -1);
@@ -131,17 +140,18 @@ std::vector<i32> multi_index_storage::assignment_of(std::span<const i64> cells) 
   return assignment;
 }
 
-std::optional<multi_index_storage::valued> multi_index_storage::value_of(
-    std::span<const i64> cells) const {
-  const auto add = [&]<class T>(const std::vector<T>& all) -> std::optional<valued> {
+std::optional<valuation> multi_index_storage::value_of(std::span<const i64> cells) const {
+  const auto add = [&]<class T>(const std::vector<T>& all) -> std::optional<valuation> {
     exact_sum<T> sum;
-    double scale = 0;
+    valuation value;
     for (const i64 cell : cells) {
       if (is_infinite(all[cell])) return std::nullopt;
       sum.add(all[cell]);
-      scale += std::abs(static_cast<double>(all[cell]));
+      value.exact.add(all[cell]);
+      value.size += std::abs(all[cell]);
     }
-    return valued{sum.nearest(), scale};
+    value.objective = sum.nearest();
+    return value;
   };
   return std::visit(add, costs);
 }
@@ -195,11 +205,13 @@ const std::vector<i64>& multi_index_problem::extents() const { return storage_->
 bool multi_index_problem::is_integer() const { return storage_->is_integer(); }
 u64 multi_index_problem::fingerprint() const { return storage_->fingerprint; }
 
+double multi_index_problem::tolerance(std::span<const i32> assignment) const {
+  const auto value = storage_->value_of(storage_->cells_of(assignment));
+  return static_cast<double>(value.value_or(valuation{}).tolerance());
+}
+
 std::optional<number> multi_index_problem::objective(std::span<const i32> assignment) const {
-  std::vector<i64> cells;
-  if (const std::string fault = storage_->find_cells(assignment, cells); !fault.empty())
-    throw input_error("this is no assignment: " + fault);
-  const auto value = storage_->value_of(cells);
+  const auto value = storage_->value_of(storage_->cells_of(assignment));
   return value ? std::optional(value->objective) : std::nullopt;
 }
 

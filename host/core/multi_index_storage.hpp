@@ -5,6 +5,7 @@
 
 #include "core/cost_facts.hpp"
 #include "core/partitions.hpp"
+#include "core/valuation.hpp"
 
 namespace admit::detail {
 
@@ -20,14 +21,12 @@ struct multi_index_storage : cost_facts {
 
   /// Why the list is no assignment, or "" after finding its cells.
   std::string find_cells(std::span<const i32> assignment, std::vector<i64>& cells) const;
+  /// The same, but throws `input_error`.
+  [[nodiscard]] std::vector<i64> cells_of(std::span<const i32> assignment) const;
   [[nodiscard]] std::vector<i32> assignment_of(std::span<const i64> cells) const;
 
-  struct valued {
-    number objective;
-    double scale;  ///< The sum of the costs' sizes.
-  };
   /// Nothing if a cell is forbidden.
-  [[nodiscard]] std::optional<valued> value_of(std::span<const i64> cells) const;
+  [[nodiscard]] std::optional<valuation> value_of(std::span<const i64> cells) const;
 
   std::vector<i64> extents{};
   partitions layout{};

@@ -18,7 +18,7 @@ namespace {
 
 /// M (n + 8)² may be this at most, which leaves room for objectives and for duals.
 template <class T>
-constexpr long double greatest_total = std::is_integral_v<T> ? 0x1p61L : 0x1p1023L;
+constexpr long double greatest_sum = std::is_integral_v<T> ? 0x1p61L : 0x1p1023L;
 
 long double greatest_magnitude(long double total, int n) { return total / (n + 8) / (n + 8); }
 
@@ -65,7 +65,7 @@ void measure(const qap_arrays<T>& arrays, qap_storage& problem) {
   const peak linear = inspect(arrays.linear, "linear", 2, infinities::forbid, problem);
   const peak d = inspect(arrays.d, "d", 4, infinities::forbid, problem);
   problem.magnitude = a.size * b.size + linear.size + d.size;
-  const long double most = greatest_magnitude(greatest_total<T>, problem.n);
+  const long double most = greatest_magnitude(greatest_sum<T>, problem.n);
   if (problem.magnitude <= most) return;
   const std::string cause =
       a.size * b.size > linear.size ? a.name + " times " + b.name : linear.name + d.name;
@@ -112,6 +112,34 @@ qap_arrays<i64> to_integers(qap_arrays<double>& reals) {
   return integers;
 }
 
+/// Finds the sizes of the terms that an objective can have. A diagonal entry of one matrix meets
+/// only those of the other.
+template <class T>
+void survey_terms(const qap_arrays<T>& arrays, qap_storage& problem) {
+  const auto survey = [&](const std::vector<T>& values, term_sizes& sizes, auto counts) {
+    long double greatest = 0;
+    for (i64 at = 0; at < std::ssize(values); ++at) {
+      if (!counts(at) || is_infinite(values[at])) continue;
+      sizes.add(static_cast<double>(values[at]));
+      greatest = std::max<long double>(greatest, std::abs(values[at]));
+    }
+    return greatest;
+  };
+  std::array<long double, 2> products{};
+  for (const bool diagonal : {false, true}) {
+    const auto counts = [&](i64 at) { return (at % (problem.n + 1) == 0) == diagonal; };
+    term_sizes a;
+    term_sizes b;
+    products[diagonal ? 1 : 0] = survey(arrays.a, a, counts) * survey(arrays.b, b, counts);
+    problem.sizes.add_products(a, b);
+  }
+  problem.greatest_pair = products[0];
+  problem.magnitude =
+      std::max(products[0], products[1]) + survey(arrays.d.empty() ? arrays.linear : arrays.d,
+                                                  problem.sizes, [](i64 /*at*/) { return true; });
+  problem.terms = i64{problem.n} * (problem.n + 1);
+}
+
 template <class T>
 qap_problem seal(qap_storage problem, qap_arrays<T> arrays) {
   const auto is_zero = [](T x) { return x == 0; };
@@ -124,6 +152,7 @@ qap_problem seal(qap_storage problem, qap_arrays<T> arrays) {
     hash.add<T>(*part);
   }
   problem.fingerprint = hash.digest();
+  survey_terms(arrays, problem);
   problem.arrays = std::move(arrays);
   return access::make_problem(std::make_shared<const qap_storage>(std::move(problem)));
 }
@@ -158,25 +187,35 @@ qap_problem from_array(view<const T, 4> d) {
 }
 
 template <class T>
-std::optional<number> evaluate(const qap_arrays<T>& arrays, std::span<const i32> p) {
-  using sum_type = std::conditional_t<std::is_integral_v<T>, i64, long double>;
+std::optional<valuation> evaluate(const qap_arrays<T>& arrays, std::span<const i32> p) {
   const i64 n = std::ssize(p);
-  sum_type sum = 0;
+  valuation value;
+  i64 whole = 0;
+  const auto add = [&](T a, T b) {
+    if constexpr (std::is_integral_v<T>) {
+      whole += a * b;
+    } else {
+      value.exact.add_product(a, b);
+      value.size += std::abs(static_cast<long double>(a) * b);
+    }
+  };
   for (i64 i = 0; i < n; ++i) {
     const i64 block = i * n + p[i];
     for (i64 k = 0; k < n; ++k) {
-      T own = 0;
+      T single = 0;
       if (arrays.d.empty()) {
-        sum += static_cast<sum_type>(arrays.a[i * n + k]) * arrays.b[p[i] * n + p[k]];
-        if (k == i && !arrays.linear.empty()) own = arrays.linear[block];
+        add(arrays.a[i * n + k], arrays.b[p[i] * n + p[k]]);
+        if (k == i && !arrays.linear.empty()) single = arrays.linear[block];
       } else {
-        own = arrays.d[(block * n + k) * n + p[k]];
+        single = arrays.d[(block * n + k) * n + p[k]];
       }
-      if (is_infinite(own)) return std::nullopt;
-      sum += own;
+      if (is_infinite(single)) return std::nullopt;
+      if (single != 0) add(single, 1);
     }
   }
-  return number(static_cast<T>(sum));
+  value.exact.add(whole);
+  value.objective = static_cast<T>(value.exact.nearest());
+  return value;
 }
 
 }  // namespace
@@ -187,12 +226,17 @@ qap_problem make_qap(int n, qap_form form, qap_arrays<T> arrays) {
   clear_conflicts(arrays.d, n);
   measure(arrays, problem);
   if constexpr (!std::is_integral_v<T>) {
-    if (problem.magnitude <= greatest_magnitude(greatest_total<i64>, n) && is_whole(arrays)) {
+    if (problem.magnitude <= greatest_magnitude(greatest_sum<i64>, n) && is_whole(arrays)) {
       return seal(std::move(problem), to_integers(arrays));
     }
   }
   return seal(std::move(problem), std::move(arrays));
 }
+std::optional<valuation> qap_storage::value_of(std::span<const i32> permutation) const {
+  require_permutation(permutation, n);
+  return std::visit([&](const auto& costs) { return evaluate(costs, permutation); }, arrays);
+}
+
 template qap_problem make_qap(int, qap_form, qap_arrays<i64>);
 template qap_problem make_qap(int, qap_form, qap_arrays<double>);
 
@@ -235,6 +279,7 @@ qap_problem qap_problem::restricted(const std::vector<std::pair<int, int>>& fixe
     }
     qap_storage problem{static_cast<const cost_facts&>(*storage_), size(), form()};
     problem.restricted = true;
+    problem.sizes = {};
     return seal(std::move(problem), std::move(arrays));
   };
   return fixed.empty() && forbidden.empty() ? *this : std::visit(restrict, storage_->arrays);
@@ -245,10 +290,13 @@ qap_form qap_problem::form() const { return storage_->form; }
 bool qap_problem::is_integer() const { return storage_->is_integer(); }
 u64 qap_problem::fingerprint() const { return storage_->fingerprint; }
 
+double qap_problem::tolerance(std::span<const i32> permutation) const {
+  return static_cast<double>(storage_->value_of(permutation).value_or(valuation{}).tolerance());
+}
+
 std::optional<number> qap_problem::objective(std::span<const i32> permutation) const {
-  require_permutation(permutation, size());
-  return std::visit([&](const auto& arrays) { return evaluate(arrays, permutation); },
-                    storage_->arrays);
+  const auto value = storage_->value_of(permutation);
+  return value ? std::optional(value->objective) : std::nullopt;
 }
 
 }  // namespace admit

@@ -7,6 +7,7 @@
 
 #include "admit/qap_problem.hpp"
 #include "core/cost_facts.hpp"
+#include "core/valuation.hpp"
 
 namespace admit::detail {
 
@@ -23,8 +24,11 @@ struct qap_storage : cost_facts {
   int n = 0;
   qap_form form = qap_form::koopmans_beckmann;
   std::variant<qap_arrays<i64>, qap_arrays<double>> arrays{};
+  long double greatest_pair = 0;  ///< The greatest size of a(i, k) · b(j, l) with i ≠ k and j ≠ l.
 
   [[nodiscard]] bool is_integer() const { return arrays.index() == 0; }
+  /// Nothing if it uses a forbidden entry. Throws `input_error` if it is no permutation.
+  [[nodiscard]] std::optional<valuation> value_of(std::span<const i32> permutation) const;
 };
 
 /// Checks the arrays and takes them over. The factories of `qap_problem` end here.

@@ -35,7 +35,7 @@ algebraic_certificate read_algebraic_certificate(std::istream& in, const std::st
                                     {words.take_choice(sense::maximize), words.take_number()}};
   certificate.results.resize(words.take_length());
   for (algebraic_result& result : certificate.results) {
-    result.status = words.take_choice(status::invalid);
+    result.status = words.take_choice(status::unknown);
     result.assignment = words.take_list<i32>();
     result.objective.resize(words.take_length());
     for (number& value : result.objective) value = words.take_number().value_or(0);

@@ -11,7 +11,7 @@ template <class Wide>
 std::vector<lap_result<Wide>> take_results(word_parser& in) {
   std::vector<lap_result<Wide>> results;
   for (std::size_t left = in.take_length(); left > 0; --left) {
-    results.push_back({in.take_choice(status::invalid), in.take<Wide>(), in.take_list<i32>(),
+    results.push_back({in.take_choice(status::unknown), in.take<Wide>(), in.take_list<i32>(),
                        in.take_list<Wide>(), in.take_list<Wide>(), in.take_list<i32>()});
   }
   return results;

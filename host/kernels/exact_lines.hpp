@@ -11,10 +11,11 @@
 namespace admit::detail {
 
 /// A whole number that is at most the exact product, provided that it is below 2⁵² in size: the
-/// rounded product cannot pass the next whole number.
+/// rounded product cannot pass the next whole number. It is never below 0 unless the product is.
 ADMIT_HOST_DEVICE inline i64 product_below(double a, double b) {
   const double product = a * b;
   const auto whole = static_cast<i64>(product);
+  if (whole == 0 && (a == 0 || b == 0 || (a > 0) == (b > 0))) return 0;
   return whole - (static_cast<double>(whole) > product ? 2 : 1);
 }
 ADMIT_HOST_DEVICE inline i64 product_below(i64 a, i64 b) { return a * b; }

@@ -2,7 +2,7 @@
 
 #include <cmath>
 #include <numeric>
-#include "core/interruption.hpp"
+#include "core/run_clock.hpp"
 
 namespace admit::detail {
 namespace {
@@ -68,7 +68,7 @@ class auction {
     const i64 patience = (first ? 1 : 64) * bids_per_read * n_;
     effort_ = 0;
     for (int raises = 0; !bidders_.empty();) {
-      interruption::poll();
+      throw_if_stopped();
 
       std::swap(bidders_, turn_);
       bidders_.clear();

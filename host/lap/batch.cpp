@@ -1,8 +1,10 @@
 /// The public calls for dense problems.
 #include "admit/lap.hpp"
 #include "core/access.hpp"
+#include "core/memory.hpp"
 #include "core/parallel.hpp"
 #include "lap/batch_input.hpp"
+#include "lap/gate.hpp"
 #include "lap/review.hpp"
 
 namespace admit {
@@ -64,35 +66,73 @@ void solve_part(const executor& on, const batch_input<T>& input, const lap_optio
 
   for (i64 at = 0; at < count; ++at) {
     const cost_matrix<T> costs = input.matrix(first + at);
-    if (statuses[at] != status::optimal) {
-      results[at] = careful_solver<wide>(*dense_source(on, costs), costs, options.rules).solve();
-      continue;
+    lap_result<wide> result;
+    if (statuses[at] == status::optimal) {
+      const lap_shape own = costs.turned ? costs.transposed() : costs;
+      result = {status::optimal, objectives[at], assignments.part(at * rows, own.rows),
+                u.part(at * rows, own.rows), v.part(at * columns, own.columns)};
+      if (with_fillers[at] || duals_dwarf(result, std::abs(result.objective)))
+        careful_solver<wide>(*dense_source(on, costs), costs, options.rules)
+            .refine(result, with_fillers[at]);
+    } else {
+      result = careful_solver<wide>(*dense_source(on, costs), costs, options.rules).solve();
     }
-    const lap_shape own = costs.turned ? costs.transposed() : costs;
-    results[at] = {status::optimal, objectives[at], assignments.part(at * rows, own.rows),
-                   u.part(at * rows, own.rows), v.part(at * columns, own.columns)};
-    if (with_fillers[at])
-      careful_solver<wide>(*dense_source(on, costs), costs, options.rules).polish(results[at]);
+    on.on_device() ? require_consistent(result, costs.rules, nullptr)
+                   : require_consistent(result, costs.rules, [&](int i, int j) {
+                       return costs.turned ? costs.at(j, i) : costs.at(i, j);
+                     });
+    results[at] = std::move(result);
   }
+}
+
+/// Each line needs its duals twice, and a few numbers in the engines. Candidates take the most.
+template <class T>
+void require_room(const cost_batch<T>& batch, const run_control& control) {
+  if (!control.memory_limit) return;
+  const double lines = batch.short_side() + batch.long_side();
+  require_host_memory((24 * lines + 200) * static_cast<double>(batch.count()) + 100 * lines +
+                          300.0 * batch.short_side(),
+                      control.memory_limit, "this problem");
 }
 
 /// On the host each thread takes its own problems from start to end, a cacheful at a time.
 template <class T>
-std::vector<lap_result<wide_t<T>>> solve_all(const executor& on, const batch_input<T>& input,
-                                             const lap_options& options) {
-  std::vector<lap_result<wide_t<T>>> results(input.batch.count());
-  if (on.on_device() || options.on_step || results.size() == 1) {
-    solve_part<T>(on, input, options, 0, results);
-    return results;
-  }
+void solve_parts(const executor& on, const batch_input<T>& input, const lap_options& options,
+                 std::span<lap_result<wide_t<T>>> results) {
+  if (on.on_device() || options.on_step || results.size() == 1)
+    return solve_part<T>(on, input, options, 0, results);
   const executor alone(on.kind(), 1);
   const i64 step = ceil_div(4096, input.batch.long_side() + 1);
   const i64 cost = i64{8} * input.batch.short_side() * input.batch.long_side();
   parallel_for(on.threads(), std::ssize(results), cost, [&](i64 first, i64 last) {
     for (; first < last; first += step)
       solve_part<T>(alone, input, options, first,
-                    std::span(results).subspan(first, std::min(step, last - first)));
+                    results.subspan(first, std::min(step, last - first)));
   });
+}
+
+template <class T>
+std::vector<lap_result<wide_t<T>>> solve_all(const executor& on, const batch_input<T>& input,
+                                             const lap_options& options) {
+  using wide = wide_t<T>;
+  require_room(input.batch, options.control);
+  const run_clock clock(options.control, options.rules.sense);
+  std::vector<lap_result<wide>> results(input.batch.count(), {status::unknown});
+  if (run_until_stopped(clock, stop_when::asked,
+                        [&] { solve_parts<T>(on, input, options, results); }))
+    return results;
+  for (i64 problem = 0; problem < std::ssize(results); ++problem) {
+    if (results[problem].status != status::unknown) continue;
+    const cost_matrix<T> costs = input.matrix(problem);
+    const lap_shape shape = costs.turned ? costs.transposed() : costs;
+    results[problem] = {status::unknown,
+                        0,
+                        std::vector<i32>(shape.rows, -1),
+                        std::vector<wide>(shape.rows),
+                        std::vector<wide>(shape.columns),
+                        {},
+                        clock.reason()};
+  }
   return results;
 }
 
@@ -101,17 +141,26 @@ std::vector<lap_result<wide_t<T>>> solve_all(const executor& on, const batch_inp
 template <cost_type T>
 lap_result<wide_t<T>> solve(const context& on, view<const T, 2> costs, const lap_options& options) {
   const executor& where = access::executor_of(on);
+  using wide = wide_t<T>;
+  const run_clock clock(options.control, options.rules.sense);
   const batch_input<T> input(where, one_of(costs), {}, options);
+  require_room(input.batch, options.control);
   const cost_matrix<T> matrix = input.matrix(0);
-  if (options.engine != engine::automatic ||
-      !suits_candidates(where, matrix.rows, matrix.columns)) {
-    lap_result<wide_t<T>> result = std::move(solve_all(where, input, options)[0]);
-    if (result.status != status::invalid) return result;
-  }
-  const auto source = dense_source(where, matrix);
-  careful_solver<wide_t<T>> solver(*source, matrix, options.rules);
-  lap_result<wide_t<T>> result = solver.solve();
-  if (result.status == status::invalid) solver.refuse();
+  std::unique_ptr<cost_source<wide>> source;
+  std::optional<careful_solver<wide>> fallback;
+  const auto solver = [&]() -> careful_solver<wide>& {
+    if (!source) source = dense_source(where, matrix);
+    return fallback ? *fallback : fallback.emplace(*source, matrix, options.rules);
+  };
+  const auto attempt = [&] {
+    lap_result<wide> result;
+    if (options.engine != engine::automatic ||
+        !suits_candidates(where, matrix.rows, matrix.columns))
+      solve_part<T>(where, input, options, 0, {&result, 1});
+    return result.status != status::invalid ? std::move(result) : solver().solve();
+  };
+  lap_result<wide> result = solve_or_salvage<wide>(clock, attempt, solver);
+  if (fallback) fallback->require_answer(result);
   return result;
 }
 
@@ -135,6 +184,10 @@ void solve_batch_async(const context& on, view<const T, 3> costs,
                        const lap_outputs<wide_t<T>>& outputs, const lap_options& options,
                        view<const i32, 2> sizes) {
   const executor& where = access::executor_of(on);
+  const run_control& control = options.control;
+  if (control.time_limit || control.memory_limit || control.interrupt != nullptr ||
+      control.on_progress || control.should_stop)
+    throw input_error("control does not apply to solve_batch_async; use solve_batch");
   if (options.rules.allow_partial)
     throw input_error("allow_partial needs solve_batch; or give a large unmatched cost");
   const batch_input<T> input(where, costs, sizes, options);

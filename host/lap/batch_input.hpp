@@ -30,7 +30,7 @@ class batch_input {
           message("sizes must be a dense array of shape (", costs.extents[0], ", 2)"));
     }
     require_well_formed(costs, "costs");
-    batch.rules = rules_for<wide_t<T>>(options, costs.extents[1], costs.extents[2]);
+    batch.rules = rules_for<T>(options, costs.extents[1], costs.extents[2]);
     batch.costs = arrays_.emplace_back(on, costs, "costs").local();
     batch.sizes = sizes_.local().data;
   }
@@ -47,7 +47,7 @@ class batch_input {
       extents[1] = std::max(extents[1], matrix.extents[0]);
       extents[2] = std::max(extents[2], matrix.extents[1]);
     }
-    batch.rules = rules_for<wide_t<T>>(options, extents[1], extents[2]);
+    batch.rules = rules_for<T>(options, extents[1], extents[2]);
     if (on.on_device()) local_views_ = buffer<view<const T, 2>>(on, views_);
     batch.matrices = on.on_device() ? local_views_.data() : views_.data();
   }

@@ -5,7 +5,7 @@
 #include <optional>
 #include <utility>
 
-#include "core/interruption.hpp"
+#include "core/run_clock.hpp"
 #include "lap/cost_source.hpp"
 
 namespace admit::detail {
@@ -36,7 +36,7 @@ class candidate_graph {
   /// Reads these rows again, under the present v.
   void refresh(std::span<const i32> rows) {
     for (std::size_t first = 0; first < rows.size(); first += rows_per_call) {
-      interruption::poll();
+      throw_if_stopped();
 
       const auto part = rows.subspan(first, std::min(rows_per_call, rows.size() - first));
       if (found_.size() < part.size()) found_.resize(part.size());

@@ -29,8 +29,8 @@ template <class T>
 void solve_by_covering(const executor& on, const cost_batch<T>& costs,
                        const batch_answer<wide_t<T>>& out, const step_observer& on_step) {
   const mask_layout layout{costs.short_side(), costs.long_side()};
-  require_memory(on, {.local = 8.5 * layout.rows * layout.columns * costs.count()}, std::nullopt,
-                 "the covering engine");
+  require_memory(on, {.local = 8.5 * layout.rows * layout.columns * costs.count()},
+                 memory_limit_in_force(), "the covering engine");
   const auto kernels = kernels_for<covering_kernels<T>>(on);
   const covering_storage<wide_t<T>> storage(on, layout, costs.count());
   const auto batch = storage.batch();
@@ -41,12 +41,17 @@ void solve_by_covering(const executor& on, const cost_batch<T>& costs,
   kernels.mark_zeros(on, batch);
   storage.zeros.download(host.zeros);
   if (on_step) reporter.reductions(host.zeros);
-  while (host.grow(on.threads())) {
-    storage.covers.upload(host.covers.data());
-    kernels.find_uncovered_minimum(on, batch);
-    if (on_step) reporter.transformations(host.covers);
-    kernels.transform(on, batch);
-    storage.zeros.download(host.zeros);
+  try {
+    while (host.grow(on.threads())) {
+      storage.covers.upload(host.covers.data());
+      kernels.find_uncovered_minimum(on, batch);
+      if (on_step) reporter.transformations(host.covers);
+      kernels.transform(on, batch);
+      storage.zeros.download(host.zeros);
+    }
+  } catch (const work_stopped&) {
+    if (batch.count > 1) throw;
+    throw lap_progress<wide_t<T>>(host.column_of, storage.v.to_host());
   }
 
   buffer<i32> column_of;

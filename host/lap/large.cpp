@@ -32,7 +32,7 @@ class attempt {
     for (std::size_t at = 0; at < free.size(); ++at) {
       if (budget < 0 && free.size() - at > few_rows) return std::nullopt;
       const i64 before = graph_.work;
-      const bool matched = search_.match(free[at]);
+      const bool matched = keeping_progress([&] { return search_.match(free[at]); });
       // An auction is no help among ties.
       if (search_.length() > 0) budget -= graph_.work - before;
       if (matched) continue;
@@ -46,11 +46,20 @@ class attempt {
   }
 
   lap_solution<Wide> search_after_auction() {
-    estimate_duals(graph_);
+    keeping_progress([&] { estimate_duals(graph_); });
     return *search();
   }
 
  private:
+  template <class Step>
+  auto keeping_progress(Step step) {
+    try {
+      return step();
+    } catch (const work_stopped&) {
+      throw lap_progress<Wide>(search_.column_of, graph_.v);
+    }
+  }
+
   candidate_graph<Wide> graph_;
   path_search<Wide> search_;
   std::vector<i32> rows_;
@@ -148,6 +157,48 @@ lap_solution<Wide> assign_most(cost_source<Wide>& source) {
   return found;
 }
 
+template <class Wide>
+lap_solution<Wide> complete_greedily(cost_source<Wide>& source, lap_progress<Wide> reached) {
+  const auto [rows, columns, turned] = source.shape;
+  lap_solution<Wide> found{status::feasible, std::move(reached.column_of),
+                           std::vector<i32>(columns, -1), std::vector<Wide>(rows),
+                           std::move(reached.v)};
+  found.column_of.resize(rows, -1);
+  found.v.resize(columns);
+  // A column that may stay free must not have a dual above 0.
+  const Wide top = columns > 0 ? std::ranges::max(found.v) : 0;
+  for (Wide& dual : found.v) dual -= top;
+  candidate_graph<Wide> graph(source);
+  std::ranges::copy(found.v, graph.v.begin());
+  graph.refresh(first_numbers(rows));
+  if (graph.invalid) return {.outcome = status::invalid, .invalid_entry = *graph.invalid};
+  for (int i = 0; i < rows; ++i) {
+    const Wide least = std::min({graph.rank(i).first, graph.floor(i), source.rules.replacement});
+    found.u[i] = is_forbidden(least) ? 0 : least;
+  }
+  const auto take = [&](int i, int j) {
+    found.row_of[found.column_of[i] = j] = i;
+    graph.v[j] = -forbidden<Wide>;
+  };
+  for (int i = 0; i < rows; ++i) {
+    if (found.column_of[i] >= 0) take(i, found.column_of[i]);
+  }
+  for (i32 i = 0; i < rows; ++i) {
+    if (found.column_of[i] >= 0) continue;
+    if (is_forbidden(graph.rank(i).first)) graph.refresh({&i, 1});
+    if (const auto best = graph.rank(i); !is_forbidden(best.first)) take(i, best.column);
+  }
+  if (std::ranges::count(found.column_of, -1) > 0) {
+    found.outcome = status::bounded;
+    std::ranges::fill(found.column_of, -1);
+    std::ranges::fill(found.row_of, -1);
+  }
+  found.chosen = source.chosen(found.column_of);
+  return found;
+}
+
+template lap_solution<i64> complete_greedily(cost_source<i64>&, lap_progress<i64>);
+template lap_solution<double> complete_greedily(cost_source<double>&, lap_progress<double>);
 template lap_solution<i64> assign_all(cost_source<i64>&);
 template lap_solution<double> assign_all(cost_source<double>&);
 template lap_solution<i64> assign_most(cost_source<i64>&);

@@ -3,6 +3,7 @@
 
 #include <utility>
 
+#include "core/run_clock.hpp"
 #include "lap/cost_source.hpp"
 
 namespace admit::detail {
@@ -24,10 +25,28 @@ struct lap_solution {
   /// `shape` may leave out columns that stand for being unmatched.
   void write(lap_shape shape, const cost_rules<Wide>& rules, const batch_answer<Wide>& out) const {
     write_answer(
-        shape, rules, outcome, {column_of.data(), row_of.data(), u.data(), v.data()},
-        [&](int i) { return chosen[i]; }, out);
+        shape, rules,
+        outcome == status::feasible || outcome == status::bounded ? status::optimal : outcome,
+        {column_of.data(), row_of.data(), u.data(), v.data()}, [&](int i) { return chosen[i]; },
+        out);
   }
 };
+
+/// What an engine had reached when it was stopped: any matching, and any duals of the columns.
+template <class Wide>
+struct lap_progress : work_stopped {
+  lap_progress() = default;
+  lap_progress(std::vector<i32> matching, std::vector<Wide> duals)
+      : column_of(std::move(matching)), v(std::move(duals)) {}
+
+  std::vector<i32> column_of;
+  std::vector<Wide> v;
+};
+
+/// Makes the duals feasible and extends the matching greedily, in at most two passes over the
+/// costs. The outcome is `feasible`, `bounded` or `invalid`.
+template <class Wide>
+lap_solution<Wide> complete_greedily(cost_source<Wide>& source, lap_progress<Wide> reached);
 
 /// Assigns every row.
 template <class Wide>

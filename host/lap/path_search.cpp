@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "core/interruption.hpp"
+#include "core/run_clock.hpp"
 #include "kernels/fused.hpp"
 
 namespace admit::detail {
@@ -152,7 +152,7 @@ void path_search<Wide>::clear() {
 
 template <class Wide>
 bool path_search<Wide>::match(int start) {
-  interruption::poll();
+  throw_if_stopped();
 
   clear();
   start_ = start;

@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "admit/algebraic_lap.hpp"
 #include "admit/error.hpp"
+#include "core/memory.hpp"
 #include "core/message.hpp"
+#include "lap/gate.hpp"
 #include "lap/rules.hpp"
 
 namespace admit::detail {
@@ -39,8 +42,95 @@ lap_result<Wide> careful_solver<Wide>::solve() {
   if (found.outcome == status::infeasible && allow_partial_) found = assign_most(source_);
   bool with_fillers = false;
   lap_result<Wide> result = result_of(found, &with_fillers);
-  if (with_fillers && result.crowded_rows.empty()) polish(result);
+  if (result.status == status::optimal) refine(result, with_fillers);
   return result;
+}
+
+template <class Wide>
+void careful_solver<Wide>::refine(lap_result<Wide>& result, bool with_fillers) const {
+  if (duals_dwarf(result, std::abs(result.objective))) {
+    const double price = source_.rules.priced() ? std::abs(source_.rules.replacement) / 2 : 0;
+    double size = price * (shape_.columns - shape_.rows);
+    for (const Wide cost : chosen_costs(result))
+      size += is_forbidden(cost) ? 2 * price : std::abs(cost);
+    if (duals_dwarf(result, size)) return solve_exactly(result);
+  }
+  if (with_fillers && result.crowded_rows.empty()) polish(result);
+}
+
+template <class Wide>
+lap_result<Wide> careful_solver<Wide>::salvage(lap_progress<Wide> reached, stop_reason reason) {
+  lap_solution<Wide> found = complete_greedily(source_, std::move(reached));
+  if (found.outcome == status::invalid && !source_.rules.priced()) {
+    invalid_entry_ = found.invalid_entry;
+    // Fillers past the limit are no error, but the duals that leave them out prove nothing.
+    const Wide limit = cost_limit<Wide>(shape_.rows, true);
+    if (complete_greedily(*source_.reread(forbidding(source_.rules, limit), false), {}).outcome !=
+        status::invalid)
+      found = {status::unknown};
+  }
+  if (found.outcome == status::invalid) invalid_entry_ = found.invalid_entry;
+  if (found.outcome == status::bounded && allow_partial_) found = {status::unknown};
+  lap_result<Wide> result = result_of(found);
+  result.stopped = reason;
+  return result;
+}
+
+template <class Wide>
+std::vector<Wide> careful_solver<Wide>::chosen_costs(const lap_result<Wide>& result) const {
+  std::vector<i32> column_of(shape_.rows, -1);
+  for (int at = 0; at < std::ssize(result.assignment); ++at) {
+    const int partner = result.assignment[at];
+    if (partner >= 0) column_of[shape_.turned ? partner : at] = shape_.turned ? at : partner;
+  }
+  return source_.chosen(column_of);
+}
+
+template <class Wide>
+void careful_solver<Wide>::require_answer(const lap_result<Wide>& result) const {
+  if (result.status == status::invalid) refuse();
+  const std::vector<Wide> costs = chosen_costs(result);
+  require_consistent<Wide>(result, source_.rules,
+                           [&](int i, int j) { return costs[shape_.turned ? j : i]; });
+}
+
+/// The lexicographic solver takes real costs digit by digit, and so without rounding. Free columns
+/// stand in for the pairs that a partial matching lacks. The duals stay.
+template <class Wide>
+void careful_solver<Wide>::solve_exactly(lap_result<Wide>& result) const {
+  const cost_rules<Wide>& rules = source_.rules;
+  const int rows = shape_.rows;
+  const int columns = source_.shape.columns;
+  const i64 pairs = std::ssize(result.assignment) - std::ranges::count(result.assignment, -1);
+  const i64 width = columns + (rules.priced() ? 0 : rows - pairs);
+  require_host_memory(17.0 * rows * width, memory_limit_in_force(),
+                      "the exact solve that costs of such mixed sizes call for");
+  std::vector<Wide> costs(rows * width);
+  std::vector<typename cost_source<Wide>::offer> offers;
+  for (int i = 0; i < rows; ++i) {
+    std::fill_n(costs.begin() + i * width, columns, infinity<Wide>);
+    source_.offers(std::array{indexed<Wide>{0, i}}, offers);
+    for (const auto& [row, j, cost] : offers) {
+      if (cost < rules.limit) costs[i * width + j] = std::min(costs[i * width + j], cost);
+    }
+  }
+  const run_clock* clock = stop_scope::current().clock;
+  const algebraic_result exact = admit::solve(
+      context::cpu(1), objective_kind::lexicographic, host_view(costs.data(), rows, width, 1),
+      {.control = clock != nullptr ? clock->phase(1) : run_control{}});
+  if (exact.stopped != stop_reason::finished) throw work_stopped();
+  if (exact.status != status::optimal) throw internal_error("the exact solve found no assignment");
+  lap_solution<Wide> found{status::optimal, exact.assignment, std::vector<i32>(columns, -1),
+                           std::vector<Wide>(rows), std::vector<Wide>(columns)};
+  for (int i = 0; i < rows; ++i) {
+    if (found.column_of[i] >= columns) found.column_of[i] = -1;
+    if (found.column_of[i] >= 0) found.row_of[found.column_of[i]] = i;
+  }
+  found.chosen = source_.chosen(found.column_of);
+  lap_result<Wide> better = result_of(found);
+  result.assignment = std::move(better.assignment);
+  result.objective = better.objective;
+  result.solved_exactly = true;
 }
 
 /// A filler past the limit, such as the type's greatest value, does no harm if the duals of the
@@ -61,12 +151,7 @@ std::optional<lap_solution<Wide>> careful_solver<Wide>::without_huge_costs() con
 template <class Wide>
 void careful_solver<Wide>::polish(lap_result<Wide>& result) const {
   const cost_rules<Wide>& rules = source_.rules;
-  std::vector<i32> column_of(shape_.rows, -1);
-  for (int at = 0; at < std::ssize(result.assignment); ++at) {
-    const int partner = result.assignment[at];
-    if (partner >= 0) column_of[shape_.turned ? partner : at] = shape_.turned ? at : partner;
-  }
-  const tally<Wide> before(source_.chosen(column_of), rules);
+  const tally<Wide> before(chosen_costs(result), rules);
   lap_solution<Wide> found = assign_most(*source_.reread(forbidding(rules, before.dearest), false));
   for (int i = 0, j = 0; before.dearest != rules.replacement && i < shape_.rows; ++i) {
     if (found.column_of[i] >= 0) continue;

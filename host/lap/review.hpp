@@ -1,7 +1,7 @@
-/// The second look that a blocking call takes at an answer.
+/// The fallback solve of a blocking call: it handles whatever an engine's answer leaves open.
 #pragma once
 
-#include <optional>
+#include <algorithm>
 
 #include "lap/large.hpp"
 
@@ -17,20 +17,53 @@ class careful_solver {
 
   /// Proves infeasibility, finds a partial matching, and copes with fillers.
   lap_result<Wide> solve();
-  /// Given the fewest fillers, makes the other costs least.
-  void polish(lap_result<Wide>& result) const;
-  /// After an `invalid` result, throws an `input_error` that names the entry.
-  [[noreturn]] void refuse() const;
+  /// Repairs what rounding may have done to a real result.
+  void refine(lap_result<Wide>& result, bool with_fillers) const;
+  /// The best that can be had at once from a solve that was stopped.
+  lap_result<Wide> salvage(lap_progress<Wide> reached, stop_reason reason);
+  /// Throws `input_error`, naming the entry, for an `invalid` result, and sends any other through
+  /// the gate.
+  void require_answer(const lap_result<Wide>& result) const;
+  /// The minimised cost of each of the shorter side's pairs, or `forbidden` if it has none.
+  [[nodiscard]] std::vector<Wide> chosen_costs(const lap_result<Wide>& result) const;
 
  private:
   [[nodiscard]] std::optional<lap_solution<Wide>> without_huge_costs() const;
+  void polish(lap_result<Wide>& result) const;
+  void solve_exactly(lap_result<Wide>& result) const;
   [[nodiscard]] lap_result<Wide> result_of(const lap_solution<Wide>& found,
                                            bool* with_fillers = nullptr) const;
+  [[noreturn]] void refuse() const;
 
   cost_source<Wide>& source_;
   lap_shape shape_;
   bool allow_partial_;
   std::pair<int, int> invalid_entry_;
 };
+
+/// Whether a real result's duals are so large, beside costs whose sizes add up to `size`, that they
+/// may have lost digits that matter. That takes a huge gain which no good assignment can use.
+template <class Wide>
+bool duals_dwarf(const lap_result<Wide>& result, double size) {
+  const auto dwarfs = [&](Wide dual) { return std::abs(dual) * 0x1p-12 > size; };
+  return !std::is_integral_v<Wide> && (std::ranges::any_of(result.row_duals, dwarfs) ||
+                                       std::ranges::any_of(result.column_duals, dwarfs));
+}
+
+/// Runs `attempt` under the clock, and salvages its work if it is stopped. `solver()` is called
+/// only then.
+template <class Wide, class Attempt, class Solver>
+lap_result<Wide> solve_or_salvage(const run_clock& clock, Attempt attempt, Solver solver) {
+  lap_progress<Wide> reached;
+  try {
+    const stop_scope scope({&clock});
+    return attempt();
+  } catch (lap_progress<Wide>& progress) {
+    reached = std::move(progress);
+  } catch (const work_stopped&) {
+    reached = {};
+  }
+  return solver().salvage(std::move(reached), clock.reason());
+}
 
 }  // namespace admit::detail

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "admit/error.hpp"
+#include "core/lap_rules.hpp"
 #include "core/message.hpp"
 
 namespace admit::detail {
@@ -45,9 +46,10 @@ cost_rules<Wide> forbidding(cost_rules<Wide> rules, Wide least) {
   return rules;
 }
 
-template <class Wide>
-cost_rules<Wide> rules_for(const lap_options& options, i64 rows, i64 columns, bool sparse) {
-  const lap_rules& asked = options.rules;
+template <class T>
+cost_rules<wide_t<T>> rules_for(const lap_options& options, i64 rows, i64 columns, bool sparse) {
+  using Wide = wide_t<T>;
+  const lap_rules asked = for_cost_type<T>(options.rules);
   if (std::min(rows, columns) < 0 || std::max(rows, columns) >= max_lap_side) {
     throw input_error(message("a problem has ", rows, " rows and ", columns,
                               " columns, but must have fewer than ", max_lap_side, " of each"));
@@ -74,12 +76,14 @@ cost_rules<Wide> rules_for(const lap_options& options, i64 rows, i64 columns, bo
   return rules;
 }
 
-#define ADMIT_INSTANTIATE(Wide)                                 \
-  template Wide cost_limit(i64, bool);                          \
-  template cost_rules<Wide> forbidding(cost_rules<Wide>, Wide); \
-  template cost_rules<Wide> rules_for(const lap_options&, i64, i64, bool)
-ADMIT_INSTANTIATE(i64);
-ADMIT_INSTANTIATE(double);
+template i64 cost_limit(i64, bool);
+template double cost_limit(i64, bool);
+template cost_rules<i64> forbidding(cost_rules<i64>, i64);
+template cost_rules<double> forbidding(cost_rules<double>, double);
+
+#define ADMIT_INSTANTIATE(T) \
+  template cost_rules<wide_t<T>> rules_for<T>(const lap_options&, i64, i64, bool)
+ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
 #undef ADMIT_INSTANTIATE
 
 }  // namespace admit::detail

@@ -13,8 +13,9 @@ template <class Wide>
 Wide cost_limit(i64 short_side, bool with_gaps);
 
 /// Throws `input_error` for sides or rules that are out of range.
-template <class Wide>
-cost_rules<Wide> rules_for(const lap_options& options, i64 rows, i64 columns, bool sparse = false);
+template <class T>
+cost_rules<wide_t<T>> rules_for(const lap_options& options, i64 rows, i64 columns,
+                                bool sparse = false);
 
 /// The rules with every cost from `least` up forbidden, in the minimised sense.
 template <class Wide>

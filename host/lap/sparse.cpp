@@ -74,9 +74,10 @@ lap_result<wide_t<T>> solve(const context& on, const sparse_view<T>& costs,
   const executor& where = access::executor_of(on);
   if (options.engine != engine::automatic)
     throw input_error("the covering and fused engines need a dense matrix");
-  const cost_rules<wide> rules = rules_for<wide>(options, costs.rows, costs.columns, true);
+  const cost_rules<wide> rules = rules_for<T>(options, costs.rows, costs.columns, true);
   require_host_memory(100.0 * (costs.rows + costs.columns) + 36.0 * costs.costs.size(),
-                      std::nullopt, "this sparse problem");
+                      options.control.memory_limit, "this sparse problem");
+  const run_clock clock(options.control, options.rules.sense);
   sparse_rows<wide> rows = widened(where, costs);
   const bool turned = costs.rows > costs.columns;
   if (turned) rows = rows.transposed();
@@ -85,8 +86,9 @@ lap_result<wide_t<T>> solve(const context& on, const sparse_view<T>& costs,
 
   const auto source = sparse_source(where, std::move(rows), rules, turned);
   careful_solver<wide> solver(*source, shape, options.rules);
-  lap_result<wide> result = solver.solve();
-  if (result.status == status::invalid) solver.refuse();
+  lap_result<wide> result = solve_or_salvage<wide>(
+      clock, [&] { return solver.solve(); }, [&]() -> auto& { return solver; });
+  solver.require_answer(result);
   return result;
 }
 

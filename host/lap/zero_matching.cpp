@@ -5,7 +5,7 @@
 #include <bit>
 #include <utility>
 
-#include "core/interruption.hpp"
+#include "core/run_clock.hpp"
 #include "kernels/fused.hpp"
 
 namespace admit::detail {
@@ -85,7 +85,7 @@ bool zero_matcher::augment_from(int start, const u32* zeros, i32* column_of, i32
 }
 
 bool zero_matcher::grow(const u32* zeros, i32* column_of, i32* row_of, u32* cover) {
-  interruption::poll();
+  throw_if_stopped();
 
   std::ranges::fill(reached_rows_, 0);
   std::ranges::fill(reached_columns_, 0);

@@ -31,6 +31,7 @@ std::vector<i32> rebuilder::assign(int rows, int columns, Cost cost) const {
   std::vector<double> costs;
   costs.reserve(i64{rows} * columns);
   for (int i = 0; i < rows; ++i) {
+    throw_if_stopped();
     for (int j = 0; j < columns; ++j) costs.push_back(static_cast<double>(cost(i, j)));
   }
   std::vector<i32> column_of(rows);
@@ -78,7 +79,8 @@ void rebuilder::complete_axial(std::vector<cell_index>& cells) {
 /// With all other indices kept, the best choice along one axis is a linear problem.
 void rebuilder::reassign_axes(std::vector<cell_index>& cells) const {
   i128 value = value_of(cells);
-  for (int axis = 0, idle = 0; idle < layout_.parts; axis = (axis + 1) % layout_.parts) {
+  for (int axis = 0, idle = 0; idle < layout_.parts && !run_.clock.overdue();
+       axis = (axis + 1) % layout_.parts) {
     const auto column_of = assign(layout_.chosen, layout_.extents[axis], [&](int i, int j) {
       cell_index index = cells[i];
       index[axis] = j;
@@ -141,12 +143,29 @@ void rebuilder::build() {
   costs_ = run_.costs.on_host();
   value_ = value_of(cells_);
   std::vector<cell_index> cells;
-  layout_.planar ? complete_planar(cells, 0, first_numbers(layout_.length)) : complete_axial(cells);
+  const bool built = run_until_stopped(run_.clock, stop_when::overdue, [&] {
+    layout_.planar ? complete_planar(cells, 0, first_numbers(layout_.length))
+                   : complete_axial(cells);
+    consider(std::move(cells));
+  });
+  if (built || !cells_.empty()) return;
+  // Without the time to build one, the diagonal or the cyclic Latin square has to do.
+  cells.assign(layout_.chosen, {});
+  for (int at = 0, n = layout_.length; at < layout_.chosen; ++at) {
+    cells[at].fill(at);
+    if (layout_.planar) cells[at] = {at / n, at % n, (at / n + at % n) % n};
+  }
   consider(std::move(cells));
 }
 
 void rebuilder::improve(i64 tries) {
-  for (; tries > 0 && layout_.chosen > 1 && !run_.settled() && !run_.clock.must_stop(); --tries) {
+  run_until_stopped(run_.clock, stop_when::asked, [&] { rebuild_parts(tries); });
+}
+
+void rebuilder::rebuild_parts(i64 tries) {
+  for (; tries > 0 && layout_.chosen > 1 && !cells_.empty() && !run_.best.settled() &&
+         !run_.clock.must_stop();
+       --tries) {
     std::vector<cell_index> cells = cells_;
     if (layout_.planar) {
       const auto axis = static_cast<int>(dice_.any() % 3);

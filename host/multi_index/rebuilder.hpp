@@ -30,6 +30,7 @@ class rebuilder {
   void complete_axial(std::vector<cell_index>& cells);
   void reassign_axes(std::vector<cell_index>& cells) const;
   void complete_planar(std::vector<cell_index>& cells, int axis, std::vector<int> slices) const;
+  void rebuild_parts(i64 tries);
   void consider(std::vector<cell_index> cells);
 
   multi_index_run& run_;

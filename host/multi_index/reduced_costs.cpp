@@ -13,20 +13,21 @@ constexpr i64 sample_size = 1024;
 
 }  // namespace
 
-reduced_costs::reduced_costs(const executor& where, const multi_index_storage& problem, sense goal)
+reduced_costs::reduced_costs(const executor& where, const multi_index_storage& problem, sense goal,
+                             long double magnitude)
     : on(where), layout(problem.layout), costs_(on, layout.cells()), duals_(layout.classes()) {
-  std::visit([&](const auto& costs) { load(costs, problem, sign_of(goal)); }, problem.costs);
+  std::visit([&](const auto& costs) { load(costs, magnitude, sign_of(goal)); }, problem.costs);
   if (layout.chosen > 0) shift(duals_);
 }
 
 template <class T>
-void reduced_costs::load(const std::vector<T>& costs, const multi_index_storage& problem,
-                         int sign) {
-  if (problem.magnitude > 0)
-    exponent = std::ilogb(0x1p55L / (layout.chosen + 1) / problem.magnitude);
-  if (std::is_integral_v<T>) exponent = std::max(problem.magnitude > 0 ? exponent : 32, 0);
-  const long double scale = std::ldexp(static_cast<long double>(sign), exponent);
-  dearest = static_cast<i64>(std::abs(scale) * problem.magnitude + 1) * layout.chosen;
+void reduced_costs::load(const std::vector<T>& costs, long double magnitude, int sign) {
+  if (magnitude > 0) exponent = std::ilogb(0x1p55L / (layout.chosen + 1) / magnitude);
+  if (std::is_integral_v<T>) exponent = std::max(magnitude > 0 ? exponent : 32, 0);
+  const double half_scale = std::ldexp(sign, exponent / 2);
+  const double other_half = std::ldexp(1, exponent - exponent / 2);
+  const auto greatest = static_cast<i64>(std::ldexp(magnitude, exponent) + 1);
+  dearest = greatest * layout.chosen;
   prohibitive = (i64{1} << 57) - 1;
   if (on.on_device()) copy_.resize(costs.size());
   i64* out = on.on_device() ? copy_.data() : costs_.data();
@@ -36,13 +37,19 @@ void reduced_costs::load(const std::vector<T>& costs, const multi_index_storage&
     out[cell] = prohibitive;
     if (is_infinite(costs[cell])) continue;
     if constexpr (std::is_integral_v<T>) {
+      if (sign * costs[cell] > prohibitive >> exponent) continue;
       out[cell] = sign * costs[cell] * (i64{1} << exponent);
       if (step != i64{1} << exponent) step = std::gcd(step, out[cell]);
     } else {
-      out[cell] = static_cast<i64>(std::floor(scale * costs[cell]));
-      if (step != 1) step = out[cell] == scale * costs[cell] ? std::gcd(step, out[cell]) : 1;
+      // Two exact factors, since the scale itself may be beyond a double.
+      const double scaled = costs[cell] * half_scale * other_half;
+      if (scaled >= 0x1p57) continue;
+      out[cell] = static_cast<i64>(std::floor(scaled));
+      const bool underflowed = std::abs(scaled) < 1 && costs[cell] != 0;
+      if (underflowed) out[cell] = sign * costs[cell] < 0 ? -1 : 0;
+      if (step != 1) step = !underflowed && out[cell] == scaled ? std::gcd(step, out[cell]) : 1;
     }
-    if (cell < next) continue;
+    if (cell < next || out[cell] > greatest) continue;
     sample.push_back(out[cell]);
     next += stride;
   }

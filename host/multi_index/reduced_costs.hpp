@@ -11,7 +11,9 @@ namespace admit::detail {
 /// of the duals is a bound.
 class reduced_costs {
  public:
-  reduced_costs(const executor& where, const multi_index_storage& problem, sense goal);
+  /// The scale holds costs up to `magnitude` in size. Those far above are cut off at `prohibitive`.
+  reduced_costs(const executor& where, const multi_index_storage& problem, sense goal,
+                long double magnitude);
 
   /// Moves these amounts from the costs to the duals, and then reduces every class.
   void shift(std::vector<i64> amounts);
@@ -35,7 +37,7 @@ class reduced_costs {
 
  private:
   template <class T>
-  void load(const std::vector<T>& costs, const multi_index_storage& problem, int sign);
+  void load(const std::vector<T>& costs, long double magnitude, int sign);
   [[nodiscard]] std::vector<i64> minima(int part, const std::vector<i64>& less) const;
 
   buffer<i64> costs_;

@@ -1,95 +1,69 @@
 #include "multi_index/run.hpp"
 
-#include "core/senses.hpp"
-#include "search/wanted.hpp"
 #include "verify/conclusion.hpp"
 
 namespace admit::detail {
 
 multi_index_run::multi_index_run(const executor& on, const multi_index_problem& problem,
-                                 const multi_index_options& asked, const cube_judge* judge)
+                                 const multi_index_options& asked, const cube_judge* judge,
+                                 run_clock& limits, incumbent& found)
     : options(asked),
-      clock(asked.control),
-      costs(on, multi_index_storage::of(problem), asked.sense),
+      clock(limits),
+      best(found),
+      magnitude(found.magnitude()),
+      costs(on, multi_index_storage::of(problem), asked.sense, magnitude),
       problem_(problem),
       judge_(judge),
-      certificate_{problem.form(), asked.sense, problem.fingerprint(), costs.exponent},
-      wanted_(costs.dearest) {
+      certificate_{problem.form(), asked.sense, problem.fingerprint(), costs.exponent} {
+  best.start_run(magnitude, {costs.exponent, costs.step, costs.dearest});
   keep_duals();
-  if (judge_ != nullptr) want_at_most(judge_->wanted);
+  if (judge_ != nullptr) best.lower_cutoff(scaled_cost(judge_->wanted, 1, costs.exponent));
   if (costs.layout.chosen == 0) offer({});
-}
-
-void multi_index_run::want_at_most(i64 cost) {
-  wanted_ = static_cast<i64>(std::min<i128>(wanted_, scaled_cost(cost, 1, costs.exponent)));
 }
 
 void multi_index_run::keep_duals() {
   if (costs.bound() <= root_) return;
   root_ = costs.bound();
   certificate_.duals = costs.duals();
+  best.raise_bound(root_);
 }
 
 void multi_index_run::offer(std::span<const i64> cells) {
   const multi_index_storage& storage = multi_index_storage::of(problem_);
-  const auto value = storage.value_of(cells);
-
-  const std::scoped_lock lock(guard_);
-  if (value && judge_ != nullptr) want_at_most(judge_->offer(cells, value->objective.as_integer()));
-  if (!value || (best_ && !is_better(value->objective, *best_, options.sense))) return;
-  best_ = value->objective;
-  certificate_.assignment = storage.assignment_of(cells);
-
-  if (judge_ == nullptr)
-    wanted_ = wanted_below(*best_, value->scale, options.sense, costs.exponent, costs.step);
+  auto value = storage.value_of(cells);
+  if (!value) return;
+  if (judge_ != nullptr) {
+    best.lower_cutoff(
+        scaled_cost(judge_->offer(cells, value->objective.as_integer()), 1, costs.exponent));
+  }
+  best.offer(storage.assignment_of(cells), std::move(*value), judge_ == nullptr);
 }
 
 void multi_index_run::adopt(std::span<const i32> assignment) {
-  std::vector<i64> cells;
-  if (const std::string fault = multi_index_storage::of(problem_).find_cells(assignment, cells);
-      !fault.empty())
-    throw input_error("this is no assignment: " + fault);
-  offer(cells);
-}
-
-std::vector<i32> multi_index_run::best() const {
-  const std::scoped_lock lock(guard_);
-  return certificate_.assignment;
+  offer(multi_index_storage::of(problem_).cells_of(assignment));
 }
 
 std::optional<stop_reason> multi_index_run::must_stop() const {
-  return clock.before_round(settled(), rounds, options.rounds);
-}
-
-verification multi_index_run::proved() const {
-  // Values are multiples of the step, but only a search's bound may use that: a certificate cannot.
-  i128 total = root_;
-  if (searched_ > -huge)
-    total =
-        std::max(root_, raised_to_multiple(std::min(searched_, wanted() + i128{1}), costs.step));
-  verification found = conclude(problem_, certificate_, total);
-  if (!best_ && searched_ > costs.dearest && judge_ == nullptr) found.status = status::infeasible;
-  return found;
+  return clock.before_round(root_ > best.cutoff(), rounds, options.rounds);
 }
 
 void multi_index_run::report() {
   if (!options.control.on_progress) return;
-  std::unique_lock lock(guard_);
-  const verification found = proved();
-  lock.unlock();
-  clock.report(
-      {.bound = found.bound, .objective = found.objective, .rounds = rounds, .nodes = nodes});
+  const number root = bound_from(root_, costs.exponent, problem_.is_integer(), options.sense);
+  clock.report({searches ? best.bound(root) : root, best.objective(), rounds, 0, nodes});
 }
 
 multi_index_result multi_index_run::finish(stop_reason reason) {
-  const verification found = proved();
-  return {found.status,
-          found.bound,
-          found.objective,
+  certificate_.assignment = best.assignment();
+  const verification root = conclude(problem_, certificate_, root_);
+  const bool concluded = root.status == status::optimal || root.status == status::infeasible;
+  return {searches && !concluded && judge_ == nullptr ? best.status() : root.status,
+          searches ? best.bound(root.bound) : root.bound,
+          root.objective,
           certificate_.assignment,
           certificate_,
-          conclude(problem_, certificate_, root_).bound,
-          settled() ? stop_reason::finished : reason,
+          root.bound,
+          root_ > best.cutoff() && !searches ? stop_reason::finished : reason,
           rounds,
           nodes,
           clock.elapsed()};

@@ -1,12 +1,10 @@
 /// What the bounds and the search share: the costs, the limits, and the best results so far.
 #pragma once
 
-#include <atomic>
-#include <mutex>
-
 #include "admit/multi_index.hpp"
 #include "core/run_clock.hpp"
 #include "multi_index/reduced_costs.hpp"
+#include "search/incumbent.hpp"
 
 namespace admit::detail {
 
@@ -19,23 +17,16 @@ struct cube_judge {
 
 class multi_index_run {
  public:
+  /// It starts a run of `found`, on the scale that this calls for.
   multi_index_run(const executor& on, const multi_index_problem& problem,
-                  const multi_index_options& asked, const cube_judge* judge);
+                  const multi_index_options& asked, const cube_judge* judge, run_clock& limits,
+                  incumbent& found);
 
   /// Keeps the present duals if their bound is the best so far.
   void keep_duals();
-  /// No assignment costs less than this, in fixed point.
-  void raise_bound(i128 total) { searched_ = std::max(searched_, total); }
   /// Keeps the assignment if it is allowed and the best so far. Any thread may call this.
   void offer(std::span<const i64> cells);
   void adopt(std::span<const i32> assignment);
-  [[nodiscard]] std::vector<i32> best() const;
-
-  /// Only an assignment that costs at most this, in fixed point, is still of interest.
-  [[nodiscard]] i64 wanted() const { return wanted_.load(std::memory_order_relaxed); }
-  [[nodiscard]] i128 bound() const { return std::max(root_, searched_); }
-  [[nodiscard]] bool settled() const { return bound() > wanted(); }
-
   /// Why a bound must end before another round, if it must.
   [[nodiscard]] std::optional<stop_reason> must_stop() const;
   /// On the calling thread only.
@@ -43,24 +34,19 @@ class multi_index_run {
   multi_index_result finish(stop_reason reason);
 
   const multi_index_options& options;
-  run_clock clock;
+  run_clock& clock;
+  incumbent& best;
+  const long double magnitude;
   reduced_costs costs;
   i64 rounds = 0;
   i64 nodes = 0;
+  bool searches = false;  ///< Once it is set, the bound may go beyond the certificate's.
 
  private:
-  [[nodiscard]] verification proved() const;
-
-  void want_at_most(i64 cost);
-
   const multi_index_problem& problem_;
   const cube_judge* judge_;
-  mutable std::mutex guard_;
   multi_index_certificate certificate_;
-  std::optional<number> best_;
-  std::atomic<i64> wanted_;
-  i128 root_ = -(i128{1} << 100);
-  i128 searched_ = root_;
+  i128 root_ = -huge;
 };
 
 /// The bounds at the root. `share` is the part of the time limit that they may take.

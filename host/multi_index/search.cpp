@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "core/memory.hpp"
+#include "core/smallest_values.hpp"
 #include "multi_index/subproblem.hpp"
 
 namespace admit::detail {
@@ -24,8 +25,8 @@ class rising_search final : public search_job {
         base_(bounded(run.costs.bound())) {}
 
   stop_reason run(checkpoint& file) {
-    return run_search(*this, {bounded(run_.bound()), step_, run_.costs.on.threads()}, file,
-                      run_.clock);
+    run_.searches = true;
+    return run_search(*this, run_.best, {run_.costs.on.threads()}, file, run_.clock);
   }
 
  private:
@@ -33,32 +34,18 @@ class rising_search final : public search_job {
 
   static i64 bounded(i128 total) { return static_cast<i64>(clamped<i128>(total, node::required)); }
 
-  [[nodiscard]] i64 wanted() const override { return run_.wanted(); }
-  [[nodiscard]] std::vector<i32> best() const override { return run_.best(); }
+  [[nodiscard]] i64 wanted() const { return run_.best.cutoff(); }
   void adopt(std::span<const i32> assignment) override { run_.adopt(assignment); }
-  void report(i64 bound, i64 nodes) override {
-    run_.raise_bound(bound);
+  void report(i64 nodes) override {
     run_.nodes = nodes;
     run_.report();
   }
 
   /// At first, a few cells for each class are live.
   [[nodiscard]] double first_rise() const {
-    std::vector<i64> least;
-    const auto count = static_cast<std::size_t>(
-        std::min<i64>(i64{2} * Parts * layout_.chosen, layout_.cells() - 1));
-    i64 bar = infinity<i64>;
-    const auto trim = [&] {
-      std::ranges::nth_element(least, least.begin() + count);
-      bar = least[count];
-      least.resize(count + 1);
-    };
-    for (const i64 cost : heuristic_.costs()) {
-      if (cost < bar) least.push_back(cost);
-      if (least.size() > 4 * count + 4) trim();
-    }
-    trim();
-    return static_cast<double>(std::min<i64>(bar, (run_.wanted() - base_) / 4));
+    smallest_values<i64> least(std::min<i64>(i64{2} * Parts * layout_.chosen + 1, layout_.cells()));
+    for (const i64 cost : heuristic_.costs()) least.add(cost);
+    return static_cast<double>(std::min<i64>(least.greatest(), (wanted() - base_) / 4));
   }
 
   i64 next_target(i64 proved, i64 nodes) override {

@@ -136,7 +136,7 @@ class ascent {
 
   /// Softness costs the bound about the temperature for each chosen cell.
   [[nodiscard]] double last_temperature(double bound) const {
-    const double scale = std::min(std::abs(bound), static_cast<double>(run_.wanted()) - bound);
+    const double scale = std::min(std::abs(bound), static_cast<double>(run_.best.cutoff()) - bound);
     const double loss = std::max(effort_.loss * scale, 0.05 * static_cast<double>(run_.costs.step));
     return std::max({loss / chosen_, hottest_ * 1e-9, 1.0});
   }

@@ -4,11 +4,30 @@
 #include "core/access.hpp"
 #include "core/memory.hpp"
 #include "core/message.hpp"
+#include "core/result_gate.hpp"
 #include "multi_index/search.hpp"
 
 namespace admit {
 
 using namespace detail;
+
+namespace {
+
+stop_reason bound_and_search(multi_index_run& run, checkpoint& file, bool searches) {
+  if (!file.restored_best().empty()) run.adopt(file.restored_best());
+  rebuilder heuristic(run);
+  heuristic.build();
+  const double share = searches ? 0.5 : 0.9;
+  const stop_reason reason = run.options.engine == engine::covering
+                                 ? ascend_by_covering(run, share)
+                                 : ascend_smoothly(run, share, searches);
+  if (run.rounds > 0) heuristic.build();
+  const partitions& layout = run.costs.layout;
+  heuristic.improve(layout.planar ? layout.chosen : layout.chosen / 2);
+  return searches ? search(run, heuristic, file) : reason;
+}
+
+}  // namespace
 
 multi_index_result detail::solve_multi_index(const context& on, const multi_index_problem& problem,
                                              const multi_index_options& options, bool searches,
@@ -24,19 +43,25 @@ multi_index_result detail::solve_multi_index(const context& on, const multi_inde
   require_memory(where, {where.on_device() ? 8 * cells : 0, 8 * cells + floats},
                  options.control.memory_limit, "a problem of shape " + tuple_text(storage.extents));
 
-  multi_index_run run(where, problem, options, judge);
+  run_clock clock(options.control);
   const search_options none;
-  checkpoint file(searches ? options.search : none, {record_kind::multi_index, options.sense,
-                                                     problem.fingerprint(), run.costs.exponent});
-  rebuilder heuristic(run);
-  heuristic.build();
-  const double share = searches ? 0.5 : 0.9;
-  const stop_reason reason = options.engine == engine::covering
-                                 ? ascend_by_covering(run, share)
-                                 : ascend_smoothly(run, share, searches);
-  if (run.rounds > 0) heuristic.build();
-  heuristic.improve(storage.layout.planar ? storage.layout.chosen : storage.layout.chosen / 2);
-  return run.finish(searches ? search(run, heuristic, file) : reason);
+  checkpoint file(searches ? options.search : none,
+                  {record_kind::multi_index, options.sense, problem.fingerprint()});
+  incumbent best(storage, storage.is_integer(), options.sense, &clock);
+  while (true) {
+    multi_index_run run(where, problem, options, judge, clock, best);
+    const stop_reason reason = bound_and_search(run, file, searches);
+    if (searches ? must_restart(reason, options.search, clock)
+                 : clock.take_restart() && !clock.overdue())
+      continue;
+    multi_index_result result = run.finish(reason);
+    if (judge != nullptr) return result;
+    std::vector<i64> chosen;
+    const bool assigned = result.objective && storage.find_cells(result.assignment, chosen).empty();
+    require_consistent(result, options.sense, assigned ? storage.value_of(chosen) : std::nullopt,
+                       searches);
+    return result;
+  }
 }
 
 multi_index_result lower_bound(const context& on, const multi_index_problem& problem,

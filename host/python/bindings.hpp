@@ -14,7 +14,7 @@
 #include <sstream>
 
 #include "admit/admit.hpp"
-#include "core/interruption.hpp"
+#include "core/run_clock.hpp"
 
 namespace admit::python {
 
@@ -75,25 +75,34 @@ class signal_watch {
   std::optional<nb::python_error> raised_;
 };
 
-/// Runs `work` without the interpreter's lock, and drops it once `asked` returns true.
+/// Runs `work(control)` without the interpreter's lock. Ctrl-C stops it in order, and is raised
+/// afterwards.
 template <class Work>
-auto without_gil(Work work, std::function<bool()> asked) {
-  detail::interruption stop(std::move(asked));
-  const detail::interruption::scope watched(&stop);
-  const nb::gil_scoped_release released;
-  return work();
+auto interruptibly(run_control control, Work work) {
+  signal_watch signals;
+  control.should_stop = [&] { return signals.look(); };
+  auto result = [&] {
+    const nb::gil_scoped_release released;
+    return work(std::move(control));
+  }();
+  signals.pass_on();
+  return result;
 }
 
-/// The same, until Ctrl-C.
+/// The same for work that takes no control, which is dropped.
 template <class Work>
 auto without_gil(Work work) {
-  signal_watch signals;
-  try {
-    return without_gil(std::move(work), [&] { return signals.look(); });
-  } catch (const detail::interrupted&) {
-    signals.pass_on();
-    throw;
-  }
+  return *interruptibly({}, [&](const run_control& control) {
+    std::optional<decltype(work())> result;
+    detail::run_until_stopped(detail::run_clock(control), detail::stop_when::asked,
+                              [&] { result = work(); });
+    return result;
+  });
+}
+
+inline run_control limits_of(const nb::dict& given) {
+  return {nb::cast<std::optional<double>>(given["time_limit"]),
+          nb::cast<std::optional<std::size_t>>(given["memory_limit"])};
 }
 
 /// Pickles an object as the bytes of its certificate file, which every later release reads.

@@ -31,6 +31,7 @@ nb::tuple download(const context& on, const held_array& array) {
     without_gil([&] {
       detail::access::executor_of(on).download(
           bytes.data(), static_cast<const char*>(array.data()) + first, bytes.size());
+      return true;
     });
   return nb::make_tuple(to_numpy(std::move(bytes)), array.size() == 0 ? 0 : -first, strides);
 }

@@ -11,6 +11,14 @@ lap_options options_of(const nb::dict& given) {
           static_cast<engine>(nb::cast<int>(given["engine"]))};
 }
 
+template <class Work>
+auto run_linear(lap_options options, run_control limits, Work work) {
+  return interruptibly(std::move(limits), [&](run_control control) {
+    options.control = std::move(control);
+    return work(options);
+  });
+}
+
 template <class Wide>
 nb::tuple as_arrays(const std::vector<lap_result<Wide>>& results) {
   std::vector<std::uint8_t> statuses;
@@ -19,17 +27,19 @@ nb::tuple as_arrays(const std::vector<lap_result<Wide>>& results) {
   std::vector<Wide> u;
   std::vector<Wide> v;
   nb::dict crowded;
+  stop_reason stopped = stop_reason::finished;
   for (const lap_result<Wide>& each : results) {
     if (!each.crowded_rows.empty()) crowded[nb::cast(statuses.size())] = each.crowded_rows;
     statuses.push_back(static_cast<std::uint8_t>(each.status));
     objectives.push_back(each.objective);
+    stopped = std::max(stopped, each.stopped);
     assignments.insert(assignments.end(), each.assignment.begin(), each.assignment.end());
     u.insert(u.end(), each.row_duals.begin(), each.row_duals.end());
     v.insert(v.end(), each.column_duals.begin(), each.column_duals.end());
   }
   return nb::make_tuple(to_numpy(std::move(statuses)), to_numpy(std::move(objectives)),
                         to_numpy(std::move(assignments)), to_numpy(std::move(u)),
-                        to_numpy(std::move(v)), crowded);
+                        to_numpy(std::move(v)), crowded, to_string(stopped));
 }
 
 nb::tuple solve_dense(const context& on, const held_array& costs, const nb::dict& given) {
@@ -37,9 +47,13 @@ nb::tuple solve_dense(const context& on, const held_array& costs, const nb::dict
   return with_type(costs, [&]<class T>(T) {
     if (costs.ndim() == 3)
       return as_arrays(
-          without_gil([&, all = view_of<T, 3>(costs)] { return solve_batch(on, all, options); }));
-    return as_arrays(without_gil(
-        [&, one = view_of<T, 2>(costs)] { return std::vector{solve(on, one, options)}; }));
+          run_linear(options, limits_of(given), [&, all = view_of<T, 3>(costs)](const auto& asked) {
+            return solve_batch(on, all, asked);
+          }));
+    return as_arrays(
+        run_linear(options, limits_of(given), [&, one = view_of<T, 2>(costs)](const auto& asked) {
+          return std::vector{solve(on, one, asked)};
+        }));
   });
 }
 
@@ -47,8 +61,9 @@ nb::tuple solve_dense(const context& on, const held_array& costs, const nb::dict
 nb::object solve_pairs(const context& on, const any_array& costs, bool maximize) {
   const lap_options options{{maximize ? sense::maximize : sense::minimize}};
   return with_type(costs, [&]<class T>(T) -> nb::object {
-    const auto found =
-        without_gil([&, one = view_of<T, 2>(costs)] { return solve(on, one, options); });
+    const auto found = run_linear(options, {}, [&, one = view_of<T, 2>(costs)](const auto& asked) {
+      return solve(on, one, asked);
+    });
     if (found.status != status::optimal) return nb::none();
     std::vector<std::int64_t> rows;
     std::vector<std::int64_t> columns;
@@ -74,9 +89,11 @@ nb::tuple solve_sparse(const context& on, std::int64_t columns, const any_array&
                        const any_array& indices, const any_array& costs, const nb::dict& given) {
   const lap_options options = options_of(given);
   return with_type<true>(costs, [&]<class T>(T) {
-    return as_arrays(without_gil([&, matrix = sparse_of<T>(columns, starts, indices, costs)] {
-      return std::vector{solve(on, matrix, options)};
-    }));
+    return as_arrays(
+        run_linear(options, limits_of(given),
+                   [&, matrix = sparse_of<T>(columns, starts, indices, costs)](const auto& asked) {
+                     return std::vector{solve(on, matrix, asked)};
+                   }));
   });
 }
 
@@ -119,9 +136,10 @@ std::vector<algebraic_result> solve_algebraic(const context& on, int kind, const
   const lap_options options = options_of(given);
   const auto objective = static_cast<objective_kind>(kind);
   return with_type(costs, [&]<class T>(T) {
-    return without_gil([&, all = in_four_axes<T>(objective, costs, is_batch)] {
-      return detail::solve_algebraic(on, objective, all, options, is_batch);
-    });
+    return run_linear(options, limits_of(given),
+                      [&, all = in_four_axes<T>(objective, costs, is_batch)](const auto& asked) {
+                        return detail::solve_algebraic(on, objective, all, asked, is_batch);
+                      });
   });
 }
 
@@ -154,6 +172,7 @@ void bind_linear(nb::module_& module) {
   proof.def_prop_ro("status", [](const algebraic_result& own) { return to_string(own.status); })
       .def_prop_ro("objective",
                    [](const algebraic_result& own) { return to_python(own.objective); })
+      .def_prop_ro("stopped", [](const algebraic_result& own) { return to_string(own.stopped); })
       .def_ro("assignment", &algebraic_result::assignment);
   make_picklable(
       proof,

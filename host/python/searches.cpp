@@ -30,18 +30,11 @@ search_options search_of(const nb::dict& given) {
 
 /// Runs `work(options)`. Ctrl-C lets it end in order, so that it saves its checkpoint.
 template <class Options, class Work>
-auto interruptibly(Options options, const nb::dict& given, Work work) {
-  signal_watch signals;
-  std::atomic<bool> asked = false;
-  const auto look = [&] {
-    asked = signals.look();
-    return false;
-  };
-  options.control = {get<std::optional<double>>(given, "time_limit"),
-                     get<std::optional<std::size_t>>(given, "memory_limit"), &asked,
-                     [&](const progress& /*now*/) { return !signals.look(); }};
-  auto result = without_gil([&] { return work(options); }, look);
-  signals.pass_on();
+auto run_search(Options options, const nb::dict& given, Work work) {
+  auto result = interruptibly(limits_of(given), [&](run_control control) {
+    options.control = std::move(control);
+    return work(options);
+  });
   nb::dict out;
   out["status"] = to_string(result.status);
   out["bound"] = result.status == status::infeasible ? nb::none() : to_python(result.bound);
@@ -74,7 +67,7 @@ nb::dict run_qap(const context& on, const qap_problem& problem, bool searches,
   const auto rounds = get<std::optional<std::int64_t>>(given, "rounds");
   const auto level = get<std::optional<int>>(given, "level");
   if (!searches)
-    return interruptibly(
+    return run_search(
         qap_bound_options{
             method, engine::automatic, sense_of(given), rounds, {}, level.value_or(1)},
         given, [&](const auto& own) { return lower_bound(on, problem, own); });
@@ -88,7 +81,7 @@ nb::dict run_qap(const context& on, const qap_problem& problem, bool searches,
                                   get<std::vector<std::int32_t>>(given, "start"),
                                   {},
                                   search_of(given)};
-  return interruptibly(options, given, [&](const auto& own) { return solve(on, problem, own); });
+  return run_search(options, given, [&](const auto& own) { return solve(on, problem, own); });
 }
 
 multi_index_problem make_cube(const nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu>& costs,
@@ -113,10 +106,10 @@ nb::dict run_cube(const context& on, const cubes& parts, int kind, bool searches
                                     search_of(given)};
   const auto objective = static_cast<objective_kind>(kind);
   if (objective == objective_kind::sum)
-    return interruptibly(options, given, [&](const auto& own) {
+    return run_search(options, given, [&](const auto& own) {
       return searches ? solve(on, parts.at(0), own) : lower_bound(on, parts.at(0), own);
     });
-  return interruptibly(options, given, [&](const auto& own) {
+  return run_search(options, given, [&](const auto& own) {
     return searches ? solve(on, objective, parts, own) : lower_bound(on, objective, parts, own);
   });
 }

@@ -6,19 +6,24 @@
 #include "core/access.hpp"
 #include "qap/descent.hpp"
 #include "qap/population.hpp"
+#include "qap/values.hpp"
 #include "verify/conclusion.hpp"
 
 namespace admit::detail {
 
 bound_run::bound_run(const executor& where, const qap_problem& problem,
-                     const qap_bound_options& options)
+                     const qap_bound_options& options, run_clock& limits, incumbent& best,
+                     long double magnitude)
     : on(where),
       round_limit(options.rounds),
-      clock(options.control),
-      costs(on, access::storage_of(problem), options.sense),
+      clock(limits),
+      costs(on, access::storage_of(problem), options.sense, magnitude),
       pass(on, costs, options.engine, clock),
       problem_(problem),
-      best_{problem.size(), options.sense, problem.fingerprint(), costs.scale_exponent()} {}
+      incumbent_(best),
+      best_{problem.size(), options.sense, problem.fingerprint(), costs.scale_exponent()} {
+  incumbent_.start_run(magnitude, {costs.scale_exponent(), 0, greatest_total});
+}
 
 leader_optimum bound_run::certify_without_symmetrizing() {
   const double start = clock.elapsed();
@@ -52,7 +57,7 @@ void bound_run::record(qap_certificate duals, std::vector<i32> permutation, doub
 }
 
 void bound_run::search_assignments() {
-  population heuristic(on.host(), costs, access::storage_of(problem_), 0);
+  population heuristic(on.host(), costs, 0);
   while (heuristic.iterations < 10 * std::pow(costs.n(), 3) && !settled() && !clock.must_stop()) {
     std::vector<i32> found = heuristic.breed(infinity<i64>);
     improve(std::move(found), clock.elapsed());
@@ -61,11 +66,9 @@ void bound_run::search_assignments() {
 
 void bound_run::improve(std::vector<i32> permutation, double start) {
   exact_seconds_ += clock.elapsed() - start;
-  const i128 value = descend(costs, permutation);
-  if (value < least_value_ && problem_.objective(permutation)) {
-    least_value_ = value;
-    best_.assignment = std::move(permutation);
-  }
+  run_until_stopped(clock, stop_when::overdue, [&] { descend(costs, permutation); });
+  offer(costs, access::storage_of(problem_), permutation, incumbent_);
+  best_.assignment = incumbent_.assignment();
   proved_ = conclude(problem_, best_);
   report();
 }

@@ -5,12 +5,15 @@
 
 #include "admit/qap_bound.hpp"
 #include "qap/exact_pass.hpp"
+#include "search/incumbent.hpp"
 
 namespace admit::detail {
 
 class bound_run {
  public:
-  bound_run(const executor& where, const qap_problem& problem, const qap_bound_options& options);
+  /// It starts a run of `best`, on a scale that holds `magnitude`.
+  bound_run(const executor& where, const qap_problem& problem, const qap_bound_options& options,
+            run_clock& limits, incumbent& best, long double magnitude);
 
   /// Runs a pass, and keeps its bound and its permutation if they are the best so far.
   leader_optimum certify_without_symmetrizing();
@@ -23,13 +26,15 @@ class bound_run {
   [[nodiscard]] const qap_certificate& best() const { return best_; }
   /// A value that some permutation reaches, or that none passes.
   [[nodiscard]] i64 cutoff() const {
-    return static_cast<i64>(std::min<i128>(least_value_, best_total_ + costs.limit()));
+    return static_cast<i64>(std::min<i128>(incumbent_.fixed_value(), best_total_ + costs.limit()));
   }
 
   /// Whether the status is `optimal` or `infeasible`.
   [[nodiscard]] bool settled() const;
   /// The best permutation's value less the best bound, in fixed point.
-  [[nodiscard]] double gap() const { return static_cast<double>(least_value_ - best_total_); }
+  [[nodiscard]] double gap() const {
+    return static_cast<double>(incumbent_.fixed_value() - best_total_);
+  }
   /// Why the method must end before another round, if it must.
   [[nodiscard]] std::optional<stop_reason> must_stop() const;
   void report();
@@ -37,7 +42,7 @@ class bound_run {
 
   const executor& on;
   std::optional<i64> round_limit;
-  run_clock clock;
+  run_clock& clock;
   const fixed_costs costs;
   exact_pass pass;
   i64 rounds = 0;
@@ -48,10 +53,11 @@ class bound_run {
   void improve(std::vector<i32> permutation, double start);
 
   const qap_problem& problem_;
+  incumbent& incumbent_;
   qap_certificate best_;
   verification proved_;
   i128 best_total_ = -(i128{1} << 100);
-  i128 least_value_ = i128{1} << 100;
+
   double exact_seconds_ = 0;
 };
 

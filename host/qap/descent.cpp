@@ -1,7 +1,7 @@
 #include "qap/descent.hpp"
+#include "core/run_clock.hpp"
 
 #include <utility>
-#include "qap/values.hpp"
 
 namespace admit::detail {
 namespace {
@@ -18,6 +18,7 @@ class swapper {
   bool sweep() {
     bool improved = false;
     for (int r = 0; r < n_; ++r) {
+      throw_if_stopped();
       for (int s = r + 1; s < n_; ++s) {
         if (share_of(r, p_[s], s, p_[r]) >= share_of(r, p_[r], s, p_[s])) continue;
         std::swap(p_[r], p_[s]);
@@ -51,14 +52,13 @@ class swapper {
 
 }  // namespace
 
-i128 descend(const fixed_costs& costs, std::span<i32> permutation) {
+void descend(const fixed_costs& costs, std::span<i32> permutation) {
   const auto run = [&](const auto& entries) {
     swapper search(entries, costs.leaders(), permutation);
     for (int sweep = 0; sweep < most_sweeps && search.sweep(); ++sweep) {
     }
   };
   std::visit(run, costs.host());
-  return value_of(costs, permutation);
 }
 
 }  // namespace admit::detail

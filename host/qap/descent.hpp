@@ -7,7 +7,7 @@
 
 namespace admit::detail {
 
-/// Swaps pairs until no swap helps, and returns the permutation's value in fixed point.
-i128 descend(const fixed_costs& costs, std::span<i32> permutation);
+/// Swaps pairs until no swap helps.
+void descend(const fixed_costs& costs, std::span<i32> permutation);
 
 }  // namespace admit::detail

@@ -63,7 +63,7 @@ leader_optimum exact_pass::without_symmetrizing() {
   v_.clear();
   if (n_ < 2) return solve_leaders(nullptr);
   if (engine_ != engine::automatic || std::holds_alternative<array_costs>(costs_.host())) {
-    solve_blocks(false, effort::full);
+    solve_blocks(n_ * n_, false, effort::full);
     return solve_leaders(statuses_.data());
   }
   if (const auto* whole = std::get_if<product_costs<i64>>(&costs_.host())) sort_blocks(*whole);
@@ -71,14 +71,41 @@ leader_optimum exact_pass::without_symmetrizing() {
   return solve_leaders(nullptr);
 }
 
-leader_optimum exact_pass::symmetrized(effort how) {
+void exact_pass::take_mirrors() {
   if (mirror_u_.size() == 0) {
     mirror_u_ = buffer<i64>(on_, u_.size());
     mirror_v_ = buffer<i64>(on_, u_.size());
   }
   for_each_line(on_, n_ * n_, 4 * n_, mirror_line{duals()});
-  solve_blocks(true, how);
+}
+
+leader_optimum exact_pass::symmetrized(effort how) {
+  take_mirrors();
+  solve_blocks(n_ * n_, true, how);
   return solve_leaders(statuses_.data());
+}
+
+double exact_pass::measure_quick_pass() {
+  constexpr int least_size = 40;
+  constexpr double safety = 1.3;
+  if (n_ < least_size) return 0;
+  const double start = clock_.elapsed();
+  take_mirrors();
+  on_.synchronize();
+  const double mirrored = clock_.elapsed();
+  const i64 sample = std::min(n_ * n_, std::max(n_, blocks_per_chunk(on_, n_)));
+  solve_blocks(sample, true, effort::quick);
+  on_.synchronize();
+  seconds_per_block_ = safety * (clock_.elapsed() - mirrored) / static_cast<double>(sample);
+  // Rounding the duals and keeping them take about as long as the mirrors.
+  return 2 * (mirrored - start) + seconds_per_block_ * static_cast<double>(n_ * n_);
+}
+
+/// Gilmore-Lawler is the floor of every result, so it may use the grace period.
+bool exact_pass::must_hurry(bool symmetrize) const {
+  if (!symmetrize) return clock_.interrupted() || clock_.overdue();
+  return clock_.must_stop() ||
+         clock_.remaining() < seconds_per_block_ * static_cast<double>(blocks_left_);
 }
 
 void exact_pass::redistribute(const leader_optimum& optimum) {
@@ -95,10 +122,11 @@ void exact_pass::sort_blocks(const product_costs<T>& host) {
                 staircase_line<T>{local, duals(), flows.data(), distances.data()});
 }
 
-void exact_pass::solve_blocks(bool symmetrize, effort how) {
-  if (on_.on_device()) return solve_range(on_, 0, n_ * n_, symmetrize, how);
+void exact_pass::solve_blocks(i64 count, bool symmetrize, effort how) {
+  blocks_left_ = count;
+  if (on_.on_device()) return solve_range(on_, 0, count, symmetrize, how);
   const executor alone(on_.kind(), 1);
-  parallel_for(on_.threads(), n_ * n_, 8 * n_ * n_,
+  parallel_for(on_.threads(), count, 8 * n_ * n_,
                [&](i64 first, i64 last) { solve_range(alone, first, last, symmetrize, how); });
 }
 
@@ -122,8 +150,10 @@ void exact_pass::solve_range(const executor& on, i64 first, i64 last, bool symme
                                    .statuses = statuses_.data() + first,
                                    .row_duals = row_duals.data(),
                                    .column_duals = column_duals.data()};
-    // Gilmore-Lawler is the floor of every result, so only an interrupt cuts it short.
-    if (how == effort::quick || (symmetrize ? clock_.must_stop() : clock_.interrupted())) {
+    const bool hurries = how == effort::full && must_hurry(symmetrize);
+    if (hurries) cut_short_ = true;
+    if (seconds_per_block_ > 0) blocks_left_ -= count;
+    if (how == effort::quick || hurries) {
       reduce_lap(on, batch, answer);
     } else {
       solve_lap(on, block_engine(), batch, answer);
@@ -149,7 +179,7 @@ leader_optimum exact_pass::solve_leaders(const status* statuses) {
                .row_duals = optimum.alpha.data(),
                .column_duals = optimum.beta.data()});
   }
-  if (outcome != status::optimal) throw error("internal fault: a block left the engines' range");
+  if (outcome != status::optimal) throw internal_error("a block left the engines' range");
 
   for (i64 i = 0; i < n_; ++i) {
     optimum.total += i128{optimum.alpha[i]} + optimum.beta[i];

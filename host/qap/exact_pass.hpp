@@ -34,6 +34,12 @@ class exact_pass {
   leader_optimum without_symmetrizing();
   /// Splits what the present duals leave of each pair evenly, and solves the blocks.
   leader_optimum symmetrized(effort how);
+  /// An estimate for a quick pass, from a sample of the blocks. It spoils the duals. It is 0 where
+  /// a pass is too short to plan for.
+  double measure_quick_pass();
+  /// Whether a limit made a pass finish with quick effort.
+  [[nodiscard]] bool was_cut_short() const { return cut_short_; }
+
   /// Gives the leaders' rests back to their blocks. The duals are not feasible until the next pass.
   void redistribute(const leader_optimum& optimum);
 
@@ -45,7 +51,9 @@ class exact_pass {
   [[nodiscard]] engine block_engine() const {
     return engine_ == engine::covering ? engine_ : engine::fused;
   }
-  void solve_blocks(bool symmetrize, effort how);
+  void take_mirrors();
+  [[nodiscard]] bool must_hurry(bool symmetrize) const;
+  void solve_blocks(i64 count, bool symmetrize, effort how);
   void solve_range(const executor& on, i64 first, i64 last, bool symmetrize, effort how) const;
   template <class T>
   void sort_blocks(const product_costs<T>& host);
@@ -61,6 +69,9 @@ class exact_pass {
   buffer<i64> mirror_u_;
   buffer<i64> mirror_v_;
   buffer<status> statuses_;
+  double seconds_per_block_ = 0;  ///< With quick effort.
+  mutable std::atomic<i64> blocks_left_ = 0;
+  mutable std::atomic<bool> cut_short_ = false;
 };
 
 }  // namespace admit::detail

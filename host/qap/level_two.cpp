@@ -89,13 +89,14 @@ std::optional<level_two_proof> level_two_rounds::certify() {
   v.clear();
   const certify_triples_line job{s, static_cast<float>(unit), u.data(), v.data()};
   on_.kind() == backend::cpu ? certify_triples_in_simd(on_, job)
-                             : for_each_line(on_, s.lines(), 0, job);
+                             : for_each_line(on_, s.lines(), i64{s.n} * s.n * s.n, job);
   u.download(proof.pair_u);
   v.download(proof.pair_v);
 
   residual raised;
   raised.copy(host_, node_);
   for (i64 line = 0; line < s.lines(); ++line) {
+    if (line % 256 == 0) throw_if_stopped();
     const auto [i, j, k] = s.locate(line);
     for (int l = 0; l < s.n; ++l) {
       i64 cost = node_.pairs.data()[node_.at(k, i, j) + l];
@@ -131,6 +132,7 @@ qap_certificate composed(qap_certificate duals, const residual& root,
   duals.pair_rows.resize(layout.lines() * n * n);
   duals.pair_columns.resize(duals.pair_rows.size());
   for (i64 pair = 0; pair < layout.lines() * n; ++pair) {
+    if (pair % 4096 == 0) throw_if_stopped();
     for (i64 p = 0; p < n; ++p) {
       duals.pair_rows[pair * n + p] = unit * proof.pair_u[layout.own(pair / n, p) + pair % n];
       duals.pair_columns[pair * n + p] = unit * proof.pair_v[layout.own(pair / n, p) + pair % n];

@@ -7,10 +7,11 @@ namespace admit::detail {
 
 /// Throws for options that are out of range, and for a job that does not fit in memory.
 void require_boundable(const executor& on, const qap_problem& problem,
-                       const qap_bound_options& options);
+                       const qap_bound_options& options, long double magnitude);
 
-/// `rests` gets the reduced leaders of the best bound.
+/// The bound on a scale that holds `magnitude`. `rests` gets the reduced leaders of the best bound.
 qap_bound_result bound_qap(const executor& on, const qap_problem& problem,
-                           const qap_bound_options& options, std::vector<i64>* rests = nullptr);
+                           const qap_bound_options& options, long double magnitude,
+                           std::vector<i64>* rests = nullptr);
 
 }  // namespace admit::detail

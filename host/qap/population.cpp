@@ -24,12 +24,11 @@ constexpr i64 entries_per_search = 200'000'000;
 
 }  // namespace
 
-population::population(const executor& on, const fixed_costs& costs, const qap_storage& problem,
-                       u64 seed)
+population::population(const executor& on, const fixed_costs& costs, u64 seed)
     : on_(on),
       costs_(costs),
       forbids_(std::ranges::count(costs.leaders(), costs.limit()) > 0),
-      run_(make_tabu_runner(on, costs, problem)),
+      run_(make_tabu_runner(on, costs)),
       dice_(seed) {
   const i64 entries = i64{costs.n()} * costs.n();
   brood_ = static_cast<int>(on.on_device() ? std::clamp<i64>((1 << 24) / entries, 1, 512)

@@ -10,7 +10,7 @@ namespace admit::detail {
 /// their number does not change its course.
 class population {
  public:
-  population(const executor& on, const fixed_costs& costs, const qap_storage& problem, u64 seed);
+  population(const executor& on, const fixed_costs& costs, u64 seed);
 
   /// Half of all fresh starts will be drawn near the assignments that these reduced costs favour.
   void guide(std::vector<i64> rests) { rests_ = std::move(rests); }

@@ -24,7 +24,7 @@ void load_what_is_left(const Costs& costs, const qap_certificate& duals, const r
       const auto line = costs.line_at(i, j, k);
       for (int l = 0; k != i && l < n; ++l) {
         const i64 left = line.entry(l) + line.complement(l) - taken(i, j, k, l) - taken(k, l, i, j);
-        if (l != j && left < 0) throw error("internal fault: the root's duals are not feasible");
+        if (l != j && left < 0) throw internal_error("the root's duals are not feasible");
         if (l != j)
           node.pairs.data()[node.at(i, k, l) + j] =
               static_cast<i32>(std::min<i64>(left >> node.shift, residual::cap));
@@ -51,7 +51,7 @@ residual residual::of(const executor& host, const fixed_costs& costs, const qap_
     for (i64 q = 0; q < n; ++q)
       left += (q == block / n ? 0 : duals.block_rows[block * n + q]) +
               (q == block % n ? 0 : duals.block_columns[block * n + q]);
-    if (left < 0) throw error("internal fault: the root's duals are not feasible");
+    if (left < 0) throw internal_error("the root's duals are not feasible");
     root.leaders[block] = static_cast<i32>(std::min<i64>(left >> root.shift, cap));
   }
   std::visit([&](const auto& entries) { load_what_is_left(entries, duals, root); }, costs.host());

@@ -23,6 +23,7 @@ class first_level : public smooth_rounds {
 
   /// A quick pass keeps the reported bound fresh.
   static i64 next_certificate(i64 round) { return std::max(2 * round, 8 * rounds_per_step); }
+  double measure_certifying() { return run_.pass.measure_quick_pass(); }
   void certify(effort how) {
     propose(run_.pass.duals());
     run_.certify(how);
@@ -52,6 +53,7 @@ class second_level {
   }
   [[nodiscard]] const std::vector<double>& values() const { return values_; }
   [[nodiscard]] double unit() const { return std::ldexp(rounds_.unit, root_.shift); }
+  static double measure_certifying() { return 0; }  // The rounds are dear enough to reckon it in.
   void certify(effort /*how*/) {
     const double start = run_.clock.elapsed();
     if (const auto proof = rounds_.certify())
@@ -71,7 +73,11 @@ template <class Level>
 class smooth_ascent {
  public:
   explicit smooth_ascent(bound_run& run)
-      : run_(run), rounds_(run), cooling_(run.costs.n()), start_(run.clock.elapsed()) {}
+      : run_(run),
+        rounds_(run),
+        cooling_(run.costs.n()),
+        pass_seconds_(run.clock.limit() < infinity<double> ? rounds_.measure_certifying() : 0),
+        start_(run.clock.elapsed()) {}
 
   stop_reason ascend() {
     const stop_reason reason = iterate();
@@ -94,7 +100,8 @@ class smooth_ascent {
         // Freezing early because time ran short is still the time limit's doing.
         return affordable < 2 * rounds_per_step ? stop_reason::time_limit : stop_reason::finished;
       }
-      if (run_.rounds == next_certificate_ && run_.rounds < limit) {
+      if (run_.rounds == next_certificate_ && run_.rounds < limit &&
+          !(affordable * round_seconds_ < 2 * pass_seconds_)) {
         rounds_.certify(effort::quick);
         next_certificate_ = Level::next_certificate(run_.rounds);
       }
@@ -115,15 +122,18 @@ class smooth_ascent {
 
   /// The rounds that still fit before the last pass must begin.
   [[nodiscard]] double affordable_rounds() const {
-    if (round_seconds_ == 0) return infinity<double>;
+    if (round_seconds_ == 0) return run_.clock.remaining() > pass_seconds_ ? infinity<double> : 0;
     const double all = run_.clock.limit() / round_seconds_;
     return run_.clock.remaining() / round_seconds_ -
-           std::clamp(all / 5, quick_pass_rounds, full_pass_rounds);
+           std::max(pass_seconds_ / round_seconds_,
+                    pass_seconds_ > 0 ? std::min(all / 5, full_pass_rounds)
+                                      : std::clamp(all / 5, quick_pass_rounds, full_pass_rounds));
   }
 
   bound_run& run_;
   Level rounds_;
   cooling cooling_;
+  double pass_seconds_;  ///< Of a quick pass, if that was measured.
   double start_;
   double round_seconds_ = 0;
   i64 next_certificate_ = Level::next_certificate(0);

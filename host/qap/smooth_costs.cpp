@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/run_clock.hpp"
 #include "lap/engines.hpp"
 
 namespace admit::detail {
@@ -91,6 +92,7 @@ void for_each_pair(const array_costs& costs, i64 forbidden, Visit visit) {
   for (int block = 0; block < n * n; ++block) {
     const int i = block / n;
     const int j = block % n;
+    throw_if_stopped();
     for (int k = 0; k < n; ++k) {
       const auto line = costs.line_at(i, j, k);
       for (int l = 0; k != i && l < n; ++l) {

@@ -40,10 +40,10 @@ smooth_rounds::smooth_rounds(const executor& on, const fixed_costs& costs)
   for_each_line(on, layout.n, layout.pitch, mask_line{state_});
 }
 
-memory_need smooth_rounds::memory(const executor& on, int n, qap_form form) {
+memory_need smooth_rounds::memory(const executor& on, int n, bool dense) {
   const auto kernels = kernels_for<smooth_kernels>(on);
   const auto cube = static_cast<double>(smooth_layout::of(n, kernels.lanes).cube_size());
-  const double pairs = form == qap_form::lawler ? n * cube * sizeof(float) : 0;
+  const double pairs = dense ? n * cube * sizeof(float) : 0;
   return {pairs, pairs + (kernels.needs_scratch ? 7 : 6) * cube * sizeof(float)};
 }
 

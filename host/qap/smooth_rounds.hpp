@@ -16,7 +16,7 @@ class smooth_rounds {
 
   smooth_rounds(const executor& on, const fixed_costs& costs);
 
-  static memory_need memory(const executor& on, int n, qap_form form);
+  static memory_need memory(const executor& on, int n, bool dense);
 
   /// Enqueues one round. A long one asks `abandon` now and then, and returns false if told to. The
   /// last duals are then still those of the round before.

@@ -1,17 +1,16 @@
 /// The order and the shares of the heuristic, the root bound and the tree.
 #include <cmath>
-#include <mutex>
 
 #include "core/access.hpp"
 #include "core/dice.hpp"
 #include "core/indices.hpp"
+#include "core/result_gate.hpp"
 #include "core/senses.hpp"
 #include "qap/brancher.hpp"
 #include "qap/level_two.hpp"
 #include "qap/lower_bound.hpp"
 #include "qap/population.hpp"
 #include "qap/values.hpp"
-#include "search/wanted.hpp"
 #include "verify/conclusion.hpp"
 
 namespace admit {
@@ -31,92 +30,96 @@ constexpr double moves_per_node = 25;
 /// Some hundred times what a search does, since the size of a tree is only a guess.
 constexpr double hopeless_nodes_per_second = 1e6;
 
+/// One run, on one scale.
 class qap_solver final : public search_job {
  public:
-  qap_solver(const executor& on, const qap_problem& problem, const qap_solve_options& options)
+  qap_solver(const executor& on, const qap_problem& problem, const qap_solve_options& options,
+             run_clock& clock, checkpoint& file, incumbent& best, long double magnitude)
       : on_(on),
         problem_(problem),
         storage_(access::storage_of(problem)),
         options_(options),
         n_(problem.size()),
-        clock_(options.control),
-        costs_(on.host(), storage_, options.sense),
-        file_(options.search,
-              {record_kind::qap, options.sense, problem.fingerprint(), costs_.scale_exponent()}),
-        step_(find_step()),
-        dearest_(static_cast<i64>(std::min(
-            std::ldexp(storage_.magnitude, costs_.scale_exponent()) * n_ * (n_ + 1) + 1, 0x1p61L))),
-        wanted_(dearest_) {}
+        clock_(clock),
+        file_(file),
+        best_(best),
+        magnitude_(magnitude),
+        costs_(on.host(), storage_, options.sense, magnitude),
+        dearest_(static_cast<i64>(std::min(costs_.magnitude() * n_ * (n_ + 1) + 1, 0x1p61L))) {
+    best_.start_run(magnitude, {costs_.scale_exponent(), find_step(), dearest_});
+    // Rounding keeps the duals from proving this for real costs.
+    if (storage_.sizes.greatest(-sign_of(options.sense)) == 0) best_.raise_bound(0);
+  }
 
-  qap_solve_result run() {
-    if (!options_.start.empty() || n_ == 0) adopt(options_.start);
-    if (!file_.restored.best.empty()) adopt(file_.restored.best);
-    if (options_.iterations != 0 && n_ > 1)
-      heuristic_.emplace(
-          on_, costs_, storage_,
-          options_.seed + (options_.search.peers != nullptr ? options_.search.peers->rank() : 0));
-    if (heuristic_ && value_) heuristic_->add(best_);
+  stop_reason run() {
+    if (!options_.start.empty() || n_ <= 1)
+      adopt(options_.start.empty() ? first_numbers(n_) : options_.start);
+    if (!file_.restored_best().empty()) adopt(file_.restored_best());
+    start_heuristic();
     improve(std::min(40.0 * n_ * n_, 1e9 / n_ / n_), 0.1);
-    bound_root();
-    if (file_.restored.nodes == 0) improve_in_earnest();
-    return finish(run_search(
-        *this, {root_total_, std::max<i64>(step_, 1), on_.threads(), on_.on_device() ? 64U : 1U},
-        file_, clock_));
+    if (!clock_.must_stop() || clock_.reason() != restart_reason) bound_root();
+    if (!file_.resumes_a_tree()) improve_in_earnest();
+    return run_search(*this, best_, {on_.threads(), on_.on_device() ? 64U : 1U}, file_, clock_);
+  }
+
+  qap_solve_result finish(stop_reason reason) {
+    if (!has_root_) bound_root();
+    root_.certificate.assignment = best_.assignment();
+    if (reason == stop_reason::memory_limit && !options_.branch) reason = stop_reason::round_limit;
+    return {best_.status(),
+            best_.bound(root_.bound),
+            best_.objective(),
+            best_.assignment(),
+            std::move(root_.certificate),
+            root_.bound,
+            reason,
+            root_.rounds,
+            heuristic_ ? heuristic_->iterations : 0,
+            nodes_,
+            clock_.elapsed()};
   }
 
  private:
   /// Costs near the limit cannot be told from forbidden ones.
   [[nodiscard]] i64 find_step() const {
-    if (!storage_.is_integer()) return 0;
-    const bool plain = 4 * std::ldexp(storage_.magnitude, costs_.scale_exponent()) < costs_.limit();
+    if (!costs_.is_whole()) return 0;
+    const bool plain = 4 * costs_.magnitude() < costs_.limit();
     return plain && n_ <= greatest_tree_size ? common_step(costs_)
                                              : i64{1} << costs_.scale_exponent();
   }
 
-  [[nodiscard]] i64 wanted() const override { return wanted_.load(std::memory_order_relaxed); }
-  [[nodiscard]] std::vector<i32> best() const override {
-    const std::scoped_lock lock(guard_);
-    return best_;
-  }
   void adopt(std::span<const i32> assignment) override {
-    require_permutation(assignment, n_);
-    offer(assignment);
+    if (auto value = storage_.value_of(assignment)) best_.offer(assignment, std::move(*value));
   }
 
   void offer(std::span<const i32> permutation) {
-    if (value_of(costs_, permutation) > wanted()) return;
-    const auto value = problem_.objective(permutation);
-    const std::scoped_lock lock(guard_);
-    if (!value || (value_ && !is_better(*value, *value_, options_.sense))) return;
-    value_ = value;
-    best_.assign(permutation.begin(), permutation.end());
-    wanted_ = std::min(wanted(), wanted_below(*value, sum_of_sizes(storage_, permutation),
-                                              options_.sense, costs_.scale_exponent(), step_));
+    detail::offer(costs_, storage_, permutation, best_);
   }
 
-  [[nodiscard]] number bound() const {
-    const i128 total = raised_to_multiple(std::min(proved_, wanted() + 1), step_);
-    const number searched =
-        bound_from(total, costs_.scale_exponent(), storage_.is_integer(), options_.sense);
-    return is_better(searched, root_.bound, options_.sense) ? root_.bound : searched;
-  }
-  void report(i64 bound, i64 nodes) override {
-    proved_ = bound;
+  void report(i64 nodes) override {
     nodes_ = nodes;
-    report();
+    if (has_root_ && options_.control.on_progress)
+      clock_.report({best_.bound(root_.bound), best_.objective(), root_.rounds, 0, nodes_});
   }
-  void report() {
-    if (!options_.control.on_progress) return;
-    std::unique_lock lock(guard_);
-    const progress now{bound(), value_, root_.rounds, 0, nodes_};
-    lock.unlock();
-    clock_.report(now);
+
+  /// What is left between the bound and the cutoff, in fixed point.
+  [[nodiscard]] double gap() const {
+    return static_cast<double>(best_.cutoff()) - static_cast<double>(best_.proved());
   }
 
   [[nodiscard]] bool within_gap() const {
-    return proved_ > wanted() ||
-           (value_ && static_cast<double>(wanted() - proved_) <
-                          options_.search.gap * std::abs(static_cast<double>(wanted())));
+    return best_.settled() ||
+           (has_root_ && best_.objective() &&
+            gap() < options_.search.gap * std::abs(static_cast<double>(best_.cutoff())));
+  }
+
+  void start_heuristic() {
+    if (options_.iterations == 0 || n_ <= 1) return;
+    const search_peers* peers = options_.search.peers;
+    run_until_stopped(clock_, stop_when::asked, [&] {
+      heuristic_.emplace(on_, costs_, options_.seed + (peers != nullptr ? peers->rank() : 0));
+      if (best_.objective()) heuristic_->add(best_.assignment());
+    });
   }
 
   /// Until the moves so far reach `moves`, or this share of the time left is gone.
@@ -126,8 +129,9 @@ class qap_solver final : public search_job {
         std::min({moves, static_cast<double>(options_.iterations.value_or(infinity<i64>)), 1e18}));
     while (heuristic_ && heuristic_->iterations < last && !within_gap() && !clock_.must_stop() &&
            clock_.elapsed() < end) {
-      offer(heuristic_->breed(options_.iterations ? last - heuristic_->iterations : infinity<i64>));
-      if (has_root_) report();
+      const i64 most = options_.iterations ? last - heuristic_->iterations : infinity<i64>;
+      run_until_stopped(clock_, stop_when::asked, [&] { offer(heuristic_->breed(most)); });
+      report(nodes_);
     }
   }
 
@@ -147,47 +151,44 @@ class qap_solver final : public search_job {
 
   void bound_root() {
     qap_bound_options own{options_.method, engine::automatic, options_.sense, options_.rounds,
-                          options_.control};
-    if (own.control.time_limit)
-      own.control.time_limit =
-          std::max(clock_.remaining(), 0.0) * (n_ > greatest_tree_size ? 0.1 : 0.2);
+                          clock_.phase(n_ > greatest_tree_size ? 0.1 : 0.2)};
     const auto watch = [&](const progress& now) {
-      clock_.report({now.bound, value_ ? value_ : now.objective, now.rounds});
-      return !clock_.interrupted();
+      const std::optional<number> objective = best_.objective();
+      clock_.report({now.bound, objective ? objective : now.objective, now.rounds});
+      return true;
     };
-    if (own.control.on_progress) own.control.on_progress = watch;
+    if (options_.control.on_progress) own.control.on_progress = watch;
     if (!own.rounds && n_ <= greatest_tree_size) own.rounds = 12 * n_;
     if (!own.rounds && !own.control.time_limit)
       own.rounds = static_cast<i64>(root_budget / std::pow(n_, 4));
     std::vector<i64> rests;
-    root_ = bound_qap(on_, problem_, own, &rests);
-    if (options_.level == 2 && fits(2)) {
+    root_ = bound_qap(on_, problem_, own, magnitude_, &rests);
+    if (options_.level == 2 && fits(2) && !clock_.must_stop()) {
       level_one_ = std::move(root_.certificate);
       own.level = 2;
       own.rounds = options_.rounds;
-      root_ = bound_qap(on_, problem_, own);
+      root_ = bound_qap(on_, problem_, own, magnitude_);
     }
-    proved_ = root_total_ = static_cast<i64>(clamped(total_of(root_.certificate), i128{1} << 62));
+    best_.raise_bound(total_of(root_.certificate));
     has_root_ = true;
-    if (heuristic_ && root_.objective) offer(root_.assignment);
+    if (options_.iterations != 0 && root_.objective) offer(root_.assignment);
     if (heuristic_) heuristic_->guide(std::move(rests));
   }
 
   /// Trees grow exponentially with n times the gap, measured by how far the best is below the mean.
   [[nodiscard]] double likely_nodes() const {
-    if (!value_ || n_ < 2) return std::exp(std::min(n_, 40));
+    if (!best_.objective() || n_ < 2) return std::exp(std::min(n_, 40));
     constexpr int samples = 16;
-    std::vector<i32> shuffled = best_;
+    std::vector<i32> shuffled = best_.assignment();
     dice roll(0);
     double excess = 0;
     for (int turn = 0; turn < samples; ++turn) {
       roll.shuffle(shuffled);
-      excess +=
-          static_cast<double>(std::min<i128>(value_of(costs_, shuffled), dearest_) - wanted()) /
-          samples;
+      excess += static_cast<double>(std::min<i128>(value_of(costs_, shuffled), dearest_) -
+                                    best_.cutoff()) /
+                samples;
     }
-    const double share =
-        std::clamp(static_cast<double>(wanted() - proved_) / std::max(excess, 1.0), 0.0, 1.0);
+    const double share = std::clamp(gap() / std::max(excess, 1.0), 0.0, 1.0);
     return std::exp(std::min(n_ * (0.08 + share), 100.0));
   }
 
@@ -230,44 +231,22 @@ class qap_solver final : public search_job {
     };
   }
 
-  qap_solve_result finish(stop_reason reason) {
-    const bool settled = proved_ > wanted();
-    root_.certificate.assignment = best_;
-    const status open = value_ ? status::feasible : status::bounded;
-    if (reason == stop_reason::memory_limit && !options_.branch) reason = stop_reason::round_limit;
-    return {!settled ? open : (value_ ? status::optimal : status::infeasible),
-            bound(),
-            value_,
-            best_,
-            std::move(root_.certificate),
-            root_.bound,
-            reason,
-            root_.rounds,
-            heuristic_ ? heuristic_->iterations : 0,
-            nodes_,
-            clock_.elapsed()};
-  }
-
   const executor& on_;
   const qap_problem& problem_;
   const qap_storage& storage_;
   const qap_solve_options& options_;
   int n_;
-  run_clock clock_;
+  run_clock& clock_;
+  checkpoint& file_;
+  incumbent& best_;
+  long double magnitude_;
   fixed_costs costs_;
-  checkpoint file_;
-  i64 step_;
-  i64 dearest_;  ///< No allowed permutation costs more.
-  mutable std::mutex guard_;
-  std::atomic<i64> wanted_;
-  std::optional<number> value_;
-  std::vector<i32> best_;
+  i64 dearest_;  ///< No allowed permutation costs more, unless it has a term that is ruled out.
+
   std::optional<population> heuristic_;
   qap_bound_result root_;
   std::optional<qap_certificate> level_one_;  ///< If the root has level 2.
   bool has_root_ = false;
-  i64 root_total_ = 0;
-  i64 proved_ = -(i64{1} << 62);
   i64 nodes_ = 0;
   std::optional<qap_tree> tree_;
 };
@@ -281,10 +260,25 @@ qap_solve_result solve(const context& on, const qap_problem& problem,
     throw input_error("a search takes the methods smooth and glb");
   if (options.iterations.value_or(0) < 0)
     throw input_error("the number of iterations must be 0 or more");
-  require_boundable(where, problem,
-                    {options.method, engine::automatic, options.sense, options.rounds,
-                     options.control, options.level.value_or(1)});
-  return qap_solver(where, problem, options).run();
+  const qap_storage& storage = access::storage_of(problem);
+  const qap_bound_options root{options.method, engine::automatic, options.sense,
+                               options.rounds, options.control,   options.level.value_or(1)};
+  run_clock clock(options.control);
+  require_boundable(where, problem, root, storage.magnitude);
+  checkpoint file(options.search, {record_kind::qap, options.sense, problem.fingerprint()});
+  incumbent best(storage, storage.is_integer(), options.sense, &clock);
+  while (true) {
+    qap_solver solver(where, problem, options, clock, file, best, best.magnitude());
+    const stop_reason reason = solver.run();
+    if (must_restart(reason, options.search, clock)) {
+      require_boundable(where, problem, root, best.magnitude());
+      continue;
+    }
+    qap_solve_result result = solver.finish(reason);
+    require_consistent(result, options.sense,
+                       result.objective ? storage.value_of(result.assignment) : std::nullopt, true);
+    return result;
+  }
 }
 
 }  // namespace admit

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/run_clock.hpp"
 #include "kernels/tabu.hpp"
 
 namespace admit::detail {
@@ -54,6 +55,7 @@ void load(const array_costs& costs, i64 /*pitch*/, double scale, i64 forbidden, 
   const i64 n = costs.n;
   out.pairs.resize(n * n * n * n);
   for (i64 line = 0; line < n * n * n; ++line) {
+    if (line % 1024 == 0) throw_if_stopped();
     const auto own = costs.line_at(line / n / n, line / n % n, line % n);
     for (int l = 0; line / n / n != line % n && l < n; ++l) {
       if (l == line / n % n) continue;
@@ -95,11 +97,10 @@ tabu_runner runner_of(const executor& on, int n, int pitch, const plain_costs& c
 
 }  // namespace
 
-tabu_runner make_tabu_runner(const executor& on, const fixed_costs& costs,
-                             const qap_storage& problem) {
+tabu_runner make_tabu_runner(const executor& on, const fixed_costs& costs) {
   const int n = costs.n();
   const auto pitch = static_cast<int>(round_up(n, 16));
-  const double scale = problem.is_integer() ? std::ldexp(1, -costs.scale_exponent()) : 1;
+  const double scale = costs.is_whole() ? std::ldexp(1, -costs.scale_exponent()) : 1;
   plain_costs plain;
   std::visit([&](const auto& entries) { load(entries, pitch, scale, costs.limit(), plain); },
              costs.host());
@@ -115,7 +116,7 @@ tabu_runner make_tabu_runner(const executor& on, const fixed_costs& costs,
   }
   const double dearest = plain.dearest + dearest_leader;
   const double penalty = 4.0 * n * dearest + 1;
-  const bool fits = problem.is_integer() && !forbids && 6 * dearest < 0x1p24;
+  const bool fits = costs.is_whole() && !forbids && 6 * dearest < 0x1p24;
   return fits ? runner_of<float>(on, n, pitch, plain, penalty)
               : runner_of<double>(on, n, pitch, plain, penalty);
 }

@@ -19,7 +19,6 @@ struct tabu_plan {
 using tabu_runner = std::function<void(std::vector<i32>& permutations, const tabu_plan&)>;
 
 /// It works in floats if those hold every sum exactly.
-tabu_runner make_tabu_runner(const executor& on, const fixed_costs& costs,
-                             const qap_storage& problem);
+tabu_runner make_tabu_runner(const executor& on, const fixed_costs& costs);
 
 }  // namespace admit::detail

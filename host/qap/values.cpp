@@ -43,20 +43,10 @@ i64 common_step(const fixed_costs& costs) {
   return std::max(step, least);
 }
 
-double sum_of_sizes(const qap_storage& problem, std::span<const i32> permutation) {
-  const auto add = [n = i64{problem.n}, p = permutation](const auto& arrays) {
-    double sum = 0;
-    for (i64 i = 0; i < n; ++i) {
-      if (!arrays.linear.empty()) sum += std::abs(static_cast<double>(arrays.linear[i * n + p[i]]));
-      for (i64 k = 0; k < n; ++k) {
-        sum += std::abs(static_cast<double>(arrays.d.empty()
-                                                ? arrays.a[i * n + k] * arrays.b[p[i] * n + p[k]]
-                                                : arrays.d[((i * n + p[i]) * n + k) * n + p[k]]));
-      }
-    }
-    return sum;
-  };
-  return std::visit(add, problem.arrays);
+void offer(const fixed_costs& costs, const qap_storage& problem, std::span<const i32> permutation,
+           incumbent& best) {
+  if (value_of(costs, permutation) > best.cutoff()) return;
+  if (auto value = problem.value_of(permutation)) best.offer(permutation, std::move(*value));
 }
 
 }  // namespace admit::detail

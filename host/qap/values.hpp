@@ -4,6 +4,7 @@
 #include <span>
 
 #include "qap/fixed_costs.hpp"
+#include "search/incumbent.hpp"
 
 namespace admit::detail {
 
@@ -11,7 +12,8 @@ namespace admit::detail {
 i128 value_of(const fixed_costs& costs, std::span<const i32> permutation);
 /// The greatest common divisor of the allowed leaders and pairs, and so of all values.
 i64 common_step(const fixed_costs& costs);
-/// Of the terms of a permutation's value.
-double sum_of_sizes(const qap_storage& problem, std::span<const i32> permutation);
+/// Evaluates the permutation exactly, unless its value in fixed point rules it out.
+void offer(const fixed_costs& costs, const qap_storage& problem, std::span<const i32> permutation,
+           incumbent& best);
 
 }  // namespace admit::detail

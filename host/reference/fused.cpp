@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 #include <vector>
-#include "core/interruption.hpp"
+#include "core/run_clock.hpp"
 
 namespace admit::detail {
 namespace {
@@ -54,7 +54,7 @@ class path_solver {
 
   /// Dijkstra's search from a free row to the nearest free column.
   bool match(int start) {
-    interruption::poll();
+    throw_if_stopped();
 
     std::vector<wide> distance(costs_.columns, infinity<wide>);
     std::vector<int> previous(costs_.columns, -1);

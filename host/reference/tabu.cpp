@@ -1,4 +1,5 @@
 #include "kernels/tabu.hpp"
+#include "core/run_clock.hpp"
 
 #include <vector>
 
@@ -6,7 +7,7 @@ namespace admit::detail {
 namespace {
 
 struct lone_worker {
-  static void meet() {}
+  static void meet() { throw_if_stopped(); }
   template <class Real>
   static tabu_move<Real> best(tabu_move<Real> own) {
     return own;

@@ -1,5 +1,6 @@
 #include "search/checkpoint.hpp"
 
+#include "core/fixed_point.hpp"
 #include "io/files.hpp"
 
 namespace admit::detail {
@@ -39,20 +40,34 @@ void checkpoint::read() {
   require_same(in.take<i64>() == static_cast<i64>(identity_.problem), "kind of problem");
   require_same(static_cast<u64>(in.take<i64>()) == identity_.fingerprint, "instance");
   require_same(in.take<i64>() == static_cast<i64>(identity_.goal), "objective");
-  require_same(in.take<i64>() == identity_.exponent, "scale of the costs");
-  restored = search_state::take(in);
+  restored_exponent_ = in.take<int>();
+  in.require(*restored_exponent_ >= -greatest_exponent && *restored_exponent_ <= greatest_exponent);
+  restored_ = search_state::take(in);
   in.finish();
+}
+
+search_state checkpoint::restored(int exponent) const {
+  search_state state = restored_;
+  const int shift = exponent - restored_exponent_.value_or(exponent);
+  if (shift == 0) return state;
+  state.proved = rescaled(state.proved, shift);
+  state.target = rescaled(std::min(state.target, greatest_total) + 1, shift) - 1;
+  for (open_node& node : state.open) node.bound = rescaled(node.bound, shift);
+  return state;
 }
 
 bool checkpoint::is_due(double seconds) const {
   return writes_ && seconds >= saved_at_ + options.checkpoint_interval;
 }
 
-void checkpoint::save(const search_state& state, double seconds) {
-  if (!writes_) return;
+void checkpoint::save(const search_state& state, int exponent, double seconds) {
   saved_at_ = seconds;
+  // A run that ended before it could refine its scale knows less than the file does.
+  if (!writes_ || (restored_exponent_ && !restored_.best.empty() &&
+                   std::ldexp(1.0L, *restored_exponent_ - exponent) >= least_refinement))
+    return;
   word_writer all;
-  all.put_all(identity_.problem, identity_.fingerprint, identity_.goal, identity_.exponent);
+  all.put_all(identity_.problem, identity_.fingerprint, identity_.goal, exponent);
   state.put(all);
   try {
     replace_file(

@@ -26,7 +26,6 @@ struct search_identity {
   record_kind problem;
   sense goal;
   u64 fingerprint;
-  int exponent;
 };
 
 class checkpoint {
@@ -39,15 +38,22 @@ class checkpoint {
     return static_cast<i64>(identity_.fingerprint + static_cast<u64>(identity_.goal));
   }
   [[nodiscard]] bool is_due(double seconds) const;
-  void save(const search_state& state, double seconds);
+  /// `exponent` is the scale of the state's bounds.
+  void save(const search_state& state, int exponent, double seconds);
+
+  /// What the file held, on this scale. Bounds are of the true costs, so they hold on any.
+  [[nodiscard]] search_state restored(int exponent) const;
+  [[nodiscard]] const std::vector<i32>& restored_best() const { return restored_.best; }
+  [[nodiscard]] bool resumes_a_tree() const { return restored_.nodes > 0; }
 
   const search_options& options;
-  search_state restored{};
 
  private:
   void read();
 
   search_identity identity_;
+  search_state restored_{};
+  std::optional<int> restored_exponent_;
   bool writes_;
   double saved_at_ = 0;
 };

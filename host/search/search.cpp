@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <future>
+#include <system_error>
 
 #include "search/exchange.hpp"
 
@@ -12,13 +13,15 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr double seconds_between_rounds = 0.004;
-/// A smaller tree does not repay starting threads.
-constexpr double seconds_alone = 0.002;
+/// A smaller tree does not repay threads: on busy cores, waiting for one to end takes a time slice.
+constexpr double seconds_alone = 0.01;
 
 class searcher {
  public:
-  searcher(search_job& job, const search_plan& plan, checkpoint& file, const run_clock& clock)
+  searcher(search_job& job, incumbent& best, const search_plan& plan, checkpoint& file,
+           const run_clock& clock)
       : job_(job),
+        best_(best),
         plan_(plan),
         file_(file),
         clock_(clock),
@@ -41,7 +44,9 @@ class searcher {
     saving_ = true;
     receiver_ = -1;
     absorb(exchange_.meet(own_bulletin()));
-    if (proved_ > job_.wanted()) return stop_reason::finished;
+    if (stop_ == restart_reason) return stop_;
+    if (best_.status() == status::optimal || best_.status() == status::infeasible)
+      return stop_reason::finished;
     return stop_ == stop_reason::finished ? stop_reason::gap_reached : stop_;
   }
 
@@ -64,10 +69,11 @@ class searcher {
 
   /// A bound above this is within the gap.
   [[nodiscard]] i64 enough() const {
-    const i64 wanted = job_.wanted();
+    const i64 wanted = best_.cutoff();
     if (!has_best_) return wanted;
-    const double slack = file_.options.gap * std::abs(static_cast<double>(wanted + plan_.step));
-    return wanted - static_cast<i64>(slack) / plan_.step * plan_.step;
+    const i64 step = std::max<i64>(best_.scale().step, 1);
+    const double slack = file_.options.gap * std::abs(static_cast<double>(wanted + step));
+    return wanted - static_cast<i64>(slack) / step * step;
   }
 
   void halt() {
@@ -81,15 +87,48 @@ class searcher {
     const std::span<const open_node> nodes = open_.take(lane, plan_.batch, patience);
     if (nodes.empty()) return false;
     if (lane == 0) idle_ = false;
-    if (own.cutoff() >= proved_) nodes_ += worker(nodes, own, children);
-    if (!halted_) open_.replace(lane, children);
-    return true;
+    const bool done = within_memory([&] {
+      return own.cutoff() < proved_ ||
+             run_until_stopped(
+                 clock_, stop_when::asked, [&] { nodes_ += worker(nodes, own, children); });
+    });
+    if (done && !halted_) open_.replace(lane, children);
+    children.clear();
+    return done;
+  }
+
+  /// Returns what `step` does, or false after asking all to stop.
+  template <class Step>
+  bool within_memory(Step step) {
+    try {
+      return own_stop_ == stop_reason::finished && step();
+    } catch (const std::bad_alloc&) {
+      own_stop_ = stop_reason::memory_limit;
+    } catch (const memory_error&) {
+      own_stop_ = stop_reason::memory_limit;
+    }
+    return false;
+  }
+
+  /// If the system has no more threads to give, the search goes on with those that it has.
+  void start_helpers() {
+    try {
+      helpers_.reserve(plan_.threads);
+      while (std::ssize(helpers_) + 1 < plan_.threads) {
+        helpers_.push_back(std::async(std::launch::async, &searcher::help, this,
+                                      helpers_.size() + 1, job_.make_worker()));
+      }
+    } catch (const std::system_error&) {
+      plan_.threads = static_cast<int>(helpers_.size()) + 1;
+    }
   }
 
   void help(int lane, const search_worker& worker) {
     watch own(*this, false);
     try {
-      for (std::vector<open_node> children; !halted_;) work(lane, worker, own, children, 100ms);
+      std::vector<open_node> children;
+      while (!halted_ && own_stop_ == stop_reason::finished && !clock_.must_stop())
+        work(lane, worker, own, children, 100ms);
     } catch (...) {
       halt();
       throw;
@@ -98,13 +137,13 @@ class searcher {
 
   /// Rank 0 tells the others what it has read.
   void resume() {
-    search_state& restored = file_.restored;
+    search_state restored = file_.restored(best_.scale().exponent);
     if (!restored.best.empty()) job_.adopt(restored.best);
-    proved_ = std::max(plan_.root_bound, restored.proved);
+    proved_ = std::max(best_.proved(), restored.proved);
     nodes_ = restored.nodes;
     bulletin own = own_bulletin();
     own.state.target =
-        restored.open.empty() ? -infinity<i64> : std::min(restored.target, job_.wanted());
+        restored.open.empty() ? -infinity<i64> : std::min(restored.target, best_.cutoff());
     const std::vector<bulletin> all = exchange_.meet(own);
     adopt(all);
     if (all[0].state.target >= proved_) open_pass(all[0].state.target, std::move(restored.open));
@@ -125,7 +164,8 @@ class searcher {
   }
 
   void open_pass(i64 target, std::vector<open_node> nodes) {
-    if (!job_.prepare(target)) own_stop_ = stop_reason::memory_limit;
+    if (stop_ == stop_reason::finished && !within_memory([&] { return job_.prepare(target); }))
+      own_stop_ = stop_reason::memory_limit;
     adopt(exchange_.meet(own_bulletin()));
     if (stop_ != stop_reason::finished) halt();
     target_ = target;
@@ -141,12 +181,12 @@ class searcher {
                  .identity = file_.identity()};
     if (saving_) own.state.open = open_.snapshot();
     if (receiver_ >= 0) own.parcel = open_.give_away();
-    if (std::vector<i32> best = job_.best(); best != told_)
+    if (std::vector<i32> best = best_.assignment(); best != told_)
       own.state.best = told_ = std::move(best);
     has_best_ = !told_.empty();
     own.cutoff = enough();
-    own.stop =
-        own_stop_ == stop_reason::finished && clock_.must_stop() ? clock_.reason() : own_stop_;
+    own.stop = own_stop_ == stop_reason::finished && clock_.must_stop() ? clock_.reason()
+                                                                        : own_stop_.load();
     own.asks_to_save = !saving_ && file_.is_due(clock_.elapsed());
     return own;
   }
@@ -178,22 +218,21 @@ class searcher {
     pass_over_ = pass_over_ || least == infinity<i64>;
     if (saving_) {
       whole.proved = proved_;
-      whole.best = job_.best();
-      file_.save(whole, clock_.elapsed());
+      whole.best = best_.assignment();
+      file_.save(whole, best_.scale().exponent, clock_.elapsed());
     }
     saving_ = !pass_over_ && std::ranges::any_of(all, &bulletin::asks_to_save);
     receiver_ = exchange_.receiver(all);
-    job_.report(proved_, all_nodes_);
+    best_.raise_bound(proved_);
+    job_.report(all_nodes_);
   }
 
   /// The calling thread's duties, between nodes and within long ones.
   void attend() {
     if (halted_ || pass_over_) return;
     const double now = clock_.elapsed();
-    while (now > start_ + seconds_alone && std::ssize(helpers_) + 1 < plan_.threads) {
-      helpers_.push_back(std::async(std::launch::async, &searcher::help, this, helpers_.size() + 1,
-                                    job_.make_worker()));
-    }
+    const stop_scope unstoppable({});
+    if (now > start_ + seconds_alone) start_helpers();
     if (!exchange_.under_way()) {
       if (!idle_ && receiver_ < 0 && now < posted_at_ + seconds_between_rounds) return;
       posted_at_ = now;
@@ -204,6 +243,7 @@ class searcher {
   }
 
   search_job& job_;
+  incumbent& best_;
   search_plan plan_;
   checkpoint& file_;
   const run_clock& clock_;
@@ -219,7 +259,7 @@ class searcher {
   i64 all_nodes_ = 0;
   i64 nodes_before_ = 0;
   std::vector<i32> told_;
-  stop_reason own_stop_ = stop_reason::finished;
+  std::atomic<stop_reason> own_stop_ = stop_reason::finished;
   stop_reason stop_ = stop_reason::finished;
   int receiver_ = -1;
   bool pass_over_ = true;
@@ -230,9 +270,14 @@ class searcher {
 
 }  // namespace
 
-stop_reason run_search(search_job& job, const search_plan& plan, checkpoint& file,
+stop_reason run_search(search_job& job, incumbent& best, const search_plan& plan, checkpoint& file,
                        const run_clock& clock) {
-  return searcher(job, plan, file, clock).run();
+  return searcher(job, best, plan, file, clock).run();
+}
+
+bool must_restart(stop_reason reason, const search_options& options, run_clock& clock) {
+  const bool requested = clock.take_restart();
+  return reason == restart_reason || (requested && options.peers == nullptr && !clock.overdue());
 }
 
 }  // namespace admit::detail

@@ -7,6 +7,7 @@
 
 #include "core/run_clock.hpp"
 #include "search/checkpoint.hpp"
+#include "search/incumbent.hpp"
 
 namespace admit::detail {
 
@@ -27,36 +28,35 @@ class search_watch {
 using search_worker =
     std::function<i64(std::span<const open_node>, search_watch&, std::vector<open_node>& children)>;
 
-/// Only `wanted` is called from other threads than the caller's.
+/// Its members are called only on the caller's thread.
 class search_job {
  public:
-  /// The most that an assignment better than the best one can cost.
-  [[nodiscard]] virtual i64 wanted() const = 0;
-  [[nodiscard]] virtual std::vector<i32> best() const = 0;
   /// From a file or another process. Throws `input_error` if it is no assignment.
   virtual void adopt(std::span<const i32> assignment) = 0;
 
   /// `nodes` were bounded in the last pass, if there was one.
-  virtual i64 next_target(i64 /*proved*/, i64 /*nodes*/) { return wanted(); }
+  virtual i64 next_target(i64 /*proved*/, i64 /*nodes*/) { return greatest_total; }
   /// Before each pass. Returns false if that would not fit in memory.
   virtual bool prepare(i64 target) = 0;
   virtual search_worker make_worker() = 0;
-  /// No assignment that is better than the best one costs less than `bound`.
-  virtual void report(i64 bound, i64 nodes) = 0;
+  /// The incumbent holds the present bound.
+  virtual void report(i64 nodes) = 0;
 
  protected:
   ~search_job() = default;
 };
 
 struct search_plan {
-  i64 root_bound;
-  i64 step;  ///< Every assignment's cost is a multiple of this, which is at least 1.
   int threads;
   std::size_t batch = 1;  ///< The nodes that a worker takes at once.
 };
 
-/// Its last report is the result.
-stop_reason run_search(search_job& job, const search_plan& plan, checkpoint& file,
+/// Raises the incumbent's bound. Running out of memory ends it with `memory_limit`.
+stop_reason run_search(search_job& job, incumbent& best, const search_plan& plan, checkpoint& file,
                        const run_clock& clock);
+
+/// Whether a search that ended for this reason must run again, on the incumbent's scale. The
+/// processes of one search all decide alike.
+bool must_restart(stop_reason reason, const search_options& options, run_clock& clock);
 
 }  // namespace admit::detail

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "core/buffer.hpp"
-#include "core/interruption.hpp"
 #include "core/parallel.hpp"
+#include "core/run_clock.hpp"
 #include "simd/dispatch.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -141,7 +141,7 @@ class path_solver {
     if (packed_ && pitch_ == 16) by_length = &path_solver::match<16>;
     if (packed_ && pitch_ == 32) by_length = &path_solver::match<32>;
     for (int i = 0; i < costs_.rows; ++i) {
-      if (i % 64 == 63) interruption::poll();
+      if (i % 64 == 63 || pitch_ > 512) throw_if_stopped();
       if (!(this->*by_length)(i)) return false;
     }
     return true;

@@ -3,10 +3,11 @@
 #include <numeric>
 
 #include "admit/algebraic_lap.hpp"
+#include "core/exact_sum.hpp"
+#include "core/fixed_point.hpp"
+#include "core/lap_rules.hpp"
 #include "core/senses.hpp"
 #include "core/views.hpp"
-#include "verify/exact_sum.hpp"
-#include "verify/fixed_point.hpp"
 
 namespace admit::detail {
 namespace {
@@ -40,7 +41,7 @@ class stage_checker {
     std::string fault = shape_fault();
     const bool infeasible = result_.status == status::infeasible;
     if (fault.empty() && !infeasible) fault = read_assignment();
-    if (fault.empty() && !infeasible && objective() != result_.objective)
+    if (fault.empty() && !infeasible && objective(false) != result_.objective)
       fault = "its assignment has another value";
     const bool proved = infeasible || !stages_.empty();
     if (fault.empty() && proved)
@@ -50,7 +51,7 @@ class stage_checker {
     if (infeasible) return {.valid = true, .status = status::infeasible};
     if (!proved && size_ > 0)
       return {.valid = true, .status = status::feasible, .objective = result_.objective};
-    return {true, {}, status::optimal, result_.objective, result_.objective};
+    return {true, {}, status::optimal, objective(true), result_.objective};
   }
 
  private:
@@ -103,7 +104,8 @@ class stage_checker {
       return std::ssize(stage.row_duals) == rows_ && std::ssize(stage.column_duals) == columns_;
     };
     if (!std::ranges::all_of(stages_, fits)) return "it has the wrong number of duals";
-    return result_.status == status::optimal || result_.status == status::infeasible
+    return result_.status == status::optimal || result_.status == status::feasible ||
+                   result_.status == status::infeasible
                ? ""
                : "it claims no answer";
   }
@@ -124,12 +126,13 @@ class stage_checker {
     return std::ranges::count(used, true) == size_ ? "" : "its assignment is not full";
   }
 
-  [[nodiscard]] std::vector<number> objective() const {
+  [[nodiscard]] std::vector<number> objective(bool as_bound) const {
     std::vector<number> values;
     for (i64 component = 0; sums() && component < costs_.extents[3]; ++component) {
       exact_sum<wide> total;
       for (const place p : chosen_) total.add(cost(p, component));
-      values.push_back(total.in_range() ? number(total.nearest()) : number(std::nan("")));
+      if (!total.in_range()) return {std::nan("")};
+      values.emplace_back(as_bound ? total.rounded_down(sign_) : total.nearest());
     }
     if (sums()) return values;
     for (const place p : chosen_) {
@@ -260,7 +263,7 @@ algebraic_verification verify_algebraic(objective_kind objective, view<const T, 
     throw input_error("the checker needs the costs in host memory");
   if (rules.unmatched_cost || rules.allow_partial)
     return {.reason = "this objective has no unmatched costs or partial assignments"};
-  return stage_checker<T>(objective, costs, result, rules).run();
+  return stage_checker<T>(objective, costs, result, for_cost_type<T>(rules)).run();
 }
 #define ADMIT_INSTANTIATE(T)                                                            \
   template algebraic_verification verify_algebraic<T>(objective_kind, view<const T, 4>, \

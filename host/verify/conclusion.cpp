@@ -3,9 +3,9 @@
 #include <numeric>
 
 #include "core/access.hpp"
+#include "core/fixed_point.hpp"
 #include "core/qap_storage.hpp"
 #include "core/senses.hpp"
-#include "verify/fixed_point.hpp"
 
 namespace admit::detail {
 

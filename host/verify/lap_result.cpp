@@ -3,10 +3,11 @@
 #include <optional>
 
 #include "admit/lap_certificate.hpp"
+#include "core/exact_sum.hpp"
+#include "core/fixed_point.hpp"
+#include "core/lap_rules.hpp"
 #include "core/senses.hpp"
 #include "core/sparse_views.hpp"
-#include "verify/exact_sum.hpp"
-#include "verify/fixed_point.hpp"
 
 namespace admit {
 namespace {
@@ -52,7 +53,8 @@ class checker {
         ceiling_(signed_rule(rules.forbidden_cost)) {}
 
   verification run() {
-    if (result_.status == status::invalid) reject("it claims nothing");
+    if (result_.status == status::invalid || result_.status == status::unknown)
+      reject("it claims nothing");
     const i64 full = std::min(rows_, columns_);
     const i64 largest = mark_cover();
     if (result_.status == status::infeasible) {
@@ -62,6 +64,7 @@ class checker {
     }
     if (largest < full && (price_ || !rules_.allow_partial))
       reject("it has crowded rows, but no partial assignment was asked for");
+    if (result_.status == status::bounded) return bound_alone();
     add_assignment(largest);
     add_duals();
     return conclusion();
@@ -182,10 +185,19 @@ class checker {
     }
   }
 
+  verification bound_alone() {
+    if (rules_.allow_partial) reject("a bound on a partial assignment needs the assignment");
+    add_duals();
+    if (!bound_.in_range()) reject("its sums overflow");
+    return {.valid = true,
+            .status = status::bounded,
+            .bound = static_cast<Wide>(sign_ * bound_.rounded_down() + 0)};
+  }
+
   [[nodiscard]] verification conclusion() const {
     if (!objective_.in_range() || !bound_.in_range() || !std::isfinite(scale_))
       reject("its sums overflow");
-    const Wide bound = bound_.rounded_down();
+    const auto bound = static_cast<Wide>(bound_.rounded_down());
     const Wide objective = std::max(objective_.nearest(), bound);
     const auto near = [&](exact other) {
       return std::abs(static_cast<double>(objective - other)) <= tolerance * scale_;
@@ -242,7 +254,7 @@ verification verify(view<const T, 2> costs, const lap_result<wide_t<T>>& result,
                     const lap_rules& rules) {
   require_on_host(costs.space);
   require_well_formed(costs, "costs");
-  return checked(costs, costs.extents[0], costs.extents[1], result, rules);
+  return checked(costs, costs.extents[0], costs.extents[1], result, for_cost_type<T>(rules));
 }
 
 template <cost_type T>
@@ -251,7 +263,7 @@ verification verify(const sparse_view<T>& costs, const lap_result<wide_t<T>>& re
   for (const auto space : {costs.row_starts.space, costs.column_indices.space, costs.costs.space})
     require_on_host(space);
   require_well_formed(costs);
-  return checked(costs, costs.rows, costs.columns, result, rules);
+  return checked(costs, costs.rows, costs.columns, result, for_cost_type<T>(rules));
 }
 
 #define ADMIT_INSTANTIATE(T)                                                           \

@@ -1,11 +1,11 @@
 /// Checks the inequalities of docs/certificates.md, from the caller's own costs.
 #include <numeric>
 
+#include "core/fixed_point.hpp"
 #include "core/message.hpp"
 #include "core/multi_index_storage.hpp"
 #include "core/senses.hpp"
 #include "verify/conclusion.hpp"
-#include "verify/fixed_point.hpp"
 
 namespace admit {
 namespace {
@@ -77,9 +77,9 @@ verification detail::conclude(const multi_index_problem& problem,
   const double bound = proved.bound.as_double();
   if (value) {
     proved.objective = value->objective;
-    const bool near = !storage.is_integer() && std::abs(value->objective.as_double() - bound) <=
-                                                   real_tolerance * value->scale;
-    proved.status = near || value->objective == proved.bound ? status::optimal : status::feasible;
+    const bool near = std::abs(widened(value->objective) - widened(proved.bound)) <=
+                      (storage.is_integer() ? 0 : real_tolerance * value->size);
+    proved.status = near ? status::optimal : status::feasible;
   } else if ((certificate.sense == sense::minimize ? bound : -bound) >
              2 * storage.magnitude * storage.layout.chosen) {
     proved.status = status::infeasible;

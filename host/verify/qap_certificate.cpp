@@ -4,13 +4,13 @@
 
 #include "admit/certificate.hpp"
 #include "core/access.hpp"
+#include "core/fixed_point.hpp"
 #include "core/indices.hpp"
-#include "core/interruption.hpp"
 #include "core/qap_storage.hpp"
+#include "core/run_clock.hpp"
 #include "core/senses.hpp"
 #include "core/views.hpp"
 #include "verify/conclusion.hpp"
-#include "verify/fixed_point.hpp"
 
 namespace admit {
 namespace {
@@ -32,7 +32,7 @@ class inequalities {
     }
     for (i64 k = 0; k < n_; ++k) {
       for (i64 i = 0; i < k; ++i) {
-        interruption::poll();
+        throw_if_stopped();
 
         if (std::string found = pair_fault(i, k); !found.empty()) return found;
         for (i64 p = k + 1; p < n_ && !proof_.pair_rows.empty(); ++p) {

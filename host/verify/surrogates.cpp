@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/exact_sum.hpp"
+#include "core/fixed_point.hpp"
 #include "core/message.hpp"
+#include "core/run_clock.hpp"
 #include "core/senses.hpp"
-#include "verify/exact_sum.hpp"
-#include "verify/fixed_point.hpp"
 
 namespace admit::detail {
 namespace {
@@ -29,26 +30,35 @@ cube_components::cube_components(objective_kind objective,
     if (each.form() != all[0].form() || each.extents() != all[0].extents())
       throw input_error("the components must have one form and shape");
     multi_index_storage::of(each).require_bounded(goal);
+    const auto mark = [&](const auto& costs) {
+      allowed_.resize(costs.size(), 1);
+      for (std::size_t cell = 0; cell < costs.size(); ++cell)
+        allowed_[cell] &= is_infinite(costs[cell]) ? 0 : 1;
+    };
+    std::visit(mark, multi_index_storage::of(each).costs);
   }
 }
 
-bool cube_components::allowed(i64 cell) const {
-  return std::ranges::none_of(all, [&](const auto& each) {
-    return std::visit([&](const auto& costs) { return is_infinite(costs[cell]); },
-                      multi_index_storage::of(each).costs);
-  });
+bool cube_components::rules_out(std::span<const i64> cells, const number& level) const {
+  const sense goal = sign > 0 ? sense::minimize : sense::maximize;
+  const auto value = storage().value_of(cells);
+  return value && sign * widened(level) > storage().ruled_out_above(goal, value->exact.nearest());
 }
 
 number cube_components::cost(i64 cell) const {
   return std::visit([&](const auto& costs) { return number(costs[cell]); }, storage().costs);
 }
 
-std::optional<std::vector<number>> cube_components::value_of(std::span<const i64> cells) const {
+std::optional<std::vector<number>> cube_components::value_of(std::span<const i64> cells,
+                                                             bool as_bound) const {
   if (!std::ranges::all_of(cells, [&](i64 cell) { return allowed(cell); })) return std::nullopt;
   std::vector<number> values;
   for (std::size_t component = 0; kind != objective_kind::bottleneck && component < all.size();
-       ++component)
-    values.push_back(storage(component).value_of(cells)->objective);
+       ++component) {
+    const valuation value = *storage(component).value_of(cells);
+    values.push_back(as_bound ? value.as_bound(sign > 0 ? sense::minimize : sense::maximize)
+                              : value.objective);
+  }
   for (const i64 cell : cells.first(kind == objective_kind::bottleneck ? cells.size() : 0)) {
     if (values.empty() || worse(cost(cell), values[0])) values = {cost(cell)};
   }
@@ -71,31 +81,42 @@ bool cube_components::better(std::span<const i64> cells, std::span<const i64> ot
   return false;
 }
 
-multi_index_problem cube_components::with_costs(std::vector<i64> costs) const {
-  for (i64 cell = 0; cell < std::ssize(costs); ++cell)
-    costs[cell] = allowed(cell) ? costs[cell] : infinity<i64>;
-  return multi_index_storage::make(all[0].form(), all[0].extents(), std::move(costs));
-}
-
 multi_index_problem cube_components::from_level(const std::optional<number>& level) const {
-  std::vector<i64> costs(storage().layout.cells());
-  for (i64 cell = 0; level && cell < std::ssize(costs); ++cell)
-    costs[cell] = worse(*level, cost(cell)) ? 0 : 1;
-  return with_costs(std::move(costs));
+  const long double least = level ? sign * widened(*level) : infinity<long double>;
+  std::vector<i64> marks(allowed_.size());
+  const auto mark = [&](const auto& costs) {
+    for (std::size_t cell = 0; cell < marks.size(); ++cell)
+      marks[cell] = !allowed(cell) ? infinity<i64>
+                                   : (sign * static_cast<long double>(costs[cell]) < least ? 0 : 1);
+  };
+  std::visit(mark, storage().costs);
+  throw_if_stopped();
+  return multi_index_storage::make(all[0].form(), all[0].extents(), std::move(marks));
 }
 
-lexicographic_weights::lexicographic_weights(const cube_components& parts)
-    : parts_(parts), chosen_(parts.storage().layout.chosen) {
+/// While the digits are added, a cell that does not count has an infinite weight.
+lexicographic_weights::lexicographic_weights(const cube_components& parts,
+                                             const std::optional<number>& level)
+    : parts_(parts), chosen_(parts.storage().layout.chosen), level_(level) {
   std::vector<i64> weights(parts.storage().layout.cells());
+  for (i64 cell = 0; cell < std::ssize(weights); ++cell) {
+    if (!parts.allowed(cell) || (level && !parts.worse(*level, parts.cost(cell))))
+      weights[cell] = infinity<i64>;
+  }
   for (std::size_t component = 0; component < parts.all.size(); ++component) {
     std::visit([&](const auto& costs) { add(costs, weights); }, parts.storage(component).costs);
   }
-  problem_ = parts.with_costs(std::move(weights));
+  problem_ =
+      multi_index_storage::make(parts.all[0].form(), parts.all[0].extents(), std::move(weights));
 }
 
 template <class T>
 void lexicographic_weights::add(const std::vector<T>& costs, std::vector<i64>& weights) {
-  const long double magnitude = parts_.storage(scales_.size()).magnitude;
+  long double magnitude = level_ ? 0 : parts_.storage(scales_.size()).magnitude;
+  for (i64 cell = 0; level_ && cell < std::ssize(costs); ++cell) {
+    if (weights[cell] != infinity<i64>)
+      magnitude = std::max<long double>(magnitude, std::abs(costs[cell]));
+  }
   scale& own = scales_.emplace_back();
   if (!std::is_integral_v<T> && magnitude > 0) own.place = std::ilogb(magnitude) - 96;
   const auto scaled = [&](i64 cell, int sign) {
@@ -106,7 +127,7 @@ void lexicographic_weights::add(const std::vector<T>& costs, std::vector<i64>& w
   i128 divisor = 0;
   bool whole = true;
   for (i64 cell = 0; cell < std::ssize(costs); ++cell) {
-    if (!parts_.allowed(cell)) continue;
+    if (weights[cell] == infinity<i64>) continue;
     const i128 cost = scaled(cell, 1);
     if (!first) first = own.least = greatest = cost;
     own.least = std::min(own.least, cost);
@@ -122,7 +143,7 @@ void lexicographic_weights::add(const std::vector<T>& costs, std::vector<i64>& w
   last_radix_ = own.radix = static_cast<i64>((greatest - own.least) / own.unit * chosen_ + 1);
   range_ *= own.radix;
   for (i64 cell = 0; cell < std::ssize(costs); ++cell) {
-    if (parts_.allowed(cell))
+    if (weights[cell] != infinity<i64>)
       weights[cell] =
           weights[cell] * own.radix + static_cast<i64>((scaled(cell, 1) - own.least) / own.unit);
   }

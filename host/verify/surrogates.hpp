@@ -17,23 +17,28 @@ class cube_components {
   [[nodiscard]] const multi_index_storage& storage(std::size_t component = 0) const {
     return multi_index_storage::of(all[component]);
   }
-  [[nodiscard]] bool allowed(i64 cell) const;
+  [[nodiscard]] bool allowed(i64 cell) const { return allowed_[cell] != 0; }
   [[nodiscard]] number cost(i64 cell) const;
   [[nodiscard]] bool worse(const number& a, const number& b) const {
     return sign > 0 ? a > b : a < b;
   }
-  /// Nothing if a cell is forbidden.
-  [[nodiscard]] std::optional<std::vector<number>> value_of(std::span<const i64> cells) const;
+  /// Nothing if a cell is forbidden. As a bound, real sums are rounded to the safe side.
+  [[nodiscard]] std::optional<std::vector<number>> value_of(std::span<const i64> cells,
+                                                            bool as_bound = false) const;
+  /// Whether every assignment with a first component of `level` or worse is worse than these cells.
+  [[nodiscard]] bool rules_out(std::span<const i64> cells, const number& level) const;
   /// Exactly, whatever the rounding of the values.
   [[nodiscard]] bool better(std::span<const i64> cells, std::span<const i64> others) const;
 
   /// A cell costs 1 from the level on, and else 0.
   [[nodiscard]] multi_index_problem from_level(const std::optional<number>& level) const;
-  [[nodiscard]] multi_index_problem with_costs(std::vector<i64> costs) const;
 
   const objective_kind kind;
   const std::vector<multi_index_problem>& all;
   const int sign;
+
+ private:
+  std::vector<std::uint8_t> allowed_;
 };
 
 /// The components as the digits of one integer, as far as they fit. Each counts from its least
@@ -41,7 +46,8 @@ class cube_components {
 /// down.
 class lexicographic_weights {
  public:
-  explicit lexicographic_weights(const cube_components& parts);
+  /// Cells whose first component is `level` or worse count as forbidden.
+  lexicographic_weights(const cube_components& parts, const std::optional<number>& level);
 
   [[nodiscard]] const multi_index_problem& problem() const { return *problem_; }
   /// The most that an assignment can weigh that is better than one of this weight.
@@ -62,11 +68,18 @@ class lexicographic_weights {
 
   const cube_components& parts_;
   i64 chosen_;
+  std::optional<number> level_;
   std::vector<scale> scales_;
   i64 range_ = 1;
   i64 last_radix_ = 1;
   bool exact_ = true;
   std::optional<multi_index_problem> problem_;
 };
+
+/// What a valid proof of the sum problem, with the conclusion `sums`, proves. A bottleneck has no
+/// `weights`.
+algebraic_verification conclude(const cube_components& parts, const lexicographic_weights* weights,
+                                const algebraic_cube_certificate& certificate,
+                                const verification& sums);
 
 }  // namespace admit::detail

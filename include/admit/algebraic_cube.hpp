@@ -10,7 +10,8 @@ namespace admit {
 /// costs.
 struct algebraic_cube_certificate {
   objective_kind objective = objective_kind::bottleneck;
-  /// A bottleneck's bound, unless the problem is infeasible or empty.
+  /// A bottleneck's bound, unless the problem is infeasible or empty. For `lexicographic`, a cost
+  /// of the first component from which on the assignment rules a cell out.
   std::optional<number> level{};
   multi_index_certificate sums{};
   admit::sense sense = sense::minimize;

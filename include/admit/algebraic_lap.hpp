@@ -29,12 +29,17 @@ struct proof_stage {
 };
 
 struct algebraic_result {
-  admit::status status = status::invalid;  ///< `optimal`, `infeasible`, or in a batch `invalid`.
+  /// `optimal`, `infeasible`, or in a batch `invalid`. If it was stopped, `feasible` with no proof,
+  /// or `unknown`.
+  admit::status status = status::invalid;
   /// One number, or one for each component, or the chosen costs with the worst first. Real sums are
   /// rounded. A bottleneck of no pairs has none.
   std::vector<number> objective{};
   std::vector<std::int32_t> assignment{};  ///< Each row's column, or -1.
   std::vector<proof_stage> proof{};
+  /// If it is optimal, the objective with real sums rounded to the safe side. Files do not keep it.
+  std::vector<number> bound{};
+  stop_reason stopped = stop_reason::finished;
 };
 
 /// What an answer proves. Only `reason` has a meaning unless it is valid.

@@ -32,6 +32,7 @@ enum class status : std::uint8_t {
   bounded,     ///< There is only a bound.
   infeasible,  ///< Every assignment uses a forbidden entry.
   invalid,     ///< One problem of a batch holds NaN, or a cost that is out of range.
+  unknown,     ///< A limit ended a linear solve before it had an assignment or a bound.
 };
 
 /// Why an iterative method ended.
@@ -98,8 +99,11 @@ struct run_control {
   std::optional<std::size_t> memory_limit{};
   /// Set the flag, from another thread or a signal handler, to stop.
   const std::atomic<bool>* interrupt = nullptr;
-  /// Called on the calling thread between rounds. Return false to stop.
+  /// Called on the calling thread between rounds. Return false to stop. A linear solve has no
+  /// rounds, and calls it once, before it starts, with an infinite bound.
   std::function<bool(const progress&)> on_progress{};
+  /// Asked often, on the calling thread, for a caller who cannot set a flag. Return true to stop.
+  std::function<bool()> should_stop{};
 };
 
 }  // namespace admit

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <stdexcept>
+#include <string>
 
 #include "admit/export.hpp"
 
@@ -29,6 +30,12 @@ class ADMIT_API integrity_error : public input_error {
 class ADMIT_API memory_error : public error {
  public:
   using error::error;
+};
+
+/// A result failed the library's own final check, and was withheld. Please report it as a bug.
+class ADMIT_API internal_error : public error {
+ public:
+  explicit internal_error(const std::string& cause) : error("internal fault: " + cause) {}
 };
 
 /// There is no such device, or a CUDA call failed.

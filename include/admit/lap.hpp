@@ -47,7 +47,8 @@ struct covering_step {
 /// floating-point infinity, on the side that the objective avoids, forbids a pair.
 struct lap_rules {
   admit::sense sense = sense::minimize;
-  /// This cost and every worse one forbid their pair.
+  /// This cost and every worse one forbid their pair. For `float` costs it is first rounded to
+  /// `float`.
   std::optional<number> forbidden_cost{};
   /// Any row or column may stay unmatched, and then adds this to the objective.
   std::optional<number> unmatched_cost{};
@@ -60,11 +61,14 @@ struct lap_options {
   admit::engine engine = engine::automatic;
   /// Called on the calling thread, in order. The indices add up to the optimum. Needs `covering`.
   std::function<void(const covering_step&)> on_step{};
+  /// A stopped solve completes its matching greedily and is `feasible`, or `bounded` if that fails.
+  /// Its duals still prove a bound. The unfinished problems of a batch are `unknown`.
+  run_control control{};
 };
 
 /// The answer to one problem, and its proof; docs/certificates.md has the inequalities. Unless it
-/// is `optimal`, no row is assigned and the numbers are 0. Integer problems are solved exactly, and
-/// real ones up to the rounding of doubles, which `verify` measures.
+/// is `optimal` or was stopped, no row is assigned and the numbers are 0. Integer problems are
+/// solved exactly, and real ones up to the rounding of doubles, which `verify` measures.
 template <class Wide>
 struct lap_result {
   admit::status status = status::invalid;
@@ -74,6 +78,10 @@ struct lap_result {
   std::vector<Wide> column_duals{};
   /// If no full assignment exists: rows that have too few allowed columns between them.
   std::vector<std::int32_t> crowded_rows{};
+  stop_reason stopped = stop_reason::finished;
+  /// Real duals so large that they lose the costs' digits prove only a weak bound. The assignment
+  /// is then found again in exact arithmetic, and this is set.
+  bool solved_exactly = false;
 };
 
 /// Solves one problem. Throws `input_error`, naming the entry, for NaN or a cost out of range.
@@ -109,7 +117,8 @@ struct lap_outputs {
 ///
 /// `sizes`, of shape (batch, 2), may give each problem's rows and columns; the rest of its matrix
 /// is not read. What takes a second look is left to `solve_batch`: `crowded_rows`, `allow_partial`,
-/// and fillers that are out of range or that dwarf the other costs in the optimum.
+/// and fillers that are out of range or that dwarf the other costs in the optimum. It refuses a
+/// `run_control`.
 template <cost_type T>
 ADMIT_API void solve_batch_async(const context& on, view<const T, 3> costs,
                                  const lap_outputs<wide_t<T>>& outputs,

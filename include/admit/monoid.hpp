@@ -70,10 +70,11 @@ struct monoid_step {
 
 template <class Value>
 struct monoid_result {
-  admit::status status = status::optimal;   ///< Or `infeasible`.
+  admit::status status = status::optimal;   ///< Or `infeasible`, or if stopped `unknown`.
   std::optional<Value> objective{};         ///< Nothing if no pair is chosen.
   std::vector<std::int32_t> assignment{};   ///< Each row's column, or -1.
   std::vector<monoid_step<Value>> steps{};  ///< The proof.
+  stop_reason stopped = stop_reason::finished;
 };
 
 /// T's arithmetic must be exact, as that of integers is while they do not overflow.

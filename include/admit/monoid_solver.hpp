@@ -18,12 +18,14 @@ concept costs_in =
 
 /// Assigns the shorter side in full, so that the combined cost is least.
 template <d_monoid M, costs_in<M> Cost>
-monoid_result<typename M::value_type> solve(const M& monoid, int rows, int columns, Cost cost) {
+monoid_result<typename M::value_type> solve(const M& monoid, int rows, int columns, Cost cost,
+                                            const run_control& control = {}) {
   using value = typename M::value_type;
   using algebra = detail::monoid_algebra<M>;
   if (rows < 0 || columns < 0)
     throw input_error("a problem cannot have a negative number of rows or columns");
   const bool turned = rows > columns;
+  detail::require_monoid_memory(rows, columns, sizeof(value), control);
   const detail::mask_layout layout{std::min(rows, columns), std::max(rows, columns)};
   std::vector<std::uint8_t> allowed(std::int64_t{rows} * columns);
   std::vector<typename algebra::word> costs;
@@ -48,8 +50,12 @@ monoid_result<typename M::value_type> solve(const M& monoid, int rows, int colum
     result.steps.push_back({turned ? in_columns : in_rows, turned ? in_rows : in_columns,
                             amount ? std::optional(amount->value) : std::nullopt});
   };
-  if (!detail::cover_in_monoid(arrays, detail::host_machine(), host, record)) {
-    result.status = status::infeasible;
+  bool feasible = false;
+  result.stopped = detail::run_under(control, [&] {
+    feasible = detail::cover_in_monoid(arrays, detail::host_machine(), host, record);
+  });
+  if (!feasible) {
+    result.status = result.stopped == stop_reason::finished ? status::infeasible : status::unknown;
     return result;
   }
   result.assignment = turned ? host.row_of : host.column_of;

@@ -52,6 +52,9 @@ class ADMIT_API qap_problem {
 
   /// The value of a permutation, or nothing if it uses a forbidden entry.
   [[nodiscard]] std::optional<number> objective(std::span<const std::int32_t> permutation) const;
+  /// The greatest gap at which it counts as optimal: 0 for integer costs, else 10⁻¹⁰ of the sum of
+  /// its terms' sizes.
+  [[nodiscard]] double tolerance(std::span<const std::int32_t> permutation) const;
 
   /// A hash of the form and the costs, the same on every machine and for every file format.
   [[nodiscard]] std::uint64_t fingerprint() const;

@@ -109,6 +109,23 @@ TEST(peers, must_hold_the_same_instance) {
   EXPECT_THAT([&] { on_ranks(2, work); }, fails_with("another instance"));
 }
 
+/// One huge cost makes each rank start again on a finer scale, and they must do so together.
+TEST(peers, refine_their_scale_together) {
+  const qap_problem problem = read_qap(sample("big_m9.dat"));
+  const qap_solve_result alone = solve(context::cpu(1), problem);
+  for (const i64 moves : {0, 100}) {
+    const auto work = [&](search_peers* peer) {
+      const auto found =
+          solve(context::cpu(2), problem, {.iterations = moves, .search = {.peers = peer}});
+      EXPECT_EQ(found.status, status::optimal);
+      EXPECT_EQ(found.objective, alone.objective);
+      EXPECT_EQ(found.certificate.scale_exponent, alone.certificate.scale_exponent);
+      return found;
+    };
+    on_ranks(3, work);
+  }
+}
+
 using checkpoints = on_each_backend;
 ADMIT_TEST_ON_ALL(checkpoints);
 
@@ -125,6 +142,19 @@ TEST_P(checkpoints, with_an_impossible_node_count_are_refused) {
     EXPECT_THAT([&] { solve(on(), cube, {.rounds = 0, .search = search}); },
                 fails_with("its arrays"));
   }
+}
+
+TEST_P(checkpoints, resume_on_a_finer_scale_than_they_were_saved_on) {
+  const scratch_folder folder;
+  const qap_problem problem = read_qap(sample("big_m9.dat"));
+  const search_options search{.checkpoint =
+                                  folder.write("a", contents_of(sample("big_m9.v1.checkpoint")))};
+  const auto held = solve(on(), problem, {.control = {.time_limit = 0}, .search = search});
+  EXPECT_GE(held.bound.as_double(), 0.89 * held.objective->as_double());
+  if (on_device()) return;
+  const auto resumed = solve(on(), problem, {.search = search});
+  EXPECT_EQ(resumed.status, status::optimal);
+  EXPECT_EQ(resumed.objective, solve(context::cpu(), problem).objective);
 }
 
 TEST_P(checkpoints, of_version_1_resume_on_every_back_end) {

@@ -7,6 +7,7 @@ import numpy as np
 
 from . import _core
 from ._arrays import Array, Place, exactly, fetched, numeric
+from ._forbidden import INTEGER_INFINITY, canonical, has_marks, is_sparse, with_infinities
 from ._results import (
     ENGINES,
     OBJECTIVES,
@@ -30,7 +31,7 @@ class Rules(TypedDict):
 
 @dataclass(frozen=True)
 class LinearResult:
-    """`assignment` has each row's column, or -1. The duals prove it best."""
+    """`assignment` has each row's column, or -1. The duals prove it best, or if stopped a bound."""
 
     status: str
     objective: Number | None
@@ -39,6 +40,8 @@ class LinearResult:
     column_duals: Any
     crowded_rows: list[int]  # If no full assignment exists: rows with too few columns.
     _rules: Rules = field(repr=False)
+    stopped: str = "finished"
+    _nan: str = field(default="error", repr=False)
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,7 @@ class BatchResult:
     assignments: Any
     row_duals: Any
     column_duals: Any
+    stopped: str = "finished"
 
 
 @dataclass(frozen=True)
@@ -60,31 +64,66 @@ class AlgebraicResult:
     _proof: Any = field(repr=False)
     _kind: str = field(repr=False)
     _rules: Rules = field(repr=False)
+    stopped: str = "finished"
+    _nan: str = field(default="error", repr=False)
 
 
-def _rules(
-    maximize: bool,
-    engine: str,
-    forbidden_cost: Number | None,
-    unmatched_cost: Number | None = None,
-    partial: bool = False,
-) -> Rules:
-    def plain(cost: Number | None) -> Number | None:
-        return None if cost is None else np.asarray(cost).item()
+def _plain(cost: Any) -> Number | None:
+    value = None if cost is None else np.asarray(cost).item()
+    return float(value) if isinstance(value, int) and abs(value) > INTEGER_INFINITY else value
 
+
+def _as_stored(cost: Number | None, costs: Any) -> Number | None:
+    """What a constant becomes in an array of narrow floats."""
+    name = str(getattr(dtype := getattr(costs, "dtype", ""), "name", dtype)).rpartition(".")[2]
+    if cost is None or name not in ("float16", "bfloat16", "float32"):
+        return cost
+    with np.errstate(all="ignore"):
+        stored = np.array([cost], np.float16 if name == "float16" else np.float32)
+    if name == "bfloat16":  # The upper half, rounded to even.
+        bits = stored.view(np.uint32)
+        stored = ((bits + 0x7FFF + (bits >> 16 & 1)) >> 16 << 16).view(np.float32)
+    return float(stored[0]) if np.isfinite(stored[0]) and stored[0] != 0 else cost
+
+
+def _rules(given: dict[str, Any]) -> Rules:
     return {
-        "maximize": bool(maximize),
-        "forbidden_cost": plain(forbidden_cost),
-        "unmatched_cost": plain(unmatched_cost),
-        "partial": bool(partial),
-        "engine": choice("engine", engine, ENGINES),
+        "maximize": bool(given["maximize"]),
+        "forbidden_cost": _as_stored(_plain(given["forbidden_cost"]), given["costs"]),
+        "unmatched_cost": _plain(given.get("unmatched_cost")),
+        "partial": bool(given.get("partial")),
+        "engine": choice("engine", given["engine"], ENGINES),
     }
 
 
-def _compressed(matrix: Any) -> tuple[int, Array, Array, Array]:
-    rows = matrix.tocsr()
+def _options(rules: Rules, given: dict[str, Any]) -> dict[str, Any]:
+    return {**rules, "time_limit": given["time_limit"], "memory_limit": given["memory_limit"]}
+
+
+def _prepared(costs: Any, rules: Rules, nan: str) -> Any:
+    """The costs with what they forbid as infinities, and as reals if the unmatched cost is one.
+
+    Among integers an infinity needs a forbidden cost, which this adds to the rules.
+    """
+    sign = -1 if rules["maximize"] else 1
+    if has_marks(costs, nan):
+        costs = with_infinities(costs, rules["maximize"], nan)
+        marked = costs.dtype.kind == "i" and (costs == sign * INTEGER_INFINITY).any()
+        if marked and rules["forbidden_cost"] is None:
+            rules["forbidden_cost"] = sign * INTEGER_INFINITY
+    if not (rules["unmatched_cost"] or 0) % 1 or "float" in str(getattr(costs, "dtype", "")):
+        return costs
+    costs, least = fetched(costs), rules["forbidden_cost"]
+    if least is None or costs.dtype.kind == "f":
+        return exactly(costs, np.float64)
+    forbidden = costs <= least if rules["maximize"] else costs >= least
+    return np.where(forbidden, sign * np.inf, exactly(np.where(forbidden, 0, costs), np.float64))
+
+
+def _compressed(matrix: Any, rules: Rules, nan: str) -> tuple[int, Array, Array, Array]:
+    rows = canonical(matrix)
     starts, indices = exactly(rows.indptr, np.int64), exactly(rows.indices, np.int32)
-    return rows.shape[1], starts, indices, numeric(rows.data, wide=True)
+    return rows.shape[1], starts, indices, numeric(_prepared(rows.data, rules, nan), wide=True)
 
 
 def _with_axes(costs: Any, *names: str) -> Any:
@@ -100,24 +139,31 @@ def solve_linear(
     forbidden_cost: Number | None = None,
     unmatched_cost: Number | None = None,
     partial: bool = False,
+    nan: str = "error",
     engine: str = "auto",
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
     device: str = "cpu",
     threads: int = 0,
     stream: int | None = None,
 ) -> LinearResult:
     """Solves a dense matrix, or a SciPy sparse one in which an absent pair is forbidden."""
+    given = dict(locals())
     place = Place(costs, device, threads, stream)
-    rules = _rules(maximize, engine, forbidden_cost, unmatched_cost, partial)
-    if hasattr(costs, "tocsr"):
-        found = _core.solve_sparse(place.context, *_compressed(costs), rules)
+    rules = _rules(given)
+    if is_sparse(costs):
+        rows = _compressed(costs, rules, nan)
+        found = _core.solve_sparse(place.context, *rows, _options(rules, given))
     else:
-        matrix = _with_axes(place.in_place(costs), "rows", "columns")
-        found = _core.solve_dense(place.context, matrix, rules)
-    statuses, objectives, assignment, u, v, crowded = found
+        matrix = _with_axes(place.in_place(_prepared(costs, rules, nan)), "rows", "columns")
+        found = _core.solve_dense(place.context, matrix, _options(rules, given))
+    statuses, objectives, assignment, u, v, crowded, stopped = found
     status = STATUSES[statuses[0]]
-    objective = objectives[0].item() if status == "optimal" else None
+    objective = objectives[0].item() if status in ("optimal", "feasible") else None
     assignment, u, v = map(place.result, (assignment, u, v))
-    return LinearResult(status, objective, assignment, u, v, crowded.get(0, []), rules)
+    return LinearResult(
+        status, objective, assignment, u, v, crowded.get(0, []), rules, stopped, nan
+    )
 
 
 def solve_batch(
@@ -127,31 +173,40 @@ def solve_batch(
     forbidden_cost: Number | None = None,
     unmatched_cost: Number | None = None,
     partial: bool = False,
+    nan: str = "error",
     engine: str = "auto",
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
     device: str = "cpu",
     threads: int = 0,
     stream: int | None = None,
 ) -> BatchResult:
     """Solves each matrix of a (batch, rows, columns) array. One with NaN is "invalid"."""
+    given = dict(locals())
     place = Place(costs, device, threads, stream)
-    batch = _with_axes(place.in_place(costs), "batch", "rows", "columns")
-    rules = _rules(maximize, engine, forbidden_cost, unmatched_cost, partial)
-    statuses, objectives, assignments, u, v, _ = _core.solve_dense(place.context, batch, rules)
+    rules = _rules(given)
+    batch = _with_axes(place.in_place(_prepared(costs, rules, nan)), "batch", "rows", "columns")
+    found = _core.solve_dense(place.context, batch, _options(rules, given))
+    statuses, objectives, assignments, u, v, _, stopped = found
     count, rows, columns = batch.shape
     shaped = assignments.reshape(count, rows), u.reshape(count, rows), v.reshape(count, columns)
     names = [STATUSES[status] for status in statuses.tolist()]
-    return BatchResult(names, *map(place.result, (objectives, *shaped)))
+    objectives, assignments, u, v = map(place.result, (objectives, *shaped))
+    return BatchResult(names, objectives, assignments, u, v, stopped)
 
 
-def _algebraic(
-    place: Place, costs: Any, objective: str, is_batch: bool, rules: Rules
-) -> list[AlgebraicResult]:
+def _algebraic(is_batch: bool, given: dict[str, Any]) -> list[AlgebraicResult]:
+    place = Place(given["costs"], given["device"], given["threads"], given["stream"])
+    objective, nan, rules = given["objective"], given["nan"], _rules(given)
     kind = choice("objective", objective, OBJECTIVES)
+    costs = place.in_place(_prepared(given["costs"], rules, nan))
     results = []
-    for own in _core.solve_algebraic(place.context, kind, place.in_place(costs), is_batch, rules):
+    for own in _core.solve_algebraic(place.context, kind, costs, is_batch, _options(rules, given)):
         assignment = place.result(np.array(own.assignment, np.int64))
         value = value_of(objective, own.objective)
-        results.append(AlgebraicResult(own.status, value, assignment, own, objective, rules))
+        results.append(
+            AlgebraicResult(own.status, value, assignment, own, objective, rules, own.stopped, nan)
+        )
     return results
 
 
@@ -161,14 +216,16 @@ def solve_algebraic(
     *,
     maximize: bool = False,
     forbidden_cost: Number | None = None,
+    nan: str = "error",
     engine: str = "auto",
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
     device: str = "cpu",
     threads: int = 0,
     stream: int | None = None,
 ) -> AlgebraicResult:
     """`objective` is "bottleneck", "lex-bottleneck", or "lex" with a last axis of components."""
-    rules = _rules(maximize, engine, forbidden_cost)
-    return _algebraic(Place(costs, device, threads, stream), costs, objective, False, rules)[0]
+    return _algebraic(False, locals())[0]
 
 
 def solve_algebraic_batch(
@@ -177,25 +234,32 @@ def solve_algebraic_batch(
     *,
     maximize: bool = False,
     forbidden_cost: Number | None = None,
+    nan: str = "error",
     engine: str = "auto",
+    time_limit: float | None = None,
+    memory_limit: int | None = None,
     device: str = "cpu",
     threads: int = 0,
     stream: int | None = None,
 ) -> list[AlgebraicResult]:
     """`solve_algebraic` with a first axis of problems."""
-    rules = _rules(maximize, engine, forbidden_cost)
-    return _algebraic(Place(costs, device, threads, stream), costs, objective, True, rules)
+    return _algebraic(True, locals())
 
 
 def verify_linear(costs: Any, result: LinearResult | AlgebraicResult) -> Verification:
     """Checks a result against the costs, under the rules that it was found with."""
     assignment = fetched(result.assignment).tolist()
+    rules = result._rules.copy()
     if isinstance(result, AlgebraicResult):
-        kind, proof = OBJECTIVES.index(result._kind), result._proof
-        found = _core.verify_algebraic(kind, fetched(costs), proof, assignment, result._rules)
+        kind, dense = OBJECTIVES.index(result._kind), fetched(_prepared(costs, rules, result._nan))
+        found = _core.verify_algebraic(kind, dense, result._proof, assignment, rules)
         return verification(result._kind, found)
     duals = (fetched(result.row_duals).tolist(), fetched(result.column_duals).tolist())
     status = STATUSES.index(result.status)
     claimed = (status, result.objective or 0, assignment, *duals, result.crowded_rows)
-    matrix = _compressed(costs) if hasattr(costs, "tocsr") else (0, None, None, fetched(costs))
-    return verification("sum", _core.verify_linear(*matrix, claimed, result._rules))
+    matrix = (
+        _compressed(costs, rules, result._nan)
+        if is_sparse(costs)
+        else (0, None, None, fetched(_prepared(costs, rules, result._nan)))
+    )
+    return verification("sum", _core.verify_linear(*matrix, claimed, rules))

@@ -7,7 +7,7 @@ from typing import Any
 Number = int | float
 Value = Number | list[Number] | None
 
-STATUSES = ("optimal", "feasible", "bounded", "infeasible", "invalid")
+STATUSES = ("optimal", "feasible", "bounded", "infeasible", "invalid", "unknown")
 ENGINES = ("auto", "covering", "fused")
 OBJECTIVES = ("sum", "bottleneck", "lex", "lex-bottleneck")
 

@@ -1,5 +1,6 @@
 """Replacements for the functions of the same names in `scipy.optimize`."""
 
+import operator
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -7,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._arrays import Place, exactly, is_native
+from ._arrays import Array, Place, fetched, is_native
+from ._forbidden import has_marks, is_sparse, with_infinities
 from ._searches import solve_qap
 
 _OWN_OPTIONS = {"time_limit", "gap", "branch", "iterations", "seed", "level", "device", "threads"}
-# These steer SciPy's own heuristics, and mean nothing here.
-_IGNORED_OPTIONS = {"P0", "shuffle_input", "maxiter", "tol"}
+# These tune SciPy's own heuristics. They are checked as SciPy checks them, and have no effect.
+_IGNORED_OPTIONS = {"shuffle_input", "maxiter", "tol"}
 
 
 def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> tuple[Any, Any]:
@@ -28,20 +30,38 @@ def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> tuple[Any
     return _assign(cost_matrix, bool(maximize))
 
 
+def _readable(values: Any) -> Any:
+    """What the exact types cannot hold becomes doubles, as everything does in SciPy."""
+    if is_sparse(values):
+        raise ValueError("a sparse matrix needs solve_linear, or toarray()")
+    if hasattr(values, "__dlpack__") and not isinstance(values, np.ndarray):
+        return values
+    if has_marks(values, "error"):
+        return values
+    try:
+        return fetched(values)
+    except (TypeError, ValueError):
+        if isinstance(values, np.ndarray):
+            return values.astype(np.float64, casting="safe")
+        return np.array(values, np.float64)
+
+
 def _assign(cost_matrix: Any, maximize: bool) -> tuple[Any, Any]:
+    cost_matrix = _readable(cost_matrix)
     place = Place(cost_matrix)
+    if has_marks(cost_matrix, "error"):
+        cost_matrix = with_infinities(cost_matrix, maximize, "error", real=True)
     matrix = place.in_place(cost_matrix)
     if len(matrix.shape) != 2:
         raise ValueError(f"expected a matrix (2-D array), got a {len(matrix.shape)} array")
     try:
         found = _core.solve_pairs(place.context, matrix, maximize)
     except ValueError as failure:
-        costs = place.on_host(cost_matrix)
+        costs = place.on_host(cost_matrix).astype(np.float64)
         if np.isnan(costs).any() or (costs == (np.inf if maximize else -np.inf)).any():
             raise ValueError("matrix contains invalid numeric entries") from failure
         # SciPy takes costs of any size, as doubles. A power of two changes no digit.
-        scaled = _core.Array(exactly(costs, np.float64) * 2.0**-40)
-        found = _core.solve_pairs(place.context, scaled, maximize)
+        found = _core.solve_pairs(place.context, _core.Array(costs * 2.0**-40), maximize)
     if found is None:
         raise ValueError("cost matrix is infeasible")
     return place.result(found[0]), place.result(found[1])
@@ -63,6 +83,63 @@ def _seed_of(rng: Any) -> int:
     return int(np.random.default_rng(rng).integers(2**31))
 
 
+def _square_matrices(a: Any, b: Any) -> tuple[Any, Any]:
+    a, b = (m if hasattr(m, "__dlpack__") or is_sparse(m) else _readable(m) for m in (a, b))
+    a, b = (np.atleast_2d(m) if isinstance(m, np.ndarray) else m for m in (a, b))
+    shapes = [m.shape if hasattr(m, "shape") else fetched(m).shape for m in (a, b)]
+    for name, shape in zip("AB", shapes, strict=True):
+        if len(shape) != 2 or shape[0] != shape[1]:
+            raise ValueError(f"`{name}` must be square, with two dimensions, not {tuple(shape)}")
+    if shapes[0] != shapes[1]:
+        raise ValueError("`A` and `B` matrices must be of equal size")
+    return a, b
+
+
+def _pairs(name: str, given: Any, n: int) -> Array:
+    """Rows of a facility and its location."""
+    pairs = np.empty((0, 2), int) if given is None else np.atleast_2d(given).astype(int)
+    if pairs.size == 0:
+        return np.empty((0, 2), int)
+    if pairs.ndim != 2 or pairs.shape[1] != 2:
+        raise ValueError(f"`{name}` must have two columns, not the shape {pairs.shape}")
+    if pairs.min() < 0 or pairs.max() >= n:
+        raise ValueError(f"`{name}` must hold indices from 0 to {n - 1}")
+    if any(len(set(side)) < len(pairs) for side in pairs.T):
+        raise ValueError(f"`{name}` column entries must be unique")
+    return pairs
+
+
+def _starting_matrix(options: dict[str, Any], size: int) -> Array | None:
+    if operator.index(options.get("maxiter", 1)) <= 0:
+        raise ValueError("'maxiter' must be a positive integer")
+    if options.get("tol", 1) <= 0:
+        raise ValueError("'tol' must be a positive float")
+    start = options.pop("P0", "barycenter")
+    if isinstance(start, str):
+        if start not in ("barycenter", "randomized"):
+            raise ValueError(f"Invalid 'P0' parameter string {start!r}")
+        return None
+    matrix: Array = np.atleast_2d(start)
+    if matrix.shape != (size, size):
+        raise ValueError(f"`P0` matrix must have shape ({size}, {size}), for the unmatched nodes")
+    if (matrix < 0).any() or not all(np.allclose(matrix.sum(axis), 1) for axis in (0, 1)):
+        raise ValueError("`P0` matrix must be doubly stochastic")
+    return matrix
+
+
+def _start(n: int, fixed: Array, guessed: Array, weights: Array | None) -> Array:
+    """The permutation that holds the fixed pairs, and is nearest to the guesses or the weights."""
+    rows, columns = (np.setdiff1d(np.arange(n), side) for side in fixed.T)
+    if weights is None:
+        weights = np.zeros((n, n), np.int32)
+        weights[guessed[:, 0], guessed[:, 1]] = 1
+        weights = weights[np.ix_(rows, columns)]
+    start = np.empty(n, np.int64)
+    start[fixed[:, 0]] = fixed[:, 1]
+    start[rows] = columns[linear_sum_assignment(weights, maximize=True)[1]]
+    return start
+
+
 def quadratic_assignment(
     A: Any, B: Any, method: str = "faq", options: Mapping[str, Any] | None = None
 ) -> QuadraticResult:
@@ -77,16 +154,18 @@ def quadratic_assignment(
     own = {"branch": False, **{key: left.pop(key) for key in _OWN_OPTIONS & left.keys()}}
     if (rng := left.pop("rng", None)) is not None:
         own["seed"] = _seed_of(rng)
-    matched, guessed = (left.pop(key, None) for key in ("partial_match", "partial_guess"))
-    fixed = [] if matched is None else np.reshape(matched, (-1, 2)).tolist()
-    if any(len({pair[side] for pair in fixed}) < len(fixed) for side in (0, 1)):
-        raise ValueError("`partial_match` column entries must be unique")
-    if guessed is not None and len(guessed) == len(A) > 0:
-        own["start"] = np.asarray(guessed)[np.argsort(np.asarray(guessed)[:, 0]), 1]
+    A, B = _square_matrices(A, B)
+    n = A.shape[0] if hasattr(A, "shape") else len(fetched(A))
+    fixed, guessed = (
+        _pairs(key, left.pop(key, None), n) for key in ("partial_match", "partial_guess")
+    )
+    weights = _starting_matrix(left, n - len(fixed))
+    if weights is not None or len(guessed) > 0:
+        own["start"] = _start(n, fixed, guessed, weights)
     maximize = left.pop("maximize", False)
     if unknown := sorted(left.keys() - _IGNORED_OPTIONS):
         warnings.warn(f"Unknown solver options: {', '.join(unknown)}", stacklevel=2)
-    found = solve_qap(A, B, maximize=maximize, fixed=fixed, **own)
+    found = solve_qap(A, B, maximize=maximize, fixed=fixed.tolist(), **own)
     return QuadraticResult(
         col_ind=found.assignment,
         fun=found.objective,

@@ -9,6 +9,7 @@ import numpy as np
 
 from . import _core
 from ._arrays import Place, exactly, fetched
+from ._forbidden import has_marks, is_sparse, with_infinities
 from ._results import ENGINES, OBJECTIVES, Value, Verification, choice, value_of, verification
 
 Cells = Iterable[Sequence[int]]
@@ -68,19 +69,35 @@ def _listed(cells: Cells) -> list[tuple[int, ...]]:
     return [tuple(int(index) for index in cell) for cell in cells]
 
 
-def _qap(place: Place, a: Any, b: Any, linear: Any, fixed: Cells, forbidden: Cells) -> Any:
-    arrays = [place.on_host(array) for array in (a, b, linear) if array is not None]
+def _qap(
+    place: Place,
+    matrices: Sequence[Any],
+    fixed: Cells,
+    forbidden: Cells,
+    maximize: bool = False,
+    nan: str = "error",
+) -> Any:
+    """What a sparse matrix leaves out is 0 here: no flow, no distance or no cost."""
+    b = matrices[1]
+    given = [each.toarray() if is_sparse(each) else each for each in matrices if each is not None]
+    arrays = [place.on_host(np.ma.filled(a, 0) if np.ma.isMA(a) else a) for a in given]
+    real = any(array.dtype.kind == "f" for array in arrays)
+    arrays = [
+        with_infinities(each, maximize, nan, real) if has_marks(each, nan) else array
+        for each, array in zip(given, arrays, strict=True)
+    ]
     if [array.ndim for array in arrays] not in ([[4]] if b is None else [[2, 2], [2, 2, 2]]):
         raise ValueError("a QAP takes two matrices and perhaps a linear one, or one of four axes")
-    if any(array.dtype.kind == "f" for array in arrays):
+    if real:
         arrays = [exactly(array, np.float64) for array in arrays]
     return _core.make_qap(arrays, fixed, forbidden)
 
 
 def _run_qap(searches: bool, given: dict[str, Any]) -> SearchResult:
     place = Place(given["a"], given["device"], given["threads"], given["stream"])
-    problem = {key: _listed(given[key]) for key in ("fixed", "forbidden")}
-    instance = _qap(place, given["a"], given["b"], given["linear"], **problem)
+    problem: dict[str, Any] = {key: _listed(given[key]) for key in ("fixed", "forbidden")}
+    problem.update(maximize=bool(given["maximize"]), nan=given["nan"])
+    instance = _qap(place, (given["a"], given["b"], given["linear"]), **problem)
     start = given.get("start")
     options = {
         **given,
@@ -99,6 +116,7 @@ def bound_qap(
     maximize: bool = False,
     fixed: Cells = (),
     forbidden: Cells = (),
+    nan: str = "error",
     method: str = "smooth",
     level: int = 1,
     rounds: int | None = None,
@@ -120,6 +138,7 @@ def solve_qap(
     maximize: bool = False,
     fixed: Cells = (),
     forbidden: Cells = (),
+    nan: str = "error",
     method: str = "smooth",
     level: int | None = None,
     rounds: int | None = None,
@@ -142,11 +161,16 @@ def solve_qap(
 
 def verify_qap(a: Any, b: Any = None, linear: Any = None, *, result: SearchResult) -> Verification:
     return verification(
-        "sum", result._certificate.verify(_qap(Place(a), a, b, linear, **result._problem))
+        "sum", result._certificate.verify(_qap(Place(a), (a, b, linear), **result._problem))
     )
 
 
-def _cubes(costs: Any, form: str, objective: str, fixed: Cells) -> list[Any]:
+def _cube_costs(place: Place, costs: Any, problem: dict[str, Any]) -> Any:
+    maximize, nan = problem.get("maximize", False), problem.get("nan", "error")
+    return with_infinities(costs, maximize, nan) if has_marks(costs, nan) else place.on_host(costs)
+
+
+def _cubes(costs: Any, form: str, objective: str, fixed: Cells, **_: object) -> list[Any]:
     parts = list(np.moveaxis(costs, -1, 0)) if objective == "lex" else [costs]
     planar = bool(choice("form", form, _FORMS))
     return [_core.make_cube(np.ascontiguousarray(part), planar, fixed) for part in parts]
@@ -154,8 +178,10 @@ def _cubes(costs: Any, form: str, objective: str, fixed: Cells) -> list[Any]:
 
 def _run_cube(searches: bool, given: dict[str, Any]) -> SearchResult:
     place = Place(given["costs"], given["device"], given["threads"], given["stream"])
-    costs, form, objective = place.on_host(given["costs"]), given["form"], given["objective"]
+    form, objective = given["form"], given["objective"]
     problem = {"form": form, "objective": objective, "fixed": _listed(given["fixed"])}
+    problem.update(maximize=bool(given["maximize"]), nan=given["nan"])
+    costs = _cube_costs(place, given["costs"], problem)
     options = {
         "gap": 0.0,
         "checkpoint": None,
@@ -177,6 +203,7 @@ def bound_multi_index(
     objective: str = "sum",
     maximize: bool = False,
     fixed: Cells = (),
+    nan: str = "error",
     engine: str = "auto",
     rounds: int | None = None,
     seed: int = 0,
@@ -197,6 +224,7 @@ def solve_multi_index(
     objective: str = "sum",
     maximize: bool = False,
     fixed: Cells = (),
+    nan: str = "error",
     engine: str = "auto",
     rounds: int | None = None,
     seed: int = 0,
@@ -214,5 +242,6 @@ def solve_multi_index(
 
 
 def verify_multi_index(costs: Any, *, result: SearchResult) -> Verification:
-    found = result._certificate.verify(_cubes(fetched(costs), **result._problem))
+    costs = _cube_costs(Place(costs), costs, result._problem)
+    found = result._certificate.verify(_cubes(costs, **result._problem))
     return verification(result._problem["objective"], found)

@@ -8,6 +8,7 @@
 #include <bit>
 #include <span>
 
+#include "admit/common.hpp"
 #include "admit/detail/zero_masks.hpp"
 #include "admit/error.hpp"
 
@@ -157,9 +158,16 @@ struct monoid_algebra {
   const M& monoid;
 };
 
+/// Runs `work` until it ends, or until `check_limits` finds that the control asks it to.
+ADMIT_API stop_reason run_under(const run_control& control, const std::function<void()>& work);
+ADMIT_API void check_limits();
+ADMIT_API void require_monoid_memory(i64 rows, i64 columns, std::size_t value_size,
+                                     const run_control& control);
+
 struct host_machine {
   template <class Operation>
   static void run(i64 lines, const Operation& operation) {
+    check_limits();
     for (i64 line = 0; line < lines; ++line) operation(line, share{});
   }
   static void upload(u32* local, const std::vector<u32>& values) {

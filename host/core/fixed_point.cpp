@@ -1,9 +1,10 @@
-#include "verify/fixed_point.hpp"
+#include "core/fixed_point.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <limits>
 
+#include "core/digits.hpp"
 #include "core/message.hpp"
 #include "core/senses.hpp"
 
@@ -11,19 +12,6 @@ namespace admit::detail {
 namespace {
 
 constexpr int greatest_integer_exponent = 60;
-constexpr int greatest_real_exponent = 4096;
-
-/// mantissa · 2^exponent.
-struct dyadic {
-  i64 mantissa;
-  int exponent;
-};
-
-dyadic exactly(double value) {
-  int exponent = 0;
-  const double fraction = std::frexp(value, &exponent);
-  return {static_cast<i64>(fraction * 0x1p53), exponent - 53};
-}
 
 /// The least integer that is at least total / 2^exponent, within the range that objectives have.
 i64 integer_bound(i128 total, int exponent) {
@@ -43,12 +31,15 @@ double real_bound(i128 total, int exponent) {
 }  // namespace
 
 i128 scaled_product(double a, double b, int sign, int exponent) {
-  const dyadic x = exactly(a);
-  const dyadic y = exactly(b);
+  const binary_number x = binary_of(a);
+  const binary_number y = binary_of(b);
   const i128 product = i128{x.mantissa} * y.mantissa * sign;
   const int shift = x.exponent + y.exponent + exponent;
-  // The product of two mantissas is 0, or at least 2¹⁰⁴ in size.
-  const i128 scaled = shift >= 0 ? product : product >> std::min(-shift, 127);
+  i128 scaled = product >> std::clamp(-shift, 0, 127);
+  if (shift > 0) {
+    const int bits = std::min(shift, 102);
+    scaled = clamped(product, 4 * huge >> bits) * (i128{1} << bits);
+  }
   return scaled < -huge ? -4 * huge : std::min(scaled, huge);
 }
 
@@ -61,7 +52,7 @@ number bound_from(i128 total, int exponent, bool is_integer, sense goal) {
 std::string header_fault(const cost_facts& costs, bool is_integer, u64 fingerprint, int exponent,
                          sense goal) {
   if (fingerprint != costs.fingerprint) return "it is for another instance";
-  const int most = is_integer ? greatest_integer_exponent : greatest_real_exponent;
+  const int most = is_integer ? greatest_integer_exponent : greatest_exponent;
   if (exponent > most || exponent < (is_integer ? 0 : -most))
     return message("its scale 2^", exponent, " is out of range");
   return costs.unbounded(goal);

@@ -4,15 +4,25 @@
 #include <string>
 
 #include "core/cost_facts.hpp"
+#include "core/valuation.hpp"
 
 namespace admit::detail {
 
-/// A real result counts as optimal when its gap is at most this share of the sum of its terms'
-/// sizes.
-inline constexpr double real_tolerance = 1e-10;
-
 /// Above every sum of duals, so it serves for ∞, and costs may be cut off here.
 inline constexpr i128 huge = i128{1} << 100;
+
+/// No scale's exponent is greater than this in size.
+inline constexpr int greatest_exponent = 4096;
+
+/// Bounds and cutoffs in fixed point stay within this. Its negative means that nothing is known.
+inline constexpr i64 greatest_total = i64{1} << 62;
+
+/// A lower bound in fixed point, after the exponent has changed by `shift`.
+inline i64 rescaled(i64 total, int shift) {
+  if (total <= -greatest_total) return -greatest_total;
+  const long double scaled = std::floor(std::ldexp(static_cast<long double>(total), shift));
+  return static_cast<i64>(clamped<long double>(scaled, greatest_total));
+}
 
 /// ⌊sign · a · b · 2^exponent⌋. The limits on integer problems keep a · b within 2⁵⁵.
 inline i128 scaled_product(i64 a, i64 b, int sign, int exponent) {

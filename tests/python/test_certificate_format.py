@@ -1,0 +1,123 @@
+"""A checker that uses only docs/certificates.md, so that the page stays complete."""
+
+import itertools
+import math
+import struct
+from fractions import Fraction
+
+import admit
+import numpy as np
+import pytest
+import xxhash
+
+random = np.random.default_rng(5)
+
+
+def arrays_of(result, path, kind):
+    result.write_certificate(path)
+    data = path.read_bytes()
+    words = list(struct.unpack(f"<{len(data) // 8}q", data))
+    assert data[:8] == b"\x89ADMIT\r\n"
+    assert words[1:3] == [1, kind]
+    assert words[4] % 2**64 == xxhash.xxh64_intdigest(data[:32])
+    assert words[-1] % 2**64 == xxhash.xxh64_intdigest(data[:-8])
+    rest = words[5:-1]
+    return [take_list(rest) for _ in range(words[3])]
+
+
+def take_list(words):
+    return [words.pop(0) for _ in range(words.pop(0))]
+
+
+def fingerprint(header, *arrays):
+    data = np.array(header, "<i8").tobytes() + b"".join(a.tobytes() for a in arrays)
+    return xxhash.xxh64_intdigest(data)
+
+
+def scaled(sign, s, *factors):
+    if np.isinf(factors).any():
+        return math.inf
+    return math.floor(sign * Fraction(2) ** s * math.prod(map(Fraction, factors)))
+
+
+@pytest.mark.parametrize(("level", "sign"), [(1, 1), (2, 1), (2, -1)])
+def test_a_qap(tmp_path, level, sign):
+    n = 6
+    a, b, linear = np.random.default_rng(1).random((3, n, n))
+    linear[3, 3] = sign * 1e20
+    result = admit.bound_qap(a, b, linear, maximize=sign < 0, level=level, forbidden=[(0, 1)])
+    linear[0, 1] = np.inf
+    (size, sense, own, s), alpha, beta, u, v, _, *second = arrays_of(result, tmp_path / "a", 1)
+    assert (size, sense, own % 2**64) == (n, sign < 0, fingerprint([n, 0, 0], a, b, linear))
+    u, v = (np.array(each, object).reshape(n, n, n) for each in (u, v))
+    zeros = [[0] * (n**4 * (n - 1) // 2)] * 2
+    rows, columns = (np.array(each, object).reshape(-1, n, n, n) for each in second or zeros)
+
+    def cost(i, j, k, m):
+        return scaled(sign, s, a[i, k], b[j, m])
+
+    def of_pair(i, j, k, m):
+        return rows[k * (k - 1) // 2 + i, j, m], columns[k * (k - 1) // 2 + i, j, m]
+
+    def third(pair, p, q):
+        return of_pair(*pair)[0][p] + of_pair(*pair)[1][q]
+
+    for i, j in np.ndindex(n, n):
+        raised = sum(np.delete(u[i, j], i)) + sum(np.delete(v[i, j], j))
+        assert alpha[i] + beta[j] <= cost(i, j, i, j) + scaled(sign, s, linear[i, j]) + raised
+    pairs = itertools.product(
+        itertools.combinations(range(n), 2), itertools.permutations(range(n), 2)
+    )
+    for (i, k), (j, m) in pairs:
+        own_rows, own_columns = of_pair(i, j, k, m)
+        raised = sum(np.delete(own_rows, [i, k])) + sum(np.delete(own_columns, [j, m]))
+        taken = u[i, j, k] + v[i, j, m] + u[k, m, i] + v[k, m, j]
+        assert taken <= cost(i, j, k, m) + cost(k, m, i, j) + raised
+        for p, q in itertools.product(range(k + 1, n), set(range(n)) - {j, m}):
+            others = third((i, j, p, q), k, m) + third((k, m, p, q), i, j)
+            assert third((i, j, k, m), p, q) + others <= 0
+    assert float(sign * (sum(alpha) + sum(beta)) / Fraction(2) ** s) == pytest.approx(result.bound)
+
+
+def bound_of_cube(words, costs):
+    """Takes the content of kind 3 from the words."""
+    planar, sense, own, s = (words.pop(0) for _ in range(4))
+    duals, _ = take_list(words), take_list(words)
+    header = [planar, costs.ndim, costs.dtype.kind == "i", *costs.shape]
+    assert own % 2**64 == fingerprint(header, costs)
+    n, sign = len(costs), 1 - 2 * sense
+    for i, j, k in np.ndindex(costs.shape):
+        classes = (i * n + j, (n + i) * n + k, (2 * n + j) * n + k)
+        classes = classes if planar else (i, n + j, n + costs.shape[1] + k)
+        assert sum(duals[c] for c in classes) <= scaled(sign, s, costs[i, j, k].item())
+    return sign * sum(duals) / Fraction(2) ** s
+
+
+@pytest.mark.parametrize(("form", "shape"), [("axial", (4, 5, 6)), ("planar", (5, 5, 5))])
+def test_a_cube(tmp_path, form, shape):
+    costs = random.random(shape)
+    result = admit.bound_multi_index(costs, form, maximize=True)
+    (words,) = arrays_of(result, tmp_path / "a", 3)
+    assert float(bound_of_cube(words, costs)) == pytest.approx(result.bound)
+
+
+def test_a_lexicographic_cube(tmp_path):
+    costs = random.integers(0, 9, (4, 4, 4, 2)) * [6, 1] - 3
+    result = admit.bound_multi_index(costs, "axial", objective="lex")
+    (words,) = arrays_of(result, tmp_path / "a", 6)
+    assert [words.pop(0), words.pop(0)] == [2, 0]
+    weights, scales = 0, []
+    for x in np.moveaxis(costs, -1, 0):
+        unit = np.gcd.reduce(x - x.min(), axis=None)
+        scales.append((x.min(), unit, 4 * np.ptp(x) // unit + 1))
+        weights = weights * scales[-1][2] + (x - x.min()) // unit
+    digits = divmod(math.ceil(bound_of_cube(words, np.ascontiguousarray(weights))), scales[1][2])
+    assert [4 * s[0] + d * s[1] for d, s in zip(digits, scales, strict=True)] == result.bound
+
+
+def test_the_signs_of_linear_duals():
+    costs = random.integers(1, 99, (6, 4))
+    result = admit.solve_linear(costs, maximize=True)
+    assert (result.row_duals[:, None] + result.column_duals >= costs).all()
+    assert (result.row_duals >= 0).all()
+    assert result.row_duals.sum() + result.column_duals.sum() == result.objective
