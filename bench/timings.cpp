@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "admit/admit.hpp"
-#include "core/access.hpp"
+#include "base/access.hpp"
 #include "instances.hpp"
-#include "qap/smooth_rounds.hpp"
+#include "solvers/qap/bounds/rlt1_rounds.hpp"
 
 namespace {
 
@@ -29,12 +29,12 @@ void smooth_round(benchmark::State& state, const context& on) {
   const auto n = static_cast<int>(state.range());
   const executor& where = access::executor_of(on);
   const qap_problem problem = generate_qap(qap_family::grid, n, 1);
-  smooth_rounds rounds(where, fixed_costs(where, access::storage_of(problem), sense::minimize));
+  rlt1_rounds rounds(where, fixed_costs(where, access::storage_of(problem), sense::minimize));
   while (state.KeepRunning()) {
-    for (int round = 0; round < smooth_rounds::history; ++round) rounds.run(0.01F);
+    for (int round = 0; round < rlt1_rounds::history; ++round) rounds.run(0.01F);
     on.synchronize();
   }
-  report_entries(state, smooth_rounds::history * std::pow(n * (n - 1), 2));
+  report_entries(state, rlt1_rounds::history * std::pow(n * (n - 1), 2));
 }
 
 void default_bound(benchmark::State& state, const context& on) {

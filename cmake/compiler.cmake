@@ -40,9 +40,10 @@ function(admit_compile_by_folder target)
   # GCC takes the sources for headers here, and so warns of their unnamed namespaces.
   target_compile_options(${target} PRIVATE "$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>")
   get_target_property(sources ${target} SOURCES)
-  list(FILTER sources EXCLUDE REGEX "/simd/[^/]*$")  # Highway includes each of these into itself.
+  list(FILTER sources EXCLUDE REGEX "/backends/cpu/")  # Highway includes each of these into itself.
   foreach(source ${sources})
     cmake_path(GET source PARENT_PATH folder)
+    string(REGEX REPLACE ".*/(backends/reference|solvers/[a-z_]+).*" "\\1" folder "${folder}")
     cmake_path(GET folder FILENAME group)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP "${group}")
   endforeach()

@@ -1,4 +1,4 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cu)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cu)
 if(ADMIT_UNITY_BUILD)  # CMake can do this for CUDA only from version 3.31 on.
   list(TRANSFORM sources REPLACE "(.+)" "#include \"\\1\"\n" OUTPUT_VARIABLE lines)
   list(JOIN lines "" text)
@@ -7,6 +7,7 @@ if(ADMIT_UNITY_BUILD)  # CMake can do this for CUDA only from version 3.31 on.
 endif()
 add_library(admit_cuda OBJECT ${sources} runtime.cpp)
 target_link_libraries(admit_cuda PRIVATE admit_internal)
+target_include_directories(admit_cuda PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(admit_cuda SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 # With ADMIT_WARNINGS_AS_ERRORS, a spilled register fails the build.
 target_compile_options(admit_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:-Xptxas=--warn-on-spills>")

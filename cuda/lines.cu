@@ -1,15 +1,15 @@
 /// The line operations, a warp to a line.
-#include "kernels/lines.hpp"
+#include "kernels/kernel.hpp"
 
-#include "kernels/algebras.hpp"
-#include "kernels/candidates.hpp"
-#include "kernels/classes.hpp"
-#include "kernels/covering.hpp"
-#include "kernels/exact_lines.hpp"
-#include "kernels/keys.hpp"
-#include "kernels/smooth.hpp"
-#include "kernels/transform_lines.hpp"
-#include "kernels/triples.hpp"
+#include "kernels/algebraic/algebras.hpp"
+#include "kernels/algebraic/keys.hpp"
+#include "kernels/lap/candidates.hpp"
+#include "kernels/lap/hungarian.hpp"
+#include "kernels/multi_index/classes.hpp"
+#include "kernels/qap/exact_pass.hpp"
+#include "kernels/qap/rlt1.hpp"
+#include "kernels/qap/rlt2.hpp"
+#include "kernels/transform/blocks.hpp"
 #include "launch.cuh"
 
 namespace admit::detail {
@@ -28,7 +28,7 @@ void launch_lines(const executor& on, i64 lines, const Operation& operation) {
 #define ADMIT_LINES(...) template void launch_lines(const executor&, i64, const __VA_ARGS__&)
 
 #define ADMIT_LAP_LINES(T)          \
-  ADMIT_LINES(finish_covering<T>);  \
+  ADMIT_LINES(finish_hungarian<T>); \
   ADMIT_LINES(load_keys_line<T>);   \
   ADMIT_LINES(gather_keys_line<T>); \
   ADMIT_LINES(chosen_line<T>);      \

@@ -3,7 +3,7 @@
 #include <exception>
 
 #include "admit/error.hpp"
-#include "core/message.hpp"
+#include "base/message.hpp"
 
 namespace admit::detail {
 namespace {

@@ -1,8 +1,7 @@
-file(GLOB sources CONFIGURE_DEPENDS
-     algebra/*.cpp core/*.cpp io/*.cpp lap/*.cpp multi_index/*.cpp
-     qap/*.cpp reference/*.cpp search/*.cpp simd/*.cpp transform/*.cpp verify/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS base/*.cpp runtime/*.cpp model/*.cpp backends/*.cpp
+     solvers/*.cpp verify/*.cpp io/*.cpp)
 if(ADMIT_WITH_CUDA)
-  list(FILTER sources EXCLUDE REGEX "core/no_cuda.cpp$")
+  list(FILTER sources EXCLUDE REGEX "runtime/no_cuda.cpp$")
 endif()
 
 add_library(admit_host OBJECT ${sources})

@@ -1,7 +1,7 @@
 include(GoogleTest)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp support/*.cpp algebra/*.cpp differential/*.cpp cli/*.cpp io/*.cpp lap/*.cpp
-     multi_index/*.cpp qap/*.cpp search/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS support/*.cpp algebraic/*.cpp cli/*.cpp differential/*.cpp io/*.cpp
+     lap/*.cpp model/*.cpp multi_index/*.cpp qap/*.cpp runtime/*.cpp search/*.cpp transform/*.cpp)
 if(NOT ADMIT_BUILD_CLI)
   list(FILTER sources EXCLUDE REGEX "/cli/[^/]*$")
 endif()

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "admit/error.hpp"
-#include "core/message.hpp"
+#include "base/message.hpp"
 #include "io/decimal_marks.hpp"
 #include "io/text.hpp"
 

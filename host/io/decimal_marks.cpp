@@ -77,9 +77,9 @@ void decimal_marks::note(std::string_view field) {
 }
 
 char decimal_marks::settle(char mark) const {
-  const use own = use_of(mark);
-  if (own.decimal != own.grouping) return own.decimal ? mark : other_than(mark);
-  return mark == '.' && !own.decimal && !has_decimal(',') ? mark : '\0';
+  const use found_use = use_of(mark);
+  if (found_use.decimal != found_use.grouping) return found_use.decimal ? mark : other_than(mark);
+  return mark == '.' && !found_use.decimal && !has_decimal(',') ? mark : '\0';
 }
 
 parsed_number decimal_marks::read(std::string_view field) const {

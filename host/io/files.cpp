@@ -8,7 +8,7 @@
 #include <system_error>
 
 #include "admit/error.hpp"
-#include "core/message.hpp"
+#include "base/message.hpp"
 
 namespace admit::detail {
 namespace {
@@ -43,29 +43,29 @@ class draft {
     std::error_code failure;
     target_ = fs::weakly_canonical(fs::absolute(path, failure), failure);
     if (failure) fail(path, "write", failure.value());
-    own_ = target_.parent_path() /
-           message(".admit-",
-                   recurring ? target_.filename().string() : std::to_string(std::random_device()()),
-                   ".part");
-    out.open(own_, std::ios::binary);
+    posted_ = target_.parent_path() / message(".admit-",
+                                              recurring ? target_.filename().string()
+                                                        : std::to_string(std::random_device()()),
+                                              ".part");
+    out.open(posted_, std::ios::binary);
     if (!out) fail(path, "write", errno);
   }
   draft(const draft&) = delete;
   draft& operator=(const draft&) = delete;
   ~draft() {
     std::error_code ignored;
-    fs::remove(own_, ignored);
+    fs::remove(posted_, ignored);
   }
 
   void commit(durability wanted) {
     out.close();
     if (!out) fail(shown_, "write", errno);
-    if (const int code = wanted == durability::on_disk ? flush_to_disk(own_) : 0)
+    if (const int code = wanted == durability::on_disk ? flush_to_disk(posted_) : 0)
       fail(shown_, "write", code);
     std::error_code failure;
     const fs::file_status old = fs::status(target_, failure);
-    if (fs::exists(old)) fs::permissions(own_, old.permissions(), failure);
-    fs::rename(own_, target_, failure);
+    if (fs::exists(old)) fs::permissions(posted_, old.permissions(), failure);
+    fs::rename(posted_, target_, failure);
     if (failure) fail(shown_, "write", failure.value());
     // Not every file system can flush a folder. Either name then leads to a whole file.
     if (wanted == durability::on_disk) flush_to_disk(target_.parent_path());
@@ -76,7 +76,7 @@ class draft {
  private:
   fs::path shown_;
   fs::path target_;
-  fs::path own_;
+  fs::path posted_;
 };
 
 }  // namespace

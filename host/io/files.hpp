@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "admit/error.hpp"
-#include "core/types.hpp"
+#include "base/types.hpp"
 
 namespace admit::detail {
 

@@ -11,12 +11,12 @@
 
 #include "admit/common.hpp"
 #include "admit/error.hpp"
-#include "core/indices.hpp"
-#include "core/memory.hpp"
-#include "core/message.hpp"
+#include "base/indices.hpp"
+#include "base/message.hpp"
 #include "io/files.hpp"
 #include "io/numbers.hpp"
 #include "io/text.hpp"
+#include "runtime/memory.hpp"
 
 namespace admit::detail {
 namespace {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "admit/io.hpp"
-#include "core/types.hpp"
+#include "base/types.hpp"
 
 namespace admit::detail {
 

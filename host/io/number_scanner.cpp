@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "admit/error.hpp"
-#include "core/message.hpp"
+#include "base/message.hpp"
 #include "io/numbers.hpp"
 #include "io/text.hpp"
 

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "admit/io.hpp"
-#include "core/types.hpp"
+#include "base/types.hpp"
 #include "io/decimal_marks.hpp"
 
 namespace admit::detail {

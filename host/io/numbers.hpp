@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "admit/io.hpp"
-#include "core/cost_facts.hpp"
+#include "model/cost_summary.hpp"
 
 namespace admit::detail {
 

@@ -1,7 +1,7 @@
 /// QAPLIB's solution files.
 #include <cmath>
 
-#include "core/message.hpp"
+#include "base/message.hpp"
 #include "io/files.hpp"
 #include "io/number_scanner.hpp"
 #include "io/read_qap.hpp"

@@ -1,6 +1,6 @@
 #include "io/read_cells.hpp"
 
-#include "core/message.hpp"
+#include "base/message.hpp"
 #include "io/number_scanner.hpp"
 #include "io/text.hpp"
 

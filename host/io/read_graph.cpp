@@ -4,12 +4,12 @@
 #include <numeric>
 
 #include "admit/error.hpp"
-#include "core/memory.hpp"
-#include "core/message.hpp"
+#include "base/message.hpp"
 #include "io/lap_readers.hpp"
 #include "io/number_scanner.hpp"
 #include "io/text.hpp"
-#include "lap/rules.hpp"
+#include "runtime/memory.hpp"
+#include "solvers/lap/rules.hpp"
 
 namespace admit::detail {
 namespace {

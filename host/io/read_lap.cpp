@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "admit/error.hpp"
-#include "core/message.hpp"
+#include "base/message.hpp"
 #include "io/files.hpp"
 #include "io/lap_readers.hpp"
 #include "io/number_scanner.hpp"

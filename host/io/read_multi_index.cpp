@@ -4,13 +4,13 @@
 #include <charconv>
 #include <cmath>
 
-#include "core/memory.hpp"
-#include "core/message.hpp"
-#include "core/multi_index_storage.hpp"
+#include "base/message.hpp"
 #include "io/files.hpp"
 #include "io/number_scanner.hpp"
 #include "io/numbers.hpp"
 #include "io/text.hpp"
+#include "model/multi_index_storage.hpp"
+#include "runtime/memory.hpp"
 
 namespace admit {
 namespace detail {

@@ -6,14 +6,14 @@
 #include <istream>
 
 #include "admit/io.hpp"
-#include "core/indices.hpp"
-#include "core/qap_storage.hpp"
-#include "core/views.hpp"
+#include "base/indices.hpp"
+#include "base/views.hpp"
 #include "io/files.hpp"
 #include "io/npy.hpp"
 #include "io/number_scanner.hpp"
 #include "io/numbers.hpp"
 #include "io/text.hpp"
+#include "model/qap_storage.hpp"
 
 namespace admit {
 namespace {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "admit/error.hpp"
-#include "core/message.hpp"
+#include "base/message.hpp"
 #include "io/cells.hpp"
 #include "io/decimal_marks.hpp"
 #include "io/lap_readers.hpp"

@@ -5,8 +5,8 @@
 #include <ostream>
 
 #include "admit/error.hpp"
-#include "core/hash.hpp"
-#include "core/message.hpp"
+#include "base/hash.hpp"
+#include "base/message.hpp"
 #include "io/files.hpp"
 
 namespace admit::detail {

@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/types.hpp"
+#include "base/types.hpp"
 
 namespace admit::detail {
 

@@ -11,7 +11,7 @@
 #include <utility>
 
 #include "admit/error.hpp"
-#include "core/message.hpp"
+#include "base/message.hpp"
 #include "io/files.hpp"
 
 namespace admit::detail {

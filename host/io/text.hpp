@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "core/types.hpp"
+#include "base/types.hpp"
 
 namespace admit::detail {
 

@@ -1,10 +1,10 @@
 #include <ostream>
 
 #include "admit/multi_index_io.hpp"
-#include "core/multi_index_storage.hpp"
 #include "io/files.hpp"
 #include "io/npy.hpp"
 #include "io/numbers.hpp"
+#include "model/multi_index_storage.hpp"
 
 namespace admit {
 

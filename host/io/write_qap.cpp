@@ -2,11 +2,11 @@
 
 #include "admit/error.hpp"
 #include "admit/io.hpp"
-#include "core/access.hpp"
-#include "core/qap_storage.hpp"
+#include "base/access.hpp"
 #include "io/files.hpp"
 #include "io/npy.hpp"
 #include "io/numbers.hpp"
+#include "model/qap_storage.hpp"
 
 namespace admit {
 namespace {

@@ -1,6 +1,6 @@
 /// Checks a bound of an axial or planar problem with another objective than the sum.
-#include "core/result_gate.hpp"
-#include "verify/surrogates.hpp"
+#include "model/result_gate.hpp"
+#include "model/surrogates.hpp"
 
 namespace admit {
 
@@ -41,7 +41,7 @@ algebraic_verification detail::conclude(const cube_components& parts,
 
   proved.objective = *parts.value_of(cells);
   const bool best = weights != nullptr
-                        ? sums.bound > number(weights->wanted(sums.objective->as_integer()))
+                        ? sums.bound > number(weights->cutoff(sums.objective->as_integer()))
                         : proved.bound == proved.objective;
   proved.status = best ? status::optimal : status::feasible;
   // Rounding can make an earlier component tie, and so let a later one pass the objective's.

@@ -3,11 +3,11 @@
 #include <numeric>
 
 #include "admit/algebraic_lap.hpp"
-#include "core/exact_sum.hpp"
-#include "core/fixed_point.hpp"
-#include "core/lap_rules.hpp"
-#include "core/senses.hpp"
-#include "core/views.hpp"
+#include "base/exact_sum.hpp"
+#include "base/senses.hpp"
+#include "base/views.hpp"
+#include "model/fixed_point.hpp"
+#include "model/lap_rules.hpp"
 
 namespace admit::detail {
 namespace {
@@ -166,12 +166,12 @@ class stage_checker {
     std::vector<i128> reduced(chosen_.size());
     for (std::size_t at = 0; at < stages_.size(); ++at) {
       i128 total = 0;
-      for (std::size_t own = 0; own < chosen_.size(); ++own) {
-        reduced[own] = next_reduced(reduced[own], at, chosen_[own]);
-        if (reduced[own] < 0 || reduced[own] > size_ ||
-            (is_last(at) && (reduced[own] != 0 || has_rest(at, chosen_[own]))))
+      for (std::size_t pair = 0; pair < chosen_.size(); ++pair) {
+        reduced[pair] = next_reduced(reduced[pair], at, chosen_[pair]);
+        if (reduced[pair] < 0 || reduced[pair] > size_ ||
+            (is_last(at) && (reduced[pair] != 0 || has_rest(at, chosen_[pair]))))
           return "its assignment is not the one that its duals prove";
-        total += reduced[own];
+        total += reduced[pair];
       }
       if (total > size_) return "its assignment is not the one that its duals prove";
       out_from_.push_back(is_last(at) ? 1 : total + size_);

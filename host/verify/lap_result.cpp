@@ -3,11 +3,11 @@
 #include <optional>
 
 #include "admit/lap_certificate.hpp"
-#include "core/exact_sum.hpp"
-#include "core/fixed_point.hpp"
-#include "core/lap_rules.hpp"
-#include "core/senses.hpp"
-#include "core/sparse_views.hpp"
+#include "base/exact_sum.hpp"
+#include "base/senses.hpp"
+#include "model/fixed_point.hpp"
+#include "model/lap_rules.hpp"
+#include "model/sparse_views.hpp"
 
 namespace admit {
 namespace {
@@ -125,13 +125,13 @@ class checker {
     std::vector<bool> taken(columns_);
     i64 pairs = 0;
     for (i64 i = 0; i < rows_; ++i) {
-      const i64 own = result_.assignment[i];
-      if (own == -1) continue;
+      const i64 column = result_.assignment[i];
+      if (column == -1) continue;
       std::optional<exact> best;
       const auto keep = [&](i64 /*j*/, exact cost) { best = std::min(cost, best.value_or(cost)); };
-      if (own >= 0 && own < columns_) for_each_allowed(i, keep, own);
-      if (!best || taken[own]) reject("row ", i, " cannot have column ", own);
-      taken[own] = true;
+      if (column >= 0 && column < columns_) for_each_allowed(i, keep, column);
+      if (!best || taken[column]) reject("row ", i, " cannot have column ", column);
+      taken[column] = true;
       add_term(*best);
       ++pairs;
     }

@@ -1,11 +1,11 @@
 /// Checks the inequalities of docs/certificates.md, from the caller's own costs.
 #include <numeric>
 
-#include "core/fixed_point.hpp"
-#include "core/message.hpp"
-#include "core/multi_index_storage.hpp"
-#include "core/senses.hpp"
-#include "verify/conclusion.hpp"
+#include "base/message.hpp"
+#include "base/senses.hpp"
+#include "model/conclusion.hpp"
+#include "model/fixed_point.hpp"
+#include "model/multi_index_storage.hpp"
 
 namespace admit {
 namespace {

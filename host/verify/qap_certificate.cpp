@@ -3,14 +3,14 @@
 #include <utility>
 
 #include "admit/certificate.hpp"
-#include "core/access.hpp"
-#include "core/fixed_point.hpp"
-#include "core/indices.hpp"
-#include "core/qap_storage.hpp"
-#include "core/run_clock.hpp"
-#include "core/senses.hpp"
-#include "core/views.hpp"
-#include "verify/conclusion.hpp"
+#include "base/access.hpp"
+#include "base/indices.hpp"
+#include "base/senses.hpp"
+#include "base/views.hpp"
+#include "model/conclusion.hpp"
+#include "model/fixed_point.hpp"
+#include "model/qap_storage.hpp"
+#include "runtime/run_clock.hpp"
 
 namespace admit {
 namespace {

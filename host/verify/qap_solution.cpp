@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "admit/io.hpp"
-#include "core/indices.hpp"
-#include "core/views.hpp"
+#include "base/indices.hpp"
+#include "base/views.hpp"
 
 namespace admit {
 namespace {

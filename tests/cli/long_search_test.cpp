@@ -1,5 +1,5 @@
 #include "cli/command_line.hpp"
-#include "support/dice.hpp"
+#include "support/rng.hpp"
 
 namespace admit::test {
 namespace {
@@ -28,12 +28,12 @@ class long_search : public command_line {
 
 /// Without an interval the search saves itself hundreds of times a second, so kills meet saves too.
 TEST_F(long_search, survives_being_killed) {
-  dice roll(1);
+  rng random(1);
   for (const std::string& file : {qap, std::string("c.txt")}) {
     run("rm -f a.save; admit solve --time-limit 0 --checkpoint a.save " + file);
     json last = saved(file);
     for (int kill = 0; kill < 20; ++kill) {
-      run(message("timeout --signal KILL ", roll.between(0.02, 0.12), " admit solve --threads ",
+      run(message("timeout --signal KILL ", random.between(0.02, 0.12), " admit solve --threads ",
                   1 + kill % 3, " --checkpoint a.save --checkpoint-interval 0 ", file));
       const json now = saved(file);
       EXPECT_GE(now["bound"], last["bound"]);

@@ -1,5 +1,5 @@
 #include "cli/command_line.hpp"
-#include "support/dice.hpp"
+#include "support/rng.hpp"
 
 namespace admit::test {
 namespace {
@@ -36,7 +36,7 @@ TEST_F(objective_option, serves_linear_problems) {
 }
 
 TEST_F(objective_option, serves_cubes) {
-  folder.write("a.npy", npy_file("<i8", "(4, 4, 4, 2)", bytes_of(dice(1).values<i64>(128, 0, 3))));
+  folder.write("a.npy", npy_file("<i8", "(4, 4, 4, 2)", bytes_of(rng(1).values<i64>(128, 0, 3))));
   EXPECT_EQ(solved("a.npy", "--objective lex --problem planar")["status"], "optimal");
   EXPECT_THAT(solved(sample("cube4.txt"), "--objective bottleneck")["check"].get<std::string>(),
               testing::HasSubstr("the reference's search agrees"));

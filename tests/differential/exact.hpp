@@ -6,7 +6,7 @@
 #include <cstdlib>
 
 #include "support/backends.hpp"
-#include "support/dice.hpp"
+#include "support/rng.hpp"
 
 namespace admit::test {
 
@@ -45,16 +45,17 @@ enum class cost_family : std::uint8_t { plain, big_m, mixed, denormal, negative,
 template <class T>
 class cost_drawer {
  public:
-  cost_drawer(dice& roll, sense goal, T greatest)
-      : roll_(roll),
-        family_(static_cast<cost_family>(roll.between(0, 6))),
+  cost_drawer(rng& random, sense goal, T greatest)
+      : roll_(random),
+        family_(static_cast<cost_family>(random.between(0, 6))),
         sign_(goal == sense::minimize ? 1 : -1),
         greatest_(greatest),
-        whole_(roll.chance(0.3)),
-        signed_(family_ == cost_family::negative || roll.chance(0.25)),
-        share_(roll.chance(0.5) ? 0.05 : roll.between(0.0, 0.9)),
-        decades_(roll.chance(0.5) ? 20 : 300),
-        constant_(family_ == cost_family::big_m ? scaled(1, roll.between(6, decades_)) : plain()) {}
+        whole_(random.chance(0.3)),
+        signed_(family_ == cost_family::negative || random.chance(0.25)),
+        share_(random.chance(0.5) ? 0.05 : random.between(0.0, 0.9)),
+        decades_(random.chance(0.5) ? 20 : 300),
+        constant_(family_ == cost_family::big_m ? scaled(1, random.between(6, decades_))
+                                                : plain()) {}
 
   T draw() {
     const int sign = signed_ && roll_.chance(0.4) ? -1 : 1;
@@ -95,7 +96,7 @@ class cost_drawer {
     return static_cast<T>(std::min<long double>(value * std::pow(10.0L, decades), greatest_));
   }
 
-  dice& roll_;
+  rng& roll_;
   cost_family family_;
   int sign_;
   T greatest_;
@@ -161,8 +162,8 @@ void for_each_seed(int usual, Trial trial) {
   for (i64 seed = first;
        seed < first + setting("ADMIT_TRIALS", usual) && !testing::Test::HasFailure(); ++seed) {
     SCOPED_TRACE(seed);
-    dice roll(seed);
-    EXPECT_NO_THROW(trial(roll, roll.chance(0.3) ? sense::maximize : sense::minimize));
+    rng random(seed);
+    EXPECT_NO_THROW(trial(random, random.chance(0.3) ? sense::maximize : sense::minimize));
   }
 }
 

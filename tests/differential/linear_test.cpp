@@ -6,29 +6,30 @@ namespace {
 template <class T>
 class exact_lap {
  public:
-  exact_lap(dice& roll, sense goal, objective_kind objective)
+  exact_lap(rng& random, sense goal, objective_kind objective)
       : objective_(objective),
         rules_{goal},
-        rows_(roll.between(1, 5)),
-        columns_(roll.chance(0.6) ? rows_ : roll.between(1, 5)),
-        components_(objective == objective_kind::lexicographic ? roll.between(1, 3) : 1) {
+        rows_(random.between(1, 5)),
+        columns_(random.chance(0.6) ? rows_ : random.between(1, 5)),
+        components_(objective == objective_kind::lexicographic ? random.between(1, 3) : 1) {
     const long double wide = std::is_integral_v<T> ? 0x1p52L : 0x1p1014L;
     cost_drawer<T> drawer(
-        roll, goal, static_cast<T>(std::min<long double>(wide, std::numeric_limits<T>::max() / 2)));
-    const double forbidden = roll.chance(0.4) ? roll.between(0.0, 0.7) / components_ : 0;
+        random, goal,
+        static_cast<T>(std::min<long double>(wide, std::numeric_limits<T>::max() / 2)));
+    const double forbidden = random.chance(0.4) ? random.between(0.0, 0.7) / components_ : 0;
     costs_ = drawer.draw(rows_ * columns_ * components_, forbidden);
     if (std::is_integral_v<T> && forbidden > 0)
       rules_.forbidden_cost = wide_t<T>{infinity<T>} * (goal == sense::minimize ? 1 : -1);
-    if (objective == objective_kind::sum && roll.chance(0.2))
+    if (objective == objective_kind::sum && random.chance(0.2))
       rules_.unmatched_cost = wide_t<T>{drawer.draw()};
-    rules_.allow_partial = objective == objective_kind::sum && roll.chance(0.3);
+    rules_.allow_partial = objective == objective_kind::sum && random.chance(0.3);
     std::vector<i32> assignment;
     enumerate(assignment);
   }
 
-  void check_sum(const context& on, dice& roll) const {
+  void check_sum(const context& on, rng& random) const {
     const auto matrix = host_view(costs_.data(), rows_, columns_);
-    const auto choice = static_cast<engine>(roll.between(0, 2));
+    const auto choice = static_cast<engine>(random.between(0, 2));
     const sparse_costs<T> listed_pairs = sparse();
     const auto result = choice == engine::automatic ? solve(on, listed_pairs.matrix(), {rules_})
                                                     : solve(on, matrix, {rules_, choice});
@@ -55,9 +56,9 @@ class exact_lap {
     EXPECT_EQ(proof.bound, result.bound);
   }
 
-  void check(const context& on, dice& roll) const {
-    if (objective_ == objective_kind::sum) return check_sum(on, roll);
-    const engine choice = roll.chance(0.3) ? engine::covering : engine::automatic;
+  void check(const context& on, rng& random) const {
+    if (objective_ == objective_kind::sum) return check_sum(on, random);
+    const engine choice = random.chance(0.3) ? engine::covering : engine::automatic;
     objective_ == objective_kind::lexicographic
         ? check_algebraic(on, host_view(costs_.data(), rows_, columns_, components_), choice)
         : check_algebraic(on, host_view(costs_.data(), rows_, columns_), choice);
@@ -127,11 +128,12 @@ class exact_linear : public on_each_backend {};
 ADMIT_TEST_ON_ALL(exact_linear);
 
 TEST_P(exact_linear, results_are_true) {
-  for_each_seed(seeds(4000, 150), [&](dice& roll, sense goal) {
-    const auto objective = static_cast<objective_kind>(roll.chance(0.6) ? 0 : roll.between(1, 3));
-    const auto run = [&]<class T>(T) { exact_lap<T>(roll, goal, objective).check(on(), roll); };
-    if (roll.chance(0.25)) return roll.chance(0.7) ? run(i64{}) : run(i32{});
-    roll.chance(0.8) ? run(0.0) : run(0.0F);
+  for_each_seed(seeds(4000, 150), [&](rng& random, sense goal) {
+    const auto objective =
+        static_cast<objective_kind>(random.chance(0.6) ? 0 : random.between(1, 3));
+    const auto run = [&]<class T>(T) { exact_lap<T>(random, goal, objective).check(on(), random); };
+    if (random.chance(0.25)) return random.chance(0.7) ? run(i64{}) : run(i32{});
+    random.chance(0.8) ? run(0.0) : run(0.0F);
   });
 }
 

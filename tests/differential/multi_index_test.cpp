@@ -7,16 +7,16 @@ namespace {
 template <class T>
 class exact_cube {
  public:
-  exact_cube(dice& roll, sense goal, objective_kind objective)
-      : shape_(small_shape(roll)),
+  exact_cube(rng& random, sense goal, objective_kind objective)
+      : shape_(small_shape(random)),
         goal_(goal),
         objective_(objective),
-        components_(objective == objective_kind::lexicographic ? roll.between(1, 3) : 1),
+        components_(objective == objective_kind::lexicographic ? random.between(1, 3) : 1),
         costs_(shape_.cells() * components_) {
-    const double forbidden = roll.chance(0.25) ? roll.between(0.0, 0.6) / components_ : 0;
+    const double forbidden = random.chance(0.25) ? random.between(0.0, 0.6) / components_ : 0;
     for (i64 component = 0; component < components_; ++component) {
       const auto most = static_cast<T>((std::is_integral_v<T> ? 0x1p55 : 0x1p1020) / 18);
-      const std::vector<T> own = cost_drawer<T>(roll, goal, most).draw(shape_.cells(), forbidden);
+      const std::vector<T> own = cost_drawer<T>(random, goal, most).draw(shape_.cells(), forbidden);
       for (i64 cell = 0; cell < shape_.cells(); ++cell)
         costs_[cell * components_ + component] = own[cell];
       parts_.push_back(shape_.with(own));
@@ -25,10 +25,10 @@ class exact_cube {
         [&](const std::vector<i64>& cells) { keep_least(optimum_, value(cells)); });
   }
 
-  void check(const context& on, dice& roll) const {
+  void check(const context& on, rng& random) const {
     const multi_index_options options{
-        goal_, roll.chance(0.2) ? engine::covering : engine::automatic, roll.between(0, 30)};
-    const bool searches = roll.chance(0.7);
+        goal_, random.chance(0.2) ? engine::covering : engine::automatic, random.between(0, 30)};
+    const bool searches = random.chance(0.7);
     if (objective_ == objective_kind::sum) {
       const auto result =
           searches ? solve(on, parts_[0], options) : lower_bound(on, parts_[0], options);
@@ -90,10 +90,11 @@ class exact_multi_index : public on_each_backend {};
 ADMIT_TEST_ON_ALL(exact_multi_index);
 
 TEST_P(exact_multi_index, bounds_and_searches_are_true) {
-  for_each_seed(seeds(600, 12), [&](dice& roll, sense goal) {
-    const auto objective = static_cast<objective_kind>(roll.chance(0.5) ? 0 : roll.between(1, 2));
-    roll.chance(0.25) ? exact_cube<i64>(roll, goal, objective).check(on(), roll)
-                      : exact_cube<double>(roll, goal, objective).check(on(), roll);
+  for_each_seed(seeds(600, 12), [&](rng& random, sense goal) {
+    const auto objective =
+        static_cast<objective_kind>(random.chance(0.5) ? 0 : random.between(1, 2));
+    random.chance(0.25) ? exact_cube<i64>(random, goal, objective).check(on(), random)
+                        : exact_cube<double>(random, goal, objective).check(on(), random);
   });
 }
 

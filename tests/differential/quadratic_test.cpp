@@ -6,43 +6,43 @@ namespace {
 template <class T>
 class exact_qap {
  public:
-  exact_qap(dice& roll, sense goal, i64 n) : goal_(goal), n_(n), problem_(make(roll)) {
+  exact_qap(rng& random, sense goal, i64 n) : goal_(goal), n_(n), problem_(make(random)) {
     for_each_permutation(n, [&](const auto& p) { keep_least(optimum_, value(p)); });
   }
 
-  void check_bound(const context& on, dice& roll) const {
-    qap_bound_options options{static_cast<qap_method>(roll.between(0, 2)), engine::automatic, goal_,
-                              roll.between(0, 30)};
-    if (options.method == qap_method::smooth && roll.chance(0.2)) options.level = 2;
+  void check_bound(const context& on, rng& random) const {
+    qap_bound_options options{static_cast<qap_method>(random.between(0, 2)), engine::automatic,
+                              goal_, random.between(0, 30)};
+    if (options.method == qap_method::smooth && random.chance(0.2)) options.level = 2;
     const qap_bound_result result = lower_bound(on, problem_, options);
     check(result, result.bound);
   }
 
-  void check_search(const context& on, dice& roll) const {
+  void check_search(const context& on, rng& random) const {
     qap_solve_options options{
-        .sense = goal_, .rounds = roll.between(0, 30), .iterations = roll.chance(0.5) ? 0 : 50};
-    if (roll.chance(0.2)) options.method = qap_method::glb;
-    if (options.method == qap_method::smooth && roll.chance(0.1)) options.level = 2;
+        .sense = goal_, .rounds = random.between(0, 30), .iterations = random.chance(0.5) ? 0 : 50};
+    if (random.chance(0.2)) options.method = qap_method::glb;
+    if (options.method == qap_method::smooth && random.chance(0.1)) options.level = 2;
     const qap_solve_result result = solve(on, problem_, options);
     EXPECT_EQ(result.status, optimum_ ? status::optimal : status::infeasible);
     check(result, result.root_bound);
   }
 
  private:
-  qap_problem make(dice& roll) {
+  qap_problem make(rng& random) {
     const long double most = (std::is_integral_v<T> ? 0x1p60L : 0x1p1021L) / (n_ + 8) / (n_ + 8);
-    const double forbidden = roll.chance(0.25) ? roll.between(0.0, 0.5) : 0;
+    const double forbidden = random.chance(0.25) ? random.between(0.0, 0.5) : 0;
     const auto drawer = [&](long double greatest) {
-      return cost_drawer<T>(roll, goal_, static_cast<T>(greatest));
+      return cost_drawer<T>(random, goal_, static_cast<T>(greatest));
     };
-    if (roll.chance(0.3)) {
+    if (random.chance(0.3)) {
       const std::vector<T> d = drawer(most).draw(n_ * n_ * n_ * n_, forbidden / 3);
       for (const T cost : d) terms_.push_back(term(cost, 1));
       return qap_problem::lawler(host_view(d.data(), n_, n_, n_, n_));
     }
     const std::vector<T> a = drawer(std::sqrt(most)).draw(n_ * n_);
     const std::vector<T> b = drawer(std::sqrt(most)).draw(n_ * n_);
-    const i64 side = roll.chance(0.6) ? n_ : 0;
+    const i64 side = random.chance(0.6) ? n_ : 0;
     const std::vector<T> linear = drawer(most).draw(side * side, forbidden);
     for (i64 at = 0; at < n_ * n_ * n_ * n_; ++at)
       terms_.push_back(
@@ -92,14 +92,14 @@ class exact_quadratic : public on_each_backend {};
 ADMIT_TEST_ON_ALL(exact_quadratic);
 
 TEST_P(exact_quadratic, bounds_and_searches_are_true) {
-  for_each_seed(seeds(1500, 12), [&](dice& roll, sense goal) {
+  for_each_seed(seeds(1500, 12), [&](rng& random, sense goal) {
     const auto run = [&]<class T>(T) {
       const exact_qap<T> instance(
-          roll, goal,
-          roll.chance(0.1) ? roll.between(1, effort(6, 4)) : roll.between(3, effort(5, 4)));
-      roll.chance(0.3) ? instance.check_bound(on(), roll) : instance.check_search(on(), roll);
+          random, goal,
+          random.chance(0.1) ? random.between(1, effort(6, 4)) : random.between(3, effort(5, 4)));
+      random.chance(0.3) ? instance.check_bound(on(), random) : instance.check_search(on(), random);
     };
-    roll.chance(0.25) ? run(i64{}) : run(0.0);
+    random.chance(0.25) ? run(i64{}) : run(0.0);
   });
 }
 

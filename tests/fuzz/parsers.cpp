@@ -6,8 +6,8 @@
 #include <fstream>
 #include <sstream>
 
-#include "cli/commands.hpp"
-#include "core/dice.hpp"
+#include "apps/cli/commands.hpp"
+#include "base/rng.hpp"
 #include "io/read_cells.hpp"
 #include "io/record.hpp"
 
@@ -137,12 +137,14 @@ extern "C" std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size, st
 /// Changes of bytes seldom turn a whole word of a record into an extreme number, so this does.
 extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size,
                                                std::size_t limit, unsigned seed) {
-  admit::detail::dice roll(seed);
-  if (size < 10 || !admit::cli::takes_record(data[0] % 8) || roll.below(2) == 0)
+  admit::detail::rng random(seed);
+  if (size < 10 || !admit::cli::takes_record(data[0] % 8) || random.below(2) == 0)
     return LLVMFuzzerMutate(data, size, limit);
-  const std::uint64_t power = std::uint64_t{1} << std::array{0, 31, 32, 61, 62, 63}[roll.below(6)];
-  const std::uint64_t word = (roll.below(2) == 0 ? power : -power) - roll.below(2);
-  std::memcpy(data + 2 + sizeof(word) * roll.below((size - 2) / sizeof(word)), &word, sizeof(word));
+  const std::uint64_t power = std::uint64_t{1}
+                              << std::array{0, 31, 32, 61, 62, 63}[random.below(6)];
+  const std::uint64_t word = (random.below(2) == 0 ? power : -power) - random.below(2);
+  std::memcpy(data + 2 + sizeof(word) * random.below((size - 2) / sizeof(word)), &word,
+              sizeof(word));
   return size;
 }
 

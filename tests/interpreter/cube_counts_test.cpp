@@ -1,5 +1,5 @@
 /// Reductions read the array coalesced, whichever partition they are for.
-#include "kernels/classes.hpp"
+#include "kernels/multi_index/classes.hpp"
 #include "ptx/counts.hpp"
 #include "support/cubes.hpp"
 

@@ -9,7 +9,7 @@ using interpreter_lap = on_cuda;
 
 TEST_F(interpreter_lap, a_batch_is_one_launch_without_a_wait) {
   for (const auto& [rows, columns] : {std::pair(32, 32), {160, 160}, {160, 24}}) {
-    const detail::buffer<float> costs(where(), dice(1).values<float>(2 * rows * columns, 0, 1));
+    const detail::buffer<float> costs(where(), rng(1).values<float>(2 * rows * columns, 0, 1));
     const detail::buffer<i32> assignments(where(), 2 * rows);
     ptx::take_counts();
     solve_batch_async(on(), local_view(costs, 2, rows, columns),
@@ -23,7 +23,7 @@ TEST_F(interpreter_lap, a_batch_is_one_launch_without_a_wait) {
 
 TEST_F(interpreter_lap, a_large_matrix_does_not_cross_the_bus) {
   constexpr i64 n = 1024;
-  const auto host = dice(1).values<double>(n * n, 0, 1);
+  const auto host = rng(1).values<double>(n * n, 0, 1);
   const detail::buffer<double> costs(where(), host);
   ptx::take_counts();
   expect_proved(host_view(host.data(), n, n), solve(on(), local_view(costs, n, n)));
@@ -34,7 +34,7 @@ TEST_F(interpreter_lap, a_large_matrix_does_not_cross_the_bus) {
 
 TEST_F(interpreter_lap, covering_sends_only_masks) {
   constexpr i64 n = 64;
-  const detail::buffer<i64> costs(where(), dice(1).values<i64>(n * n, 0, 999));
+  const detail::buffer<i64> costs(where(), rng(1).values<i64>(n * n, 0, 999));
   ptx::take_counts();
   solve_batch_async(on(), local_view(costs, 1, n, n), {}, {.engine = engine::covering});
   const ptx::counts counts = ptx::take_counts();

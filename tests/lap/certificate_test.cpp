@@ -10,17 +10,17 @@ namespace {
 /// Changes a true result at random. Whatever the checker then accepts must still be true.
 template <class T>
 int count_rejections(int seed) {
-  dice roll(seed);
-  const auto given = random_lap<T>(roll, 1 + seed % 5, 1 + seed / 5 % 5);
+  rng random(seed);
+  const auto given = random_lap<T>(random, 1 + seed % 5, 1 + seed / 5 % 5);
   auto result = solve(context::reference(), given.matrix(), {given.rules});
   const auto any_of = [&](auto& list) -> auto& {
-    return list[roll.between<std::size_t>(0, list.size() - 1)];
+    return list[random.between<std::size_t>(0, list.size() - 1)];
   };
-  if (roll.chance(0.4)) any_of(result.row_duals) += roll.between(-2, 2);
-  if (roll.chance(0.4)) any_of(result.column_duals) += roll.between(-2, 2);
-  if (roll.chance(0.2)) result.crowded_rows.push_back(roll.between(-1, 5));
-  if (roll.chance(0.1)) result.status = status::infeasible;
-  if (roll.chance(0.4)) any_of(result.assignment) = roll.between(-2, 5);
+  if (random.chance(0.4)) any_of(result.row_duals) += random.between(-2, 2);
+  if (random.chance(0.4)) any_of(result.column_duals) += random.between(-2, 2);
+  if (random.chance(0.2)) result.crowded_rows.push_back(random.between(-1, 5));
+  if (random.chance(0.1)) result.status = status::infeasible;
+  if (random.chance(0.4)) any_of(result.assignment) = random.between(-2, 5);
   const verification proof = verify(given.matrix(), result, given.rules);
   if (!proof.valid) return 1;
   const auto optimum = given.optimum();
@@ -54,8 +54,8 @@ TEST(lap_checker, a_real_bound_is_rounded_to_the_safe_side) {
 
 TEST(lap_certificates, survive_a_file) {
   for (int seed = 0; seed < 20; ++seed) {
-    dice roll(seed);
-    const auto given = random_lap<double>(roll, 4, 3);
+    rng random(seed);
+    const auto given = random_lap<double>(random, 4, 3);
     const auto result = solve(context::reference(), given.matrix(), {given.rules});
     std::stringstream file;
     write_certificate(file, lap_certificate{given.rules, std::vector{result, result}});

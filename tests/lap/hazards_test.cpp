@@ -35,7 +35,7 @@ class lap_hazards : public on_each_backend {
   void expect_order_kept(Change change, i64 extra_columns = 0) {
     for (const i64 n : sizes()) {
       const auto plain = filled(n, n + extra_columns, [&](i64 i, i64 j) {
-        return i * j % 97 + roll.between<i64>(0, 30);
+        return i * j % 97 + random.between<i64>(0, 30);
       });
       const auto result = proved(
           filled(n, n + extra_columns, [&](i64 i, i64 j) { return change(plain.matrix()(i, j)); }));
@@ -45,14 +45,14 @@ class lap_hazards : public on_each_backend {
     }
   }
 
-  dice roll{1};
+  rng random{1};
 };
 ADMIT_TEST_ON_ALL(lap_hazards);
 
 TEST_P(lap_hazards, rows_without_enough_columns_are_the_proof) {
   for (const i64 n : sizes()) {
     EXPECT_THAT(
-        proved(filled(n, n, [&](i64 i, i64) { return i == 3 ? inf : roll.between(0.0, 1.0); }))
+        proved(filled(n, n, [&](i64 i, i64) { return i == 3 ? inf : random.between(0.0, 1.0); }))
             .crowded_rows,
         ElementsAre(3));
     const auto shared = [&](i64 i, i64 j) {
@@ -100,7 +100,7 @@ TEST_P(lap_hazards, fillers_that_can_be_avoided) {
 TEST_P(lap_hazards, fillers_in_the_optimum_do_not_drown_the_small_costs) {
   for (const i64 n : sizes()) {
     const auto whole = filled(n, n, [&](i64 i, i64 j) {
-      return i < n / 2 && j > 1 ? 1'000'000'000 : roll.between<i64>(1, 999);
+      return i < n / 2 && j > 1 ? 1'000'000'000 : random.between<i64>(1, 999);
     });
     const auto result = proved(filled(n, n, [&](i64 i, i64 j) {
       return whole.matrix()(i, j) < 1000 ? 0.001 * whole.matrix()(i, j) : 1e30;
@@ -113,7 +113,7 @@ TEST_P(lap_hazards, fillers_in_the_optimum_do_not_drown_the_small_costs) {
 
 TEST_P(lap_hazards, a_huge_unmatched_cost_keeps_the_proof) {
   for (const i64 n : sizes()) {
-    auto given = filled(n, n, [&](i64, i64) { return roll.between(0.0, 1.0); });
+    auto given = filled(n, n, [&](i64, i64) { return random.between(0.0, 1.0); });
     given.rules.unmatched_cost = 1e15;
     EXPECT_LT(proved(given).objective, 4);
   }
@@ -142,7 +142,7 @@ TEST_P(lap_hazards, a_constant_matrix_gives_the_identity) {
 }
 
 TEST_P(lap_hazards, empty_and_lopsided_shapes) {
-  const auto cost = [&](i64, i64) { return roll.between(0.0F, 1.0F); };
+  const auto cost = [&](i64, i64) { return random.between(0.0F, 1.0F); };
   EXPECT_THAT(proved(filled(0, 3, cost)).assignment, ElementsAre());
   EXPECT_THAT(proved(filled(2, 0, cost)).assignment, ElementsAre(-1, -1));
   EXPECT_EQ(std::ranges::count(proved(filled(5000, 300, cost)).assignment, -1), 4700);
@@ -157,7 +157,7 @@ TEST_P(lap_hazards, layered_graphs_with_dead_ends) {
   for (i32 i = 0; i < n + 2; ++i) {
     for (i32 j = std::max(i / 2 * 2 - 2, 0); j < std::min(i / 2 * 2 + 2, n); ++j) {
       graph.column_indices.push_back(j);
-      graph.values.push_back(roll.between(0, 9));
+      graph.values.push_back(random.between(0, 9));
     }
     graph.row_starts.push_back(std::ssize(graph.values));
   }
@@ -170,7 +170,7 @@ TEST_P(lap_hazards, layered_graphs_with_dead_ends) {
 
 TEST_P(lap_hazards, a_batch_of_more_than_65535) {
   constexpr i64 count = 66'000;
-  const auto costs = roll.values<i32>(2 * count, 0, 999);
+  const auto costs = random.values<i32>(2 * count, 0, 999);
   const auto results = solve_batch(on(), host_view(costs.data(), count, 1, 2));
   for (i64 at = 0; at < count; ++at)
     ASSERT_EQ(results[at].objective, std::min(costs[2 * at], costs[2 * at + 1]));

@@ -15,11 +15,11 @@ TEST_P(stopped_lap, keeps_a_true_bound_wherever_it_stops) {
   int stopped = 0;
   for (int seed = 0; seed < seeds(1500, 60); ++seed) {
     SCOPED_TRACE(seed);
-    dice roll(seed);
+    rng random(seed);
     const auto run = [&]<class T>(T) {
-      const lap_case<T> job = random_lap<T>(roll, roll.between(1, 7), roll.between(1, 7));
+      const lap_case<T> job = random_lap<T>(random, random.between(1, 7), random.between(1, 7));
       const lap_options options{
-          job.rules, static_cast<engine>(seed % 3), {}, stopping_at(roll.between(0, 9))};
+          job.rules, static_cast<engine>(seed % 3), {}, stopping_at(random.between(0, 9))};
       const auto result = seed % 3 == 0 ? solve(on(), job.sparse().matrix(), options)
                                         : solve(on(), job.matrix(), options);
       if (result.stopped == stop_reason::finished)
@@ -40,7 +40,7 @@ TEST_P(stopped_lap, keeps_a_true_bound_wherever_it_stops) {
 
 TEST(lap_limits, a_stopped_engine_keeps_its_work) {
   const int n = 400;
-  const auto costs = dice(1).values<i64>(i64{n} * n, 0, 9999);
+  const auto costs = rng(1).values<i64>(i64{n} * n, 0, 9999);
   const auto matrix = host_view(costs.data(), n, n);
   for (const engine choice : {engine::automatic, engine::covering}) {
     const auto bound_at = [&](int look) {
@@ -54,7 +54,7 @@ TEST(lap_limits, a_stopped_engine_keeps_its_work) {
 }
 
 TEST(lap_limits, a_stopped_batch_keeps_the_finished_problems) {
-  const auto costs = dice(1).values<i64>(200'000, 0, 9999);
+  const auto costs = rng(1).values<i64>(200'000, 0, 9999);
   const auto batch = host_view(costs.data(), 2000, 10, 10);
   const auto whole = solve_batch(context::cpu(1), batch);
   const auto part = solve_batch(context::cpu(1), batch, {.control = stopping_at(2)});
@@ -68,7 +68,7 @@ TEST(lap_limits, a_stopped_batch_keeps_the_finished_problems) {
 }
 
 TEST(lap_limits, other_objectives_stop_with_an_assignment) {
-  const auto costs = dice(2).values<double>(3200, 0, 1);
+  const auto costs = rng(2).values<double>(3200, 0, 1);
   const auto expect_feasible = [](objective_kind objective, const auto& matrix, engine choice) {
     const auto result =
         solve(context::cpu(1), objective, matrix, {.engine = choice, .control = stopping_at(3)});
@@ -86,7 +86,7 @@ TEST(lap_limits, other_objectives_stop_with_an_assignment) {
 }
 
 TEST(lap_limits, a_job_past_the_memory_limit_is_refused) {
-  const auto costs = dice(3).values<double>(90'000, 0, 1);
+  const auto costs = rng(3).values<double>(90'000, 0, 1);
   const auto matrix = host_view(costs.data(), 300, 300);
   const run_control limit{.memory_limit = 500'000};
   const context on = context::cpu();

@@ -29,8 +29,8 @@ ADMIT_TEST_ON_ALL(lap);
 TEST_P(lap, agrees_with_brute_force) {
   const auto check = [&]<class T>(T, int seed) {
     SCOPED_TRACE(seed);
-    dice roll(seed);
-    const auto given = random_lap<T>(roll, seed % 8, seed / 8 % 8);
+    rng random(seed);
+    const auto given = random_lap<T>(random, seed % 8, seed / 8 % 8);
     expect_optimum(given, given.optimum());
   };
   for (int seed = 0; seed < seeds(1280, 128) && !HasFailure(); ++seed) {
@@ -44,11 +44,11 @@ TEST_P(lap, agrees_with_brute_force) {
 TEST_P(lap, larger_problems_agree_with_the_reference) {
   const auto check = [&]<class T>(T, int seed) {
     SCOPED_TRACE(seed);
-    dice roll(seed);
+    rng random(seed);
     const int most = seed % 4 == 0 ? 500 : 140;
-    const i64 rows = roll.between(most / 2, most);
+    const i64 rows = random.between(most / 2, most);
     const auto given =
-        random_lap<T>(roll, rows, roll.chance(0.5) ? rows : roll.between(most / 2, most));
+        random_lap<T>(random, rows, random.chance(0.5) ? rows : random.between(most / 2, most));
     const auto theirs = solve(context::reference(), given.matrix(), {given.rules});
     expect_optimum(
         given,
@@ -65,11 +65,11 @@ TEST_P(lap, larger_problems_agree_with_the_reference) {
 TEST_P(lap, structured_costs_are_proved) {
   for (int seed = 0; seed < seeds(18, 3); ++seed) {
     SCOPED_TRACE(seed);
-    dice roll(seed);
+    rng random(seed);
     const i64 rows = effort(370, 260);
     const i64 columns = rows + std::array{0, 3, -40}.at(seed / 3 % 3);
-    const auto x = roll.values(2 * rows, 0.0, 1.0);
-    const auto y = roll.values(2 * columns, 0.0, 1.0);
+    const auto x = random.values(2 * rows, 0.0, 1.0);
+    const auto y = random.values(2 * columns, 0.0, 1.0);
     lap_case<double> given{rows, columns};
     for (i64 at = 0; at < rows * columns; ++at) {
       const i64 i = at / columns;
@@ -77,7 +77,7 @@ TEST_P(lap, structured_costs_are_proved) {
       const double distance = std::hypot(x[2 * i] - y[2 * j] + 5, x[2 * i + 1] - y[2 * j + 1]);
       given.costs.push_back(
           std::array{static_cast<double>(i * j), distance * distance, -x[i] * y[j]}.at(seed % 3));
-      if (seed >= 9 && roll.chance(0.5)) given.costs.back() = infinity<double>;
+      if (seed >= 9 && random.chance(0.5)) given.costs.back() = infinity<double>;
     }
     expect_proved(given.matrix(), solve(on(), given.matrix()));
     if (seed % 3 != 0 || seed >= 9) continue;
@@ -89,14 +89,14 @@ TEST_P(lap, structured_costs_are_proved) {
 
 TEST_P(lap, strided_views_are_solved_in_place) {
   for (const i64 n : {9, effort(400, 260)}) {
-    const auto all = dice(n).values<float>(4 * n * n, 0, 1);
+    const auto all = rng(n).values<float>(4 * n * n, 0, 1);
     const view<const float, 2> odd{&all[4 * n * n - 1], {n, n - 1}, {-2, -4 * n}};
     expect_proved(odd, solve(on(), odd));
   }
 }
 
 TEST_P(lap, the_covering_steps_transform_the_costs_into_a_proof) {
-  auto costs = dice(3).values<i64>(81, 0, 99);
+  auto costs = rng(3).values<i64>(81, 0, 99);
   const auto matrix = host_view(costs.data(), 9, 9);
   composition<i64> steps;
   i64 total = 0;
@@ -112,11 +112,11 @@ TEST_P(lap, the_covering_steps_transform_the_costs_into_a_proof) {
 }
 
 TEST_P(lap, mixed_batches_give_each_problem_its_own_answer) {
-  dice roll(5);
+  rng random(5);
   std::vector<lap_case<double>> cases;
   std::vector<view<const double, 2>> matrices;
   for (int at = 0; at < 40; ++at) {
-    cases.push_back({at % 7, at % 5, roll.values<double>(at % 7 * (at % 5), 0, 1)});
+    cases.push_back({at % 7, at % 5, random.values<double>(at % 7 * (at % 5), 0, 1)});
     for (double& cost : cases.back().costs)
       cost = cost < 0.4 ? infinity<double> : std::round(cost * 64);
     matrices.push_back(cases.back().matrix());
@@ -168,7 +168,7 @@ TEST_P(lap, misuse_is_refused) {
 }
 
 TEST(lap_threads, do_not_change_the_assignment) {
-  const auto costs = dice(1).values<i32>(4 * 600 * 600, 0, 20);
+  const auto costs = rng(1).values<i32>(4 * 600 * 600, 0, 20);
   const auto assignments = [&](int threads) {
     std::vector<std::vector<i32>> all{
         solve(context::cpu(threads), host_view(costs.data(), 1200, 1200)).assignment};

@@ -25,7 +25,7 @@ TEST(cube_files, all_formats_give_the_same_problem) {
 
 TEST(cube_files, what_is_written_reads_back) {
   const scratch_folder folder;
-  auto costs = dice(1).values<double>(24, -1, 1);
+  auto costs = rng(1).values<double>(24, -1, 1);
   costs[5] = infinity<double>;
   const auto problem = axial({2, 3, 2, 2}).with(costs);
   for (const char* name : {"a.txt", "a.npy"}) {

@@ -20,18 +20,18 @@ void expect_certified(const multi_index_problem& problem, const multi_index_resu
 }
 
 template <class T>
-void expect_as_brute_force(const context& on, dice& roll, T least, T greatest) {
-  const cube_shape shape = small_shape(roll);
+void expect_as_brute_force(const context& on, rng& random, T least, T greatest) {
+  const cube_shape shape = small_shape(random);
   const multi_index_options options{
-      .sense = roll.chance(0.3) ? sense::maximize : sense::minimize,
-      .engine = roll.chance(0.3) ? engine::covering : engine::automatic,
-      .rounds = roll.chance(0.3) || on.backend() == backend::cuda
-                    ? std::optional(roll.between(0, 12))
+      .sense = random.chance(0.3) ? sense::maximize : sense::minimize,
+      .engine = random.chance(0.3) ? engine::covering : engine::automatic,
+      .rounds = random.chance(0.3) || on.backend() == backend::cuda
+                    ? std::optional(random.between(0, 12))
                     : std::nullopt};
   const int sign = options.sense == sense::minimize ? 1 : -1;
-  auto costs = roll.values<T>(shape.cells(), least, greatest);
-  const double forbidden = roll.chance(0.4) ? roll.between(0.0, 0.8) : 0;
-  for (T& cost : costs) cost = roll.chance(forbidden) ? sign * infinity<T> : cost;
+  auto costs = random.values<T>(shape.cells(), least, greatest);
+  const double forbidden = random.chance(0.4) ? random.between(0.0, 0.8) : 0;
+  for (T& cost : costs) cost = random.chance(forbidden) ? sign * infinity<T> : cost;
   const auto best = shape.optimum(costs, options.sense);
   const multi_index_problem problem = shape.with(costs);
 
@@ -57,12 +57,12 @@ void expect_as_brute_force(const context& on, dice& roll, T least, T greatest) {
 TEST_P(cubes, agree_with_brute_force) {
   for (int seed = 0; seed < seeds(120, 4); ++seed) {
     SCOPED_TRACE(seed);
-    dice roll(seed);
-    expect_as_brute_force<i64>(on(), roll, 0, 3);
-    expect_as_brute_force<i64>(on(), roll, -100, 100);
-    expect_as_brute_force<i64>(on(), roll, 1'000'000'000'000'000, 1'000'000'000'000'050);
-    const double size = std::pow(10.0, roll.between(-200, 200));
-    expect_as_brute_force<double>(on(), roll, -0.1 * size, size);
+    rng random(seed);
+    expect_as_brute_force<i64>(on(), random, 0, 3);
+    expect_as_brute_force<i64>(on(), random, -100, 100);
+    expect_as_brute_force<i64>(on(), random, 1'000'000'000'000'000, 1'000'000'000'000'050);
+    const double size = std::pow(10.0, random.between(-200, 200));
+    expect_as_brute_force<double>(on(), random, -0.1 * size, size);
   }
 }
 
@@ -80,11 +80,11 @@ TEST_P(cubes, complete_a_latin_square_or_show_that_none_does) {
 
 TEST(cube_search, chooses_fixed_cells_in_either_sense_and_with_unequal_extents) {
   for (int seed = 0; seed < seeds(60); ++seed) {
-    dice roll(seed);
-    const cube_shape shape = small_shape(roll);
+    rng random(seed);
+    const cube_shape shape = small_shape(random);
     const sense goal = seed % 2 == 0 ? sense::minimize : sense::maximize;
-    auto costs = roll.values<i64>(shape.cells(), 0, 50);
-    const i64 fixed = roll.between<i64>(0, shape.cells() - 1);
+    auto costs = random.values<i64>(shape.cells(), 0, 50);
+    const i64 fixed = random.between<i64>(0, shape.cells() - 1);
     const auto result = solve(
         context::cpu(), shape.with(costs).with_fixed({shape.indices_of(fixed)}), {.sense = goal});
     const i64 bonus = goal == sense::minimize ? -10'000 : 10'000;
@@ -140,10 +140,10 @@ using cube_kernels = on_each_backend;
 ADMIT_TEST_ON_TUNED(cube_kernels);
 
 TEST_P(cube_kernels, covering_takes_the_steps_of_the_reference) {
-  dice roll(2);
+  rng random(2);
   for (const cube_shape& shape :
        {axial({7, 7, 7}), axial({5, 9, 35}), axial({34, 4, 6}), axial({4, 5, 4, 6}), planar(6)}) {
-    const auto problem = shape.with(roll.values<i64>(shape.cells(), -500, 500));
+    const auto problem = shape.with(random.values<i64>(shape.cells(), -500, 500));
     const multi_index_options options{.engine = engine::covering, .rounds = 10};
     const auto theirs = lower_bound(context::reference(), problem, options);
     const auto ours = lower_bound(on(), problem, options);
@@ -154,9 +154,9 @@ TEST_P(cube_kernels, covering_takes_the_steps_of_the_reference) {
 }
 
 TEST_P(cube_kernels, smoothing_comes_as_far_as_the_reference) {
-  dice roll(3);
+  rng random(3);
   for (const cube_shape& shape : {axial({9, 9, 9}), axial({4, 5, 4, 6}), planar(6)}) {
-    const auto problem = shape.with(roll.values<i64>(shape.cells(), 1000, 9999));
+    const auto problem = shape.with(random.values<i64>(shape.cells(), 1000, 9999));
     const multi_index_options options{.rounds = 40};
     const double theirs = lower_bound(context::reference(), problem, options).bound.as_double();
     EXPECT_NEAR(lower_bound(on(), problem, options).bound.as_double(), theirs, 0.003 * theirs);

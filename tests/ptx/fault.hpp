@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <stdexcept>
 
-#include "core/message.hpp"
+#include "base/message.hpp"
 
 namespace ptx {
 

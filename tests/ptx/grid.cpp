@@ -27,11 +27,11 @@ class warp_runner {
     while (true) {
       const auto ready = std::ranges::find(groups_, false, &group::waiting);
       if (ready == groups_.end()) return;
-      const group mine = *ready;
+      const group slice = *ready;
       const auto after = groups_.erase(ready);
-      pc_ = mine.pc;
+      pc_ = slice.pc;
       try {
-        run_group(mine.lanes, after == groups_.end() ? ~0U : after->pc);
+        run_group(slice.lanes, after == groups_.end() ? ~0U : after->pc);
       } catch (const fault& cause) {
         throw fault(cause.what(), ", in '", kernel_->syntax.statements[pc_].text, "' of warp ",
                     state.index);

@@ -4,7 +4,7 @@
 #include <cctype>
 #include <ranges>
 
-#include "core/types.hpp"
+#include "base/types.hpp"
 
 namespace ptx {
 namespace {

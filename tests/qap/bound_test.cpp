@@ -68,7 +68,7 @@ TEST_P(qap_bounds, costs_at_the_limit_give_true_bounds) {
   constexpr i64 n = 5;
   constexpr i64 greatest = (i64{1} << 61) / ((n + 8) * (n + 8));
   for (int seed = 0; seed < seeds(10, 1); ++seed) {
-    const auto d = dice(seed).values<i64>(n * n * n * n, -greatest, greatest);
+    const auto d = rng(seed).values<i64>(n * n * n * n, -greatest, greatest);
     const small_qap qap{qap_problem::lawler(host_view(d.data(), n, n, n, n)),
                         sense::minimize,
                         {d.begin(), d.end()}};

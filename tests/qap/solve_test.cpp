@@ -31,11 +31,11 @@ void expect_optimal(const context& on, const small_qap& instance, std::optional<
 }
 
 /// A Koopmans-Beckmann problem of a few kinds of facilities on a ring, or on a grid.
-small_qap symmetric_qap(int n, dice& roll) {
-  const auto kinds = roll.values(n, 0, roll.between(1, 3));
-  const auto traffic = roll.values<i64>(16, -2, 5);
-  const bool rings = roll.chance(0.3);
-  const int width = roll.between(1, 3);
+small_qap symmetric_qap(int n, rng& random) {
+  const auto kinds = random.values(n, 0, random.between(1, 3));
+  const auto traffic = random.values<i64>(16, -2, 5);
+  const bool rings = random.chance(0.3);
+  const int width = random.between(1, 3);
   std::vector<i64> a;
   std::vector<i64> b;
   for (int at = 0; at < n * n; ++at) {
@@ -46,7 +46,7 @@ small_qap symmetric_qap(int n, dice& roll) {
                            : std::abs(p / width - q / width) + std::abs(p % width - q % width));
   }
   std::vector<i64> linear(n * n);
-  if (roll.chance(0.4)) linear[roll.between(0, n * n - 1)] = roll.between(-9, 9);
+  if (random.chance(0.4)) linear[random.between(0, n * n - 1)] = random.between(-9, 9);
   small_qap instance{qap_problem::koopmans_beckmann(host_view<const i64>(a.data(), n, n),
                                                     host_view<const i64>(b.data(), n, n),
                                                     host_view<const i64>(linear.data(), n, n)),
@@ -65,16 +65,16 @@ TEST_P(qap_search, agrees_with_brute_force_with_and_without_the_heuristic) {
   const int count = seeds(on().backend() == backend::cpu ? 2000 : 150, 5);
   for (int seed = 0; seed < count; ++seed) {
     SCOPED_TRACE(seed);
-    dice roll(seed);
+    rng random(seed);
     const int n =
         on_device()
             ? 5 + seed % 2
             : (seed % 100 == 99 ? 9
-                                : (seed % 10 == 9 ? 8 : std::max(seed % 8, roll.between(0, 7))));
+                                : (seed % 10 == 9 ? 8 : std::max(seed % 8, random.between(0, 7))));
     const small_qap instance =
-        seed % 4 == 3 && n > 1 ? symmetric_qap(n, roll) : random_qap(n, seed);
+        seed % 4 == 3 && n > 1 ? symmetric_qap(n, random) : random_qap(n, seed);
     const auto best = instance.optimum();
-    expect_optimal(on(), instance, best, {.rounds = roll.between(0, 10), .iterations = 0});
+    expect_optimal(on(), instance, best, {.rounds = random.between(0, 10), .iterations = 0});
     expect_optimal(on(), instance, best,
                    {.rounds = effort(30, 2), .iterations = effort(200, 40), .seed = 1});
     if (seed % 7 == 0)

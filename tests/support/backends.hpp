@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "admit/admit.hpp"
-#include "core/access.hpp"
-#include "core/buffer.hpp"
-#include "core/message.hpp"
+#include "base/access.hpp"
+#include "base/message.hpp"
+#include "runtime/buffer.hpp"
 
 namespace admit::test {
 

@@ -41,12 +41,12 @@ void cube_shape::for_each_solution(
   extend(0);
 }
 
-cube_shape small_shape(dice& roll) {
-  if (roll.chance(0.3)) return planar(roll.between(1, 9) > 3 ? 4 : roll.between(1, 3));
-  const int axes = roll.chance(0.6) ? 3 : roll.between(4, 5);
+cube_shape small_shape(rng& random) {
+  if (random.chance(0.3)) return planar(random.between(1, 9) > 3 ? 4 : random.between(1, 3));
+  const int axes = random.chance(0.6) ? 3 : random.between(4, 5);
   const i64 most = 8 - axes;
-  if (roll.chance(0.5)) return axial(std::vector(axes, most));
-  return axial(roll.values<i64>(axes, roll.between<i64>(1, most - 1), most));
+  if (random.chance(0.5)) return axial(std::vector(axes, most));
+  return axial(random.values<i64>(axes, random.between<i64>(1, most - 1), most));
 }
 
 }  // namespace admit::test

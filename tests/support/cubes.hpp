@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "support/backends.hpp"
-#include "support/dice.hpp"
+#include "support/rng.hpp"
 
 namespace admit::test {
 
@@ -45,6 +45,6 @@ inline cube_shape axial(std::vector<i64> extents) {
 inline cube_shape planar(i64 n) { return {index_form::planar, {n, n, n}}; }
 
 /// Planar, or axial with three to five axes that need not be equal. It has few solutions.
-cube_shape small_shape(dice& roll);
+cube_shape small_shape(rng& random);
 
 }  // namespace admit::test

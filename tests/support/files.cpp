@@ -4,9 +4,9 @@
 #include <fstream>
 #include <sstream>
 
-#include "core/message.hpp"
+#include "base/message.hpp"
 
-#include "core/hash.hpp"
+#include "base/hash.hpp"
 
 namespace admit::test {
 

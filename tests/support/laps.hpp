@@ -7,7 +7,7 @@
 #include <optional>
 
 #include "support/backends.hpp"
-#include "support/dice.hpp"
+#include "support/rng.hpp"
 
 namespace admit::test {
 
@@ -71,19 +71,19 @@ struct lap_case {
 /// The dice pick the sense, the rules, the range of the costs and the share of forbidden pairs.
 /// Real costs are multiples of 1/4, so that every sum is exact.
 template <class T>
-lap_case<T> random_lap(dice& roll, i64 rows, i64 columns) {
+lap_case<T> random_lap(rng& random, i64 rows, i64 columns) {
   lap_case<T> found{
-      rows, columns, {}, {.sense = roll.chance(0.3) ? sense::maximize : sense::minimize}};
-  const int range = roll.chance(0.5) ? 3 : 1000;
-  const double gaps = roll.chance(0.5) ? 0 : roll.between(0.0, 1.0);
+      rows, columns, {}, {.sense = random.chance(0.3) ? sense::maximize : sense::minimize}};
+  const int range = random.chance(0.5) ? 3 : 1000;
+  const double gaps = random.chance(0.5) ? 0 : random.between(0.0, 1.0);
   T gap = found.sign() * infinity<T>;
-  if (gaps > 0 && (std::is_integral_v<T> || roll.chance(0.5)))
+  if (gaps > 0 && (std::is_integral_v<T> || random.chance(0.5)))
     found.rules.forbidden_cost = gap = found.sign() * 5000;
-  if (roll.chance(0.25)) found.rules.unmatched_cost = roll.between(-range, range);
-  found.rules.allow_partial = roll.chance(0.4);
-  for (const int value : roll.values(rows * columns, -range, range)) {
+  if (random.chance(0.25)) found.rules.unmatched_cost = random.between(-range, range);
+  found.rules.allow_partial = random.chance(0.4);
+  for (const int value : random.values(rows * columns, -range, range)) {
     found.costs.push_back(
-        roll.chance(gaps) ? gap : static_cast<T>(value) / (std::is_integral_v<T> ? 1 : 4));
+        random.chance(gaps) ? gap : static_cast<T>(value) / (std::is_integral_v<T> ? 1 : 4));
   }
   return found;
 }

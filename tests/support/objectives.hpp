@@ -12,14 +12,14 @@ using exact_rank = std::vector<detail::i128>;
 
 /// Costs from a palette, so that ties are many. Some instances have forbidden cells.
 template <class T>
-std::vector<T> drawn_costs(dice& roll, const std::vector<T>& palette, i64 count, sense goal,
+std::vector<T> drawn_costs(rng& random, const std::vector<T>& palette, i64 count, sense goal,
                            i64 components) {
   const double forbidden =
-      roll.chance(0.4) ? roll.between(0.0, 0.7) / static_cast<double>(components) : 0;
+      random.chance(0.4) ? random.between(0.0, 0.7) / static_cast<double>(components) : 0;
   std::vector<T> costs(count);
   for (T& cost : costs)
-    cost = roll.chance(forbidden) ? (goal == sense::minimize ? 1 : -1) * infinity<T>
-                                  : palette[roll.between<std::size_t>(0, palette.size() - 1)];
+    cost = random.chance(forbidden) ? (goal == sense::minimize ? 1 : -1) * infinity<T>
+                                    : palette[random.between<std::size_t>(0, palette.size() - 1)];
   return costs;
 }
 

@@ -8,13 +8,13 @@ namespace {
 template <class T>
 class qap_maker {
  public:
-  qap_maker(int n, dice& roll, T greatest)
+  qap_maker(int n, rng& random, T greatest)
       : n_(n),
-        roll_(roll),
-        goal_(roll.chance(0.3) ? sense::maximize : sense::minimize),
-        least_(roll.chance(0.5) ? -greatest : 0),
+        roll_(random),
+        goal_(random.chance(0.3) ? sense::maximize : sense::minimize),
+        least_(random.chance(0.5) ? -greatest : 0),
         greatest_(greatest),
-        forbidden_(roll.chance(0.3) ? roll.between(0.0, 0.5) : 0) {}
+        forbidden_(random.chance(0.3) ? random.between(0.0, 0.5) : 0) {}
 
   small_qap lawler() {
     const std::vector<T> d = with_forbidden(n_ * n_ * n_ * n_, forbidden_ / 3);
@@ -65,7 +65,7 @@ class qap_maker {
   }
 
   std::int64_t n_;
-  dice& roll_;
+  rng& roll_;
   sense goal_;
   T least_;
   T greatest_;
@@ -94,13 +94,13 @@ std::optional<long double> small_qap::optimum() const {
 }
 
 small_qap random_qap(int n, std::uint64_t seed) {
-  dice roll(seed);
+  rng random(seed);
   const auto make = [&](auto greatest) {
-    qap_maker maker(n, roll, greatest);
-    return roll.chance(0.3) ? maker.lawler() : maker.koopmans_beckmann();
+    qap_maker maker(n, random, greatest);
+    return random.chance(0.3) ? maker.lawler() : maker.koopmans_beckmann();
   };
-  const int size = roll.between(0, 3);
-  if (roll.chance(0.3)) return make(std::array{1e-90, 1.0, 100.0, 1e90}.at(size));
+  const int size = random.between(0, 3);
+  if (random.chance(0.3)) return make(std::array{1e-90, 1.0, 100.0, 1e90}.at(size));
   return make(std::array<std::int64_t, 4>{1, 9, 1000, 5'000'000}.at(size));
 }
 

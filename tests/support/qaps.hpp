@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "admit/admit.hpp"
-#include "support/dice.hpp"
+#include "support/rng.hpp"
 
 namespace admit::test {
 

@@ -49,20 +49,20 @@ struct monoid_line {
   int times;
   bool first;
 
-  ADMIT_HOST_DEVICE void operator()(i64 line, share mine) const {
+  ADMIT_HOST_DEVICE void operator()(i64 line, share slice) const {
     const auto i = static_cast<int>(line);
-    if (phase == monoid_phase::column_minima) find_minima(i * word_bits, mine);
-    if (phase == monoid_phase::amount && mine.first == 0) find_amount();
-    if (phase == monoid_phase::mark) mark(i, mine);
-    for (int j = mine.first; phase == monoid_phase::update && j < s.columns; j += mine.step) {
+    if (phase == monoid_phase::column_minima) find_minima(i * word_bits, slice);
+    if (phase == monoid_phase::amount && slice.first == 0) find_amount();
+    if (phase == monoid_phase::mark) mark(i, slice);
+    for (int j = slice.first; phase == monoid_phase::update && j < s.columns; j += slice.step) {
       if (s.allowed[line * s.columns + j] != 0)
         transform_entry(s.algebra, s.at(i, j), s.in_rows(i), s.in_columns(j), s.amount());
     }
   }
 
  private:
-  ADMIT_HOST_DEVICE void find_minima(int start, share mine) const {
-    for (int j = start + mine.first; j < start + word_bits && j < s.columns; j += mine.step) {
+  ADMIT_HOST_DEVICE void find_minima(int start, share slice) const {
+    for (int j = start + slice.first; j < start + word_bits && j < s.columns; j += slice.step) {
       int best = -1;
       for (int i = 0; i < s.rows && s.in_columns(j); ++i) {
         if (!s.in_rows(i) || s.allowed[i64{i} * s.columns + j] == 0) continue;
@@ -88,8 +88,8 @@ struct monoid_line {
     for (int turn = first ? 1 : 0; turn < times; ++turn) s.algebra.combine(s.index(), s.amount());
   }
 
-  ADMIT_HOST_DEVICE void mark(int i, share mine) const {
-    for (int word = mine.first; word < words_for(s.columns); word += mine.step) {
+  ADMIT_HOST_DEVICE void mark(int i, share slice) const {
+    for (int word = slice.first; word < words_for(s.columns); word += slice.step) {
       u32 bits = 0;
       for (int j = word * word_bits; j < (word + 1) * word_bits && j < s.columns; ++j) {
         if (s.allowed[i64{i} * s.columns + j] != 0 && s.algebra.dominated(s.at(i, j), s.index()))

@@ -1,0 +1,271 @@
+#include "apps/cli/arguments.hpp"
+
+#include <CLI/CLI.hpp>
+#include <charconv>
+#include <cmath>
+
+#include "apps/cli/report.hpp"
+#include "io/numbers.hpp"
+
+namespace admit::cli {
+namespace {
+
+template <class Value>
+CLI::Option* add_choice(CLI::App& app, const std::string& flag, Value& target,
+                        const std::vector<std::pair<std::string, Value>>& choices,
+                        const std::string& help) {
+  const auto choose = [&target, choices](const std::string& word) {
+    target = std::ranges::find(choices, word, &std::pair<std::string, Value>::first)->second;
+  };
+  return app.add_option_function<std::string>(flag, choose, help)->check(CLI::IsMember(choices));
+}
+
+/// CLI11 would read "010" as octal, and let NaN through a range.
+template <class Number, class Target>
+CLI::Option* add_number(CLI::App& app, const std::string& flag, Target& target, Number least,
+                        const std::string& help) {
+  const auto read = [&target, flag, least](const std::string& word) {
+    Number value{};
+    const auto [end, failure] = std::from_chars(word.data(), word.data() + word.size(), value);
+    if (failure != std::errc() || *end != '\0' || !(value >= least)) {
+      throw input_error(flag + ": '" + word + "' is not a " +
+                        (std::is_integral_v<Number> ? "whole " : "") + "number of at least " +
+                        std::to_string(static_cast<int>(least)));
+    }
+    target = value;
+  };
+  return app.add_option_function<std::string>(flag, read, help)->type_name("N");
+}
+
+/// kB, MB, GB and TB count in thousands; K, M, G, T and KiB, MiB, GiB, TiB in 1024s.
+std::size_t parse_size(const std::string& text) {
+  double size = -1;
+  const char* end = std::from_chars(text.data(), text.data() + text.size(), size).ptr;
+  std::string unit = CLI::detail::trim_copy(CLI::detail::to_lower(end));
+  const std::size_t power = unit.empty() ? 0 : 1 + std::string_view("kmgt").find(unit[0]);
+  unit.erase(0, power > 0 ? 1 : 0);
+  if (!(size >= 0) || (!unit.empty() && unit != "b" && unit != "ib")) {
+    throw input_error("--memory-limit: '" + text + "' is not a size such as 500MB or 2G");
+  }
+  return static_cast<std::size_t>(
+      std::min(size * std::pow(unit == "b" ? 1000 : 1024, power), 0x1p63));
+}
+
+void add_cost(CLI::App& app, const std::string& flag, std::optional<number>& target,
+              const std::string& help) {
+  const auto read = [&target, flag](const std::string& word) {
+    const detail::parsed_number found = detail::parse_number(word);
+    if (!found.value) throw input_error(flag + ": " + found.fault(word));
+    target = found.value;
+  };
+  app.add_option_function<std::string>(flag, read, help)->type_name("C");
+}
+
+void choose_device(const std::string& word, arguments& out) {
+  if (word == "auto") return;
+  for (const backend kind : {backend::reference, backend::cpu, backend::cuda}) {
+    out.device = kind;
+    if (word == to_string(kind)) return;
+  }
+  constexpr std::string_view prefix = "cuda:";
+  const char* end = word.data() + word.size();
+  if (word.starts_with(prefix) &&
+      std::from_chars(&word[prefix.size()], end, out.device_index).ptr == end &&
+      out.device_index >= 0)
+    return;
+  throw input_error("--device: '" + word + "' is not auto, cuda, cuda:N, cpu or reference");
+}
+
+void add_output_options(CLI::App& app, arguments& out) {
+  app.add_flag("--json", out.json, "Print the result as JSON");
+  app.add_flag("-q,--quiet", out.quiet, "Print no progress and no notes");
+}
+
+void add_reading_options(CLI::App& app, arguments& out) {
+  add_choice(app, "--nan", out.nan_forbids, {{"error", false}, {"forbid", true}},
+             "Whether NaN or an empty cell is an error or forbids its entry");
+  add_choice(app, "--names", out.names,
+             {{"auto", table_names::automatic},
+              {"none", table_names::none},
+              {"rows", table_names::rows},
+              {"columns", table_names::columns},
+              {"both", table_names::both}},
+             "Which sides of a table have names");
+  add_choice(app, "--decimal", out.decimal,
+             {{"auto", decimal_mark::automatic},
+              {"point", decimal_mark::point},
+              {"comma", decimal_mark::comma}},
+             "What marks decimals, where a number such as 1,234 leaves doubt");
+}
+
+void add_instance_options(CLI::App& app, arguments& out) {
+  app.add_option("FILE", out.file, "The instance; - for standard input")->required();
+  add_choice(app, "--problem", out.problem,
+             {{"lap", problem_kind::lap},
+              {"qap", problem_kind::qap},
+              {"axial", problem_kind::axial},
+              {"planar", problem_kind::planar}},
+             "The kind of problem, where the file leaves doubt");
+  add_choice(app, "--objective", out.objective,
+             {{"sum", objective_kind::sum},
+              {"bottleneck", objective_kind::bottleneck},
+              {"lex", objective_kind::lexicographic},
+              {"lex-bottleneck", objective_kind::lexicographic_bottleneck}},
+             "How the chosen costs combine");
+  app.add_flag_callback(
+      "--maximize", [&out] { out.rules.sense = sense::maximize; },
+      "Maximise; the bound is then an upper one");
+  add_reading_options(app, out);
+  app.add_option(
+         "--fixed", out.fixed,
+         "QAP, axial, planar: pairs or cells that must be chosen, one to a line, counted from 0")
+      ->type_name("FILE");
+  app.add_option("--forbidden", out.forbidden, "QAP: pairs that must not be chosen, likewise")
+      ->type_name("FILE");
+  add_cost(app, "--forbidden-cost", out.rules.forbidden_cost,
+           "LAP: this cost and every worse one forbid their pair");
+  add_cost(app, "--unmatched-cost", out.rules.unmatched_cost,
+           "LAP: any row or column may stay unmatched, at C each");
+  app.add_flag("--partial", out.rules.allow_partial,
+               "LAP: without a full assignment, take the best of the largest");
+  app.add_option_function<std::string>(
+         "--memory-limit",
+         [&out](const std::string& text) { out.control.memory_limit = parse_size(text); },
+         "Keep within this, such as 500MB or 2G, or refuse the job")
+      ->type_name("SIZE");
+  add_output_options(app, out);
+}
+
+void add_solver_options(CLI::App& app, arguments& out) {
+  add_instance_options(app, out);
+  app.add_option_function<std::string>(
+      "--device", [&out](const std::string& word) { choose_device(word, out); },
+      "auto (default), cuda, cuda:N, cpu or reference");
+  add_choice(app, "--method", out.method,
+             {{"smooth", qap_method::smooth},
+              {"hahn-grant", qap_method::hahn_grant},
+              {"glb", qap_method::glb}},
+             "The bound; smooth by default");
+  add_choice(
+      app, "--engine", out.engine,
+      {{"auto", engine::automatic}, {"covering", engine::covering}, {"fused", engine::fused}},
+      "The solver of linear problems and subproblems");
+  app.add_flag("--trace", out.trace, "LAP: print each transformation of --engine covering");
+  add_choice<std::optional<int>>(
+      app, "--level", out.level, {{"1", 1}, {"2", 2}},
+      "QAP: the level of the bound; by default 1, or in a search as each gap suggests");
+  add_number(app, "--rounds", out.rounds, std::int64_t{0}, "Plan for this many rounds");
+  add_number(app, "--time-limit", out.control.time_limit, 0.0, "Plan to end within these seconds");
+  add_number(app, "--threads", out.threads, 0, "Host threads; by default all cores");
+  add_number(app, "--seed", out.seed, std::uint64_t{0}, "Of the search for good assignments");
+  app.add_option("--certificate", out.certificate, "Write the proof there")->type_name("FILE");
+  app.add_flag("--check", out.check, "Verify the proof, and compare with the CPU reference");
+}
+
+void add_search_options(CLI::App& app, arguments& out) {
+  add_solver_options(app, out);
+  add_number(app, "--gap", out.search.gap, 0.0,
+             "Stop when the bound is within this share of the objective, such as 0.01");
+  app.add_option("--checkpoint", out.search.checkpoint,
+                 "Save the search there, and resume from it if it exists")
+      ->type_name("FILE");
+  add_number(app, "--checkpoint-interval", out.search.checkpoint_interval, 0.0,
+             "Seconds between saves; 60 by default");
+  add_number(app, "--iterations", out.iterations, std::int64_t{0},
+             "QAP: the moves of the tabu search; 0 switches it off");
+  app.add_flag("--no-branch", out.no_branch, "QAP: stop after the tabu search and the root bound");
+  app.add_option("--start", out.start, "QAP: a known solution, as a .sln file")->type_name("FILE");
+  app.add_option("--solution", out.solution, "QAP: write the answer there, as a .sln file")
+      ->type_name("FILE");
+  out.search.on_save_failure = print_message;
+}
+
+void add_generate_options(CLI::App& app, arguments& out) {
+  std::vector<std::pair<std::string, decltype(out.family)>> families{
+      {"qap-uniform", qap_family::uniform},
+      {"qap-grid", qap_family::grid},
+      {"qap-clustered", qap_family::clustered}};
+  for (const auto& [start, form] :
+       {std::pair("axial-", index_form::axial), {"planar-", index_form::planar}}) {
+    std::uint8_t family = 0;
+    for (const std::string name :
+         {"uniform", "wide", "crama-spieksma", "burkard-rudolf-woeginger"}) {
+      families.emplace_back(start + name, std::pair(form, static_cast<cube_family>(family++)));
+    }
+  }
+  add_choice(app, "FAMILY", out.family, families, "The kind of instance")->required();
+  add_number(app, "--size", out.size, 0, "n")->required();
+  add_number(app, "--seed", out.seed, std::uint64_t{0}, "The same seed gives the same instance");
+  app.add_option("-o,--output", out.output, "A .npy or text file; by default standard output")
+      ->type_name("FILE");
+  app.add_flag("-q,--quiet", out.quiet, "Print no notes");
+}
+
+}  // namespace
+
+std::optional<arguments> parse_arguments(int argc, const char* const* argv) {
+  arguments out;
+  CLI::App app("Assignment problems, with certified bounds.", "admit");
+  app.set_version_flag("--version", "admit " + std::string(version()));
+  app.require_subcommand(0, 1);
+  const auto add = [&](command which, const char* name, const char* help) -> CLI::App& {
+    return *app.add_subcommand(name, help)->callback([&out, which] { out.command = which; });
+  };
+  add_solver_options(add(command::bound, "bound", "Prove a bound on the optimum"), out);
+  add_search_options(add(command::solve, "solve", "Find the best assignment, with its proof"), out);
+  CLI::App& verify = add(command::verify, "verify", "Check an answer against its instance");
+  add_instance_options(verify, out);
+  verify.add_flag("--strict", out.strict, "Fail unless all that the answer states is proved");
+  verify.add_option("ANSWER", out.answer, "A certificate, a JSON result or a .sln file")
+      ->required();
+  add_generate_options(add(command::generate, "generate", "Write a seeded instance"), out);
+  add_output_options(add(command::devices, "devices", "List where work can run"), out);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& failure) {
+    if (failure.get_exit_code() != 0)
+      throw input_error(std::string(failure.what()) + "; see admit --help");
+    app.exit(failure);
+    return std::nullopt;
+  }
+  if (app.get_subcommands().empty()) {
+    throw input_error(
+        "give a command: bound, solve, verify, generate or devices; see admit --help");
+  }
+  for (const CLI::Option* option : app.get_subcommands()[0]->parse_order())
+    out.flags.insert(option->get_name());
+  return out;
+}
+
+void arguments::refuse_unusable(problem_kind kind, bool is_table) const {
+  const auto refuse = [&](std::initializer_list<const char*> unusable, const std::string& what) {
+    for (const char* flag : unusable) {
+      if (flags.contains(flag)) throw input_error(flag + (" does not apply to " + what));
+    }
+  };
+  const bool linear = kind == problem_kind::lap;
+  const bool quadratic = kind == problem_kind::qap;
+  std::string name =
+      linear ? "a linear problem" : (quadratic ? "a QAP" : "an axial or planar problem");
+  if (!quadratic)
+    refuse({"--method", "--level", "--forbidden", "--iterations", "--no-branch", "--start",
+            "--solution"},
+           name);
+  if (linear) refuse({"--rounds", "--fixed"}, name);
+  if (!linear) refuse({"--unmatched-cost", "--forbidden-cost", "--partial", "--trace"}, name);
+  if (quadratic && command == command::solve && engine != engine::automatic)
+    refuse({"--engine"}, "a QAP's search");
+  if (names != table_names::automatic && !is_table)
+    refuse({"--names"}, linear ? "a file that is no table" : name);
+  if (objective != objective_kind::sum) {
+    name += " with this objective";
+    refuse({"--unmatched-cost", "--partial", "--trace"}, name);
+  }
+  if (linear || objective != objective_kind::sum) {
+    refuse({"--checkpoint"}, name);
+    if (search.gap != 0) refuse({"--gap"}, name);
+  }
+  if (search.checkpoint.empty()) refuse({"--checkpoint-interval"}, "a run without --checkpoint");
+}
+
+}  // namespace admit::cli

@@ -1,0 +1,70 @@
+/// What the command line asked for.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <set>
+#include <string>
+
+#include "admit/admit.hpp"
+#include "apps/cli/program.hpp"
+
+namespace admit::cli {
+
+enum class exit_status : std::uint8_t { answered, check_failed, bad_input, no_resources };
+
+enum class command : std::uint8_t { bound, solve, verify, generate, devices };
+
+enum class problem_kind : std::uint8_t { lap, qap, axial, planar };
+
+struct arguments {
+  cli::command command = command::bound;
+  std::string file;
+  std::string answer;
+  std::optional<problem_kind> problem;  ///< Nothing if it is to be inferred.
+  objective_kind objective = objective_kind::sum;
+  std::string fixed;
+  std::string forbidden;
+  bool nan_forbids = false;
+  table_names names = table_names::automatic;
+  decimal_mark decimal = decimal_mark::automatic;
+  lap_rules rules;  ///< Its sense serves all kinds.
+
+  std::optional<backend> device;  ///< Nothing for the fastest one.
+  int device_index = -1;
+  int threads = 0;
+  admit::engine engine = engine::automatic;
+  qap_method method = qap_method::smooth;
+  std::optional<std::int64_t> rounds;
+  run_control control;
+  search_options search;
+  process_place place;
+  std::optional<int> level;
+  std::optional<std::int64_t> iterations;
+  bool no_branch = false;
+  std::string start;
+  std::string solution;
+
+  bool trace = false;
+  std::string certificate;
+  bool check = false;
+  bool strict = false;
+  bool json = false;
+  bool quiet = false;
+
+  std::variant<qap_family, std::pair<index_form, cube_family>> family;
+  int size = 0;
+  std::uint64_t seed = 0;
+  std::string output = "-";
+
+  std::set<std::string> flags;  ///< The long names of the options that were given.
+
+  /// Throws `input_error`, naming the option, if one was given that this kind of problem does not
+  /// take. One that only states its default asks for nothing, and passes.
+  void refuse_unusable(problem_kind kind, bool is_table) const;
+};
+
+/// Returns nothing after printing the help or the version. Bad usage throws `input_error`.
+std::optional<arguments> parse_arguments(int argc, const char* const* argv);
+
+}  // namespace admit::cli

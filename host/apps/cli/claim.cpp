@@ -1,0 +1,127 @@
+/// Reads the ANSWER of `verify`, and finds which problem it answers.
+#include <iostream>
+#include <sstream>
+
+#include "apps/cli/commands.hpp"
+#include "io/files.hpp"
+#include "io/record.hpp"
+#include "io/text.hpp"
+
+namespace admit::cli {
+namespace {
+
+using namespace detail;
+
+/// An answer's own rules. `given` stands where it says nothing.
+template <class Certificate>
+lap_rules rules_of(const Certificate& proof, const lap_rules& /*given*/) {
+  return {proof.sense};
+}
+lap_rules rules_of(const lap_certificate& proof, const lap_rules& /*given*/) { return proof.rules; }
+lap_rules rules_of(const algebraic_certificate& proof, const lap_rules& /*given*/) {
+  return proof.rules;
+}
+lap_rules rules_of(const std::string& /*solution*/, const lap_rules& given) { return given; }
+lap_rules rules_of(const json& result, lap_rules given) {
+  if (result.contains("sense"))
+    given = {result["sense"] == "maximize" ? sense::maximize : sense::minimize};
+  if (result.contains("unmatched_cost")) given.unmatched_cost = number_in(result, "unmatched_cost");
+  if (result.contains("forbidden_cost")) given.forbidden_cost = number_in(result, "forbidden_cost");
+  given.allow_partial = result.value("partial", given.allow_partial);
+  return given;
+}
+
+std::optional<problem_kind> kind_claimed(const qap_certificate& /*proof*/) {
+  return problem_kind::qap;
+}
+std::optional<problem_kind> kind_claimed(const lap_certificate& /*proof*/) {
+  return problem_kind::lap;
+}
+std::optional<problem_kind> kind_claimed(const multi_index_certificate& proof) {
+  return proof.form == index_form::planar ? problem_kind::planar : problem_kind::axial;
+}
+std::optional<problem_kind> kind_claimed(const algebraic_certificate& /*proof*/) {
+  return problem_kind::lap;
+}
+std::optional<problem_kind> kind_claimed(const algebraic_cube_certificate& proof) {
+  return kind_claimed(proof.sums);
+}
+std::optional<problem_kind> kind_claimed(const std::string& /*solution*/) { return std::nullopt; }
+std::optional<problem_kind> kind_claimed(const json& result) {
+  if (result.contains("results")) return problem_kind::lap;
+  if (!result.contains("problem"))
+    return result.contains("objective_kind") ? std::optional(problem_kind::lap) : std::nullopt;
+  return result["problem"] == "planar" ? problem_kind::planar : problem_kind::axial;
+}
+
+template <class Content>
+objective_kind objective_of(const Content& content, objective_kind given) {
+  if constexpr (std::is_same_v<Content, json>) {
+    for (const objective_kind each : {objective_kind::bottleneck, objective_kind::lexicographic,
+                                      objective_kind::lexicographic_bottleneck}) {
+      if (content.value("objective_kind", "") == to_string(each)) return each;
+    }
+    return given;
+  } else if constexpr (requires { content.objective; }) {
+    return content.objective;
+  } else {
+    return objective_kind::sum;
+  }
+}
+
+bool contradicts(const lap_rules& stated, const lap_rules& given) {
+  return (given.sense == sense::maximize && stated.sense != given.sense) ||
+         (given.unmatched_cost && stated.unmatched_cost != given.unmatched_cost) ||
+         (given.forbidden_cost && stated.forbidden_cost != given.forbidden_cost);
+}
+
+}  // namespace
+
+claim read_claim(std::istream& in, const std::string& name) {
+  std::string start(record_header_bytes, '\0');
+  start.resize(in.read(start.data(), std::ssize(start)).gcount());
+  in.clear();
+  in.seekg(0);
+  if (resembles_record(start)) {
+    if (kind_of_record(start) == record_kind::lap) return {read_lap_certificate(in, name)};
+    if (kind_of_record(start) == record_kind::multi_index)
+      return {read_multi_index_certificate(in, name)};
+    if (kind_of_record(start) == record_kind::algebraic)
+      return {read_algebraic_certificate(in, name)};
+    if (kind_of_record(start) == record_kind::algebraic_cube)
+      return {read_algebraic_cube_certificate(in, name)};
+    return {read_qap_certificate(in, name)};
+  }
+  std::string text = read_text(in, name);
+  const auto first = text.find_first_not_of(" \t\n");
+  if (first != std::string::npos && text[first] == '{') return {json::parse(text)};
+  return {decltype(claim::content)(std::in_place_type<std::string>, std::move(text))};
+}
+
+claim read_claim(const std::string& path) {
+  std::ifstream file;
+  if (path != "-") file = open_input(path);
+  if (file.is_open() && file.tellg() >= 0) return read_claim(file, path);
+  std::stringstream piped;
+  piped << (file.is_open() ? file.rdbuf() : std::cin.rdbuf());
+  piped.clear();
+  return read_claim(piped, shown_name(path));
+}
+
+bool take_problem_of(const claim& found, arguments& given) {
+  const lap_rules stated = std::visit(
+      [&](const auto& content) { return rules_of(content, given.rules); }, found.content);
+  const objective_kind objective = std::visit(
+      [&](const auto& content) { return objective_of(content, given.objective); }, found.content);
+  if (contradicts(stated, given.rules) ||
+      (given.flags.contains("--objective") && objective != given.objective))
+    return false;
+  given.rules = stated;
+  given.objective = objective;
+  if (!given.problem)
+    given.problem =
+        std::visit([](const auto& content) { return kind_claimed(content); }, found.content);
+  return true;
+}
+
+}  // namespace admit::cli

@@ -1,0 +1,102 @@
+/// What each kind of problem adds to the commands, and what they share.
+#pragma once
+
+#include <functional>
+#include <variant>
+
+#include "apps/cli/arguments.hpp"
+#include "apps/cli/report.hpp"
+
+namespace admit::cli {
+
+/// Dense costs, with the components of each pair side by side.
+struct algebraic_file {
+  lap_file file;
+  objective_kind objective;
+  std::int64_t components = 1;
+};
+using cube_components = std::vector<multi_index_problem>;
+using instance =
+    std::variant<qap_problem, lap_file, multi_index_problem, algebraic_file, cube_components>;
+
+/// What messages call a file, which may be "-".
+std::string shown_name(const std::string& file);
+instance read_instance(const arguments& given);
+/// `in` holds what `given.file` does.
+instance read_instance(std::istream& in, const arguments& given);
+
+struct check_outcome {
+  bool passed;
+  std::string account;
+};
+
+/// A finished `bound` or `solve`. The functions are called on request.
+struct answer {
+  json report;
+  std::function<void(const std::string& path)> write_certificate;
+  std::function<check_outcome(const run_control&)> check;
+  std::function<void(const std::string& path)> write_solution{};
+  part_printer print_part{};
+};
+
+/// The context, the instance and the arguments must outlive the answer.
+answer find_answer(const context& on, const qap_problem& problem, const arguments& given);
+answer find_answer(const context& on, const lap_file& file, const arguments& given);
+answer find_answer(const context& on, const multi_index_problem& problem, const arguments& given);
+
+answer find_answer(const context& on, const algebraic_file& problem, const arguments& given);
+answer find_answer(const context& on, const cube_components& parts, const arguments& given);
+
+/// Adds the keys that say how a bound or a search went.
+template <class Result>
+void describe_run(const context& on, const arguments& given, const Result& result, json& report) {
+  report.update({{"sense", to_string(given.rules.sense)},
+                 {"device", to_string(on.backend())},
+                 {"rounds", result.rounds}});
+  if constexpr (requires { result.nodes; }) {
+    if (given.command == command::solve) report["nodes"] = result.nodes;
+  }
+  report.update(
+      {{"stopped", to_string(result.stopped)}, {"seconds", rounded_seconds(result.seconds)}});
+}
+
+/// The keys that every bound and search starts with.
+template <class Result>
+json describe_outcome(const Result& result, const json& assignment) {
+  const bool infeasible = result.status == status::infeasible;
+  return {{"status", to_string(result.status)},
+          {"bound", infeasible ? json() : to_json(result.bound)},
+          {"objective", to_json(result.objective)},
+          {"assignment", result.objective ? assignment : json()}};
+}
+
+/// Adds what a search's certificate does and does not prove.
+inline void describe_root(const json& root_bound, json& report) {
+  report["root_bound"] = report["status"] == "infeasible" ? json() : root_bound;
+  report["certifies"] = "the assignment's value and the root bound, not the tree";
+}
+
+/// What `verify` was given: a certificate, a JSON result, or the text of a solution file.
+struct claim {
+  std::variant<qap_certificate, lap_certificate, multi_index_certificate, algebraic_certificate,
+               algebraic_cube_certificate, json, std::string>
+      content;
+};
+
+claim read_claim(std::istream& in, const std::string& name);
+claim read_claim(const std::string& path);
+
+/// Completes the options with what the claim says of its problem. Returns false if they differ.
+bool take_problem_of(const claim& found, arguments& given);
+
+/// The report has the key "valid", and "reason" if that is false.
+json check_claim(const qap_problem& problem, const claim& given_claim, const arguments& given);
+json check_claim(const lap_file& file, const claim& given_claim, const arguments& given);
+json check_claim(const multi_index_problem& problem, const claim& given_claim,
+                 const arguments& given);
+json check_claim(const algebraic_file& problem, const claim& given_claim, const arguments& given);
+json check_claim(const cube_components& parts, const claim& given_claim, const arguments& given);
+exit_status run_solver(const arguments& given);
+exit_status run_verify(const arguments& given);
+
+}  // namespace admit::cli

@@ -1,0 +1,171 @@
+#include <chrono>
+#include <cmath>
+#include <iostream>
+
+#include "apps/cli/lap_common.hpp"
+#include "apps/cli/terminal.hpp"
+#include "base/message.hpp"
+
+namespace admit::cli {
+namespace {
+
+using detail::message;
+
+/// The reference takes up to rows² · columns steps. Past this, `--check` only verifies.
+constexpr double reference_steps = 1e10;
+
+template <class T>
+auto solve_all(const context& on, const dense_costs<T>& costs, bool is_batch,
+               const lap_options& options) {
+  return is_batch ? solve_batch(on, costs.batch(), options)
+                  : std::vector{solve(on, costs.matrix(), options)};
+}
+template <class T>
+auto solve_all(const context& on, const sparse_costs<T>& costs, bool /*is_batch*/,
+               const lap_options& options) {
+  return std::vector{solve(on, costs.matrix(), options)};
+}
+
+void print_step(const covering_step& step) {
+  std::cerr << json{{"problem", step.problem},
+                    {"rows", step.rows},
+                    {"columns", step.columns},
+                    {"amount", to_json(step.amount)},
+                    {"index", to_json(step.index)}}
+                   .dump()
+            << '\n';
+}
+
+template <class Costs>
+class lap_job {
+ public:
+  using result = lap_result<wide_of<Costs>>;
+
+  lap_job(const context& on, const lap_file& file, const Costs& costs, const arguments& given)
+      : on_(on),
+        file_(file),
+        costs_(costs),
+        given_(given),
+        options_(linear_options(file, rules_for(file, given.rules), given)) {
+    const terminal_session session(options_.control, true);
+    if (given.trace) options_.on_step = print_step;
+    const auto start = std::chrono::steady_clock::now();
+    results_ = solve_all(on, costs, file.is_batch, options_);
+    seconds_ = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  }
+
+  [[nodiscard]] json report() const {
+    json all = file_.is_batch ? json{{"results", json::array()}} : describe(0);
+    for (std::int64_t problem = 0; file_.is_batch && problem < count_of(costs_); ++problem)
+      all["results"].push_back(describe(problem));
+    describe_rules(file_, options_.rules, all);
+    all["device"] = to_string(on_.backend());
+    all["stopped"] = to_string(first_stop(results_));
+    all["seconds"] = rounded_seconds(seconds_);
+    return all;
+  }
+
+  void write(const std::string& path) const {
+    write_certificate(path, lap_certificate{options_.rules, results_});
+  }
+
+  [[nodiscard]] check_outcome check(const run_control& control) const {
+    const bool compare =
+        first_stop(results_) == stop_reason::finished && on_.backend() != backend::reference &&
+        std::pow(costs_.rows, 1.5) * std::pow(costs_.columns, 1.5) <= reference_steps;
+    const auto theirs = compare ? solve_all(context::reference(), costs_, file_.is_batch,
+                                            {.rules = options_.rules, .control = control})
+                                : results_;
+    for (std::int64_t problem = 0; problem < count_of(costs_); ++problem) {
+      const std::string which = file_.is_batch ? message("problem ", problem, ": ") : "";
+      if (theirs[problem].status != results_[problem].status)
+        return {false,
+                message(which, "the reference finds it ", to_string(theirs[problem].status))};
+      if (results_[problem].status == status::invalid ||
+          results_[problem].status == status::unknown)
+        continue;
+      const verification proof = verified(problem);
+      if (!proof.valid) return {false, which + "the certificate is not valid: " + proof.reason};
+      if (results_[problem].status == status::optimal && proof.status != status::optimal &&
+          !std::is_floating_point_v<wide_of<Costs>>)
+        return {false, which + "the certificate proves only " + proof.bound.to_string()};
+      result mixed = results_[problem];
+      mixed.objective = theirs[problem].objective;
+      // The checker knows how far two real objectives may differ.
+      if (mixed.objective != results_[problem].objective &&
+          !verify(matrix_of(costs_, problem), mixed, options_.rules).valid) {
+        return {false, which + "the reference finds " + number(mixed.objective).to_string()};
+      }
+    }
+    return {true, compare ? "certificate verified; the reference agrees" : "certificate verified"};
+  }
+
+ private:
+  [[nodiscard]] verification verified(std::int64_t problem) const {
+    return verify(matrix_of(costs_, problem), results_[problem], options_.rules);
+  }
+
+  /// Real duals are rounded, so their bound and status come from the checker.
+  [[nodiscard]] json describe(std::int64_t problem) const {
+    const result& found = results_[problem];
+    json report{{"status", to_string(found.status)},
+                {"objective", nullptr},
+                {"bound", nullptr},
+                {"assignment", nullptr}};
+    if (!found.crowded_rows.empty()) report["crowded_rows"] = found.crowded_rows;
+    for (const int i : found.crowded_rows) {
+      if (!file_.row_names.empty()) report["crowded_names"].push_back(file_.row_names[i]);
+    }
+    if (found.status == status::bounded) report["bound"] = to_json(verified(problem).bound);
+    if (found.status == status::optimal || found.status == status::feasible)
+      describe_assignment(problem, report);
+    if (given_.json && !report["bound"].is_null()) {
+      report["row_duals"] = found.row_duals;
+      report["column_duals"] = found.column_duals;
+    }
+    return report;
+  }
+
+  void describe_assignment(std::int64_t problem, json& report) const {
+    const result& found = results_[problem];
+    report["objective"] = report["bound"] = found.objective;
+    if (std::is_floating_point_v<wide_of<Costs>> || found.status != status::optimal) {
+      const verification proof = verified(problem);
+      if (!proof.valid) throw internal_error("a result was withheld because " + proof.reason);
+      report.update({{"status", to_string(proof.status)},
+                     {"objective", to_json(proof.objective)},
+                     {"bound", to_json(proof.bound)}});
+      if (found.solved_exactly && proof.status != status::optimal) {
+        const double safe_side = -detail::sign_of(options_.rules.sense) * infinity<double>;
+        report.update({{"status", "optimal"},
+                       {"bound", std::nextafter(proof.objective->as_double(), safe_side)},
+                       {"root_bound", to_json(proof.bound)},
+                       {"certifies",
+                        "the assignment's value and the root bound; the rest was solved exactly"}});
+      }
+    }
+    report["assignment"] = found.assignment;
+    add_names(file_, found.assignment, report);
+  }
+
+  const context& on_;
+  const lap_file& file_;
+  const Costs& costs_;
+  const arguments& given_;
+  lap_options options_;
+  std::vector<result> results_;
+  double seconds_ = 0;
+};
+
+}  // namespace
+
+answer find_answer(const context& on, const lap_file& file, const arguments& given) {
+  const auto run = [&]<class Costs>(const Costs& costs) {
+    const auto job = std::make_shared<lap_job<Costs>>(on, file, costs, given);
+    return answer{job->report(), [job](const std::string& path) { job->write(path); },
+                  [job](const run_control& control) { return job->check(control); }};
+  };
+  return std::visit(run, file.costs);
+}
+
+}  // namespace admit::cli

@@ -1,0 +1,62 @@
+#include "apps/cli/qap_check.hpp"
+#include "apps/cli/terminal.hpp"
+
+namespace admit::cli {
+namespace {
+
+answer find_bound(const context& on, const qap_problem& problem, const arguments& given) {
+  const qap_bound_options options{given.method, given.engine,  given.rules.sense,
+                                  given.rounds, given.control, given.level.value_or(1)};
+  qap_bound_options watched = options;
+  const terminal_session session(watched.control, given.quiet);
+  const auto result = std::make_shared<qap_bound_result>(lower_bound(on, problem, watched));
+  json report = describe_outcome(*result, result->assignment);
+  describe_run(on, given, *result, report);
+  report["exact_seconds"] = rounded_seconds(result->exact_seconds);
+  return {report,
+          [result](const std::string& path) { write_certificate(path, result->certificate); },
+          [&on, &problem, options, result](const run_control& control) {
+            return check_bound(on, problem, options, *result, control);
+          }};
+}
+
+/// Its stated value only serves to find the file's convention.
+std::vector<std::int32_t> known_solution(const qap_problem& problem, const std::string& path) {
+  if (path.empty()) return {};
+  const solution_check found = verify(problem, read_qap_solution(path));
+  if (!found.objective) throw input_error(path + ": " + found.reason);
+  return found.assignment;
+}
+
+answer find_solution(const context& on, const qap_problem& problem, const arguments& given) {
+  qap_solve_options options{
+      given.rules.sense, given.method,     given.level, given.rounds,
+      given.iterations,  !given.no_branch, given.seed,  known_solution(problem, given.start),
+      given.control,     given.search};
+  const terminal_session session(options.control, given.quiet);
+  const auto result = std::make_shared<qap_solve_result>(solve(on, problem, options));
+  json report = describe_outcome(*result, result->assignment);
+  describe_root(to_json(result->root_bound), report);
+  report["iterations"] = result->iterations;
+  describe_run(on, given, *result, report);
+  const auto write_solution = [result](const std::string& path) {
+    if (!result->objective)
+      return print_message(path + ": not written, since there is no assignment");
+    write_qap_solution(path, *result->objective, result->assignment);
+  };
+  return {report,
+          [result](const std::string& path) { write_certificate(path, result->certificate); },
+          [&on, &problem, result](const run_control& control) {
+            return check_solution(on, problem, *result, control);
+          },
+          write_solution};
+}
+
+}  // namespace
+
+answer find_answer(const context& on, const qap_problem& problem, const arguments& given) {
+  return given.command == command::solve ? find_solution(on, problem, given)
+                                         : find_bound(on, problem, given);
+}
+
+}  // namespace admit::cli

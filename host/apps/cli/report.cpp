@@ -1,0 +1,126 @@
+#include "apps/cli/report.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <iomanip>
+#include <iostream>
+#include <utility>
+
+#include "io/text.hpp"
+
+namespace admit::cli {
+namespace {
+
+constexpr int label_width = 14;
+
+std::string plain(const json& value) {
+  if (value.is_string()) return detail::printable(value.get<std::string>());
+  if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
+  if (value.is_object()) return plain(value.front()) + " -> " + plain(value.back());
+  if (!value.is_array()) return value.dump();
+  std::string text;
+  for (const json& element : value) {
+    if (&element != &value.front())
+      text += element.is_number() ? " " : "\n" + std::string(label_width + 1, ' ');
+    text += plain(element);
+  }
+  return text;
+}
+
+void print_json(const json& value, const part_printer& print_part) {
+  if (value.is_binary()) return print_part(value.get_binary().subtype(), std::cout);
+  if (!print_part || !value.is_structured()) {
+    std::cout << value.dump(-1, ' ', false, json::error_handler_t::replace);
+    return;
+  }
+  const char* separator = "";
+  std::cout << (value.is_object() ? '{' : '[');
+  for (const auto& entry : value.items()) {
+    std::cout << std::exchange(separator, ",");
+    if (value.is_object()) std::cout << json(entry.key()) << ':';
+    print_json(entry.value(), print_part);
+  }
+  std::cout << (value.is_object() ? '}' : ']');
+}
+
+number number_of(const json& value) {
+  return value.is_number_integer() ? number(value.get<std::int64_t>())
+                                   : number(value.get<double>());
+}
+
+}  // namespace
+
+json to_json(const std::optional<number>& value) {
+  if (!value) return nullptr;
+  return value->is_integer() ? json(value->as_integer()) : json(value->as_double());
+}
+
+json to_json(objective_kind objective, const std::vector<number>& values) {
+  if (objective == objective_kind::bottleneck) return values.empty() ? json() : to_json(values[0]);
+  json list = json::array();
+  for (const number& value : values) list.push_back(to_json(value));
+  return list;
+}
+
+std::vector<number> numbers_in(const json& result, const char* key) {
+  std::vector<number> values;
+  for (const json& value : result.value(key, json())) values.push_back(number_of(value));
+  return values;
+}
+
+std::optional<number> number_in(const json& result, const char* key) {
+  const json value = result.value(key, json());
+  return value.is_null() ? std::nullopt : std::optional(number_of(value));
+}
+
+double rounded_seconds(double seconds) { return std::round(seconds * 1e6) / 1e6; }
+
+json rejected(const std::string& reason) { return {{"valid", false}, {"reason", reason}}; }
+
+json describe(const verification& proof, const json& assignment) {
+  return {{"valid", true},
+          {"status", to_string(proof.status)},
+          {"bound", proof.status == status::infeasible ? json() : to_json(proof.bound)},
+          {"objective", to_json(proof.objective)},
+          {"assignment", proof.objective ? assignment : json()}};
+}
+
+json describe(objective_kind objective, const algebraic_verification& proof,
+              const json& assignment) {
+  const bool assigned = proof.status == status::optimal || proof.status == status::feasible;
+  const bool bounded = proof.status == status::optimal || !proof.bound.empty();
+  return {{"status", to_string(proof.status)},
+          {"bound", bounded ? to_json(objective, proof.bound) : json()},
+          {"objective", assigned ? to_json(objective, proof.objective) : json()},
+          {"assignment", assigned ? assignment : json()}};
+}
+
+json deferred_part(std::uint64_t number) { return json::binary({}, number); }
+
+void print_result(const json& result, bool as_json, const part_printer& print_part) {
+  if (as_json) {
+    print_json(result, print_part);
+    std::cout << '\n';
+    return;
+  }
+  for (const auto& entry : result.items()) {
+    if (entry.value().is_null()) continue;
+    if (entry.key() == "results") {
+      for (const json& each : entry.value()) {
+        print_result(each, false);
+        std::cout << '\n';
+      }
+      continue;
+    }
+    std::string label = entry.key();
+    std::ranges::replace(label, '_', ' ');
+    std::cout << std::left << std::setw(label_width) << label << ' ' << plain(entry.value())
+              << '\n';
+  }
+}
+
+void print_message(std::string_view text) {
+  std::cerr << "admit: " << detail::printable(text) << '\n';
+}
+
+}  // namespace admit::cli

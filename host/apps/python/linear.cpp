@@ -1,0 +1,189 @@
+/// Linear problems. Results come as flat arrays for a whole batch.
+#include "apps/python/bindings.hpp"
+
+namespace admit::python {
+namespace {
+
+lap_options options_of(const nb::dict& given) {
+  return {{nb::cast<bool>(given["maximize"]) ? sense::maximize : sense::minimize,
+           number_of(given["forbidden_cost"]), number_of(given["unmatched_cost"]),
+           nb::cast<bool>(given["partial"])},
+          static_cast<engine>(nb::cast<int>(given["engine"]))};
+}
+
+template <class Work>
+auto run_linear(lap_options options, run_control limits, Work work) {
+  return interruptibly(std::move(limits), [&](run_control control) {
+    options.control = std::move(control);
+    return work(options);
+  });
+}
+
+template <class Wide>
+nb::tuple as_arrays(const std::vector<lap_result<Wide>>& results) {
+  std::vector<std::uint8_t> statuses;
+  std::vector<Wide> objectives;
+  std::vector<std::int64_t> assignments;
+  std::vector<Wide> u;
+  std::vector<Wide> v;
+  nb::dict crowded;
+  stop_reason stopped = stop_reason::finished;
+  for (const lap_result<Wide>& each : results) {
+    if (!each.crowded_rows.empty()) crowded[nb::cast(statuses.size())] = each.crowded_rows;
+    statuses.push_back(static_cast<std::uint8_t>(each.status));
+    objectives.push_back(each.objective);
+    stopped = std::max(stopped, each.stopped);
+    assignments.insert(assignments.end(), each.assignment.begin(), each.assignment.end());
+    u.insert(u.end(), each.row_duals.begin(), each.row_duals.end());
+    v.insert(v.end(), each.column_duals.begin(), each.column_duals.end());
+  }
+  return nb::make_tuple(to_numpy(std::move(statuses)), to_numpy(std::move(objectives)),
+                        to_numpy(std::move(assignments)), to_numpy(std::move(u)),
+                        to_numpy(std::move(v)), crowded, to_string(stopped));
+}
+
+nb::tuple solve_dense(const context& on, const held_array& costs, const nb::dict& given) {
+  const lap_options options = options_of(given);
+  return with_type(costs, [&]<class T>(T) {
+    if (costs.ndim() == 3)
+      return as_arrays(
+          run_linear(options, limits_of(given), [&, all = view_of<T, 3>(costs)](const auto& asked) {
+            return solve_batch(on, all, asked);
+          }));
+    return as_arrays(
+        run_linear(options, limits_of(given), [&, one = view_of<T, 2>(costs)](const auto& asked) {
+          return std::vector{solve(on, one, asked)};
+        }));
+  });
+}
+
+/// The chosen rows and their columns, or None if there is no assignment.
+nb::object solve_pairs(const context& on, const any_array& costs, bool maximize) {
+  const lap_options options{{maximize ? sense::maximize : sense::minimize}};
+  return with_type(costs, [&]<class T>(T) -> nb::object {
+    const auto found = run_linear(options, {}, [&, one = view_of<T, 2>(costs)](const auto& asked) {
+      return solve(on, one, asked);
+    });
+    if (found.status != status::optimal) return nb::none();
+    std::vector<std::int64_t> rows;
+    std::vector<std::int64_t> columns;
+    rows.reserve(found.assignment.size());
+    columns.reserve(found.assignment.size());
+    for (std::int64_t i = 0; i < std::ssize(found.assignment); ++i) {
+      if (found.assignment[i] < 0) continue;
+      rows.push_back(i);
+      columns.push_back(found.assignment[i]);
+    }
+    return nb::make_tuple(to_numpy(std::move(rows)), to_numpy(std::move(columns)));
+  });
+}
+
+template <class T>
+sparse_view<T> sparse_of(std::int64_t columns, const any_array& starts, const any_array& indices,
+                         const any_array& costs) {
+  return {static_cast<std::int64_t>(starts.size()) - 1, columns, view_of<std::int64_t, 1>(starts),
+          view_of<std::int32_t, 1>(indices), view_of<T, 1>(costs)};
+}
+
+nb::tuple solve_sparse(const context& on, std::int64_t columns, const any_array& starts,
+                       const any_array& indices, const any_array& costs, const nb::dict& given) {
+  const lap_options options = options_of(given);
+  return with_type<true>(costs, [&]<class T>(T) {
+    return as_arrays(
+        run_linear(options, limits_of(given),
+                   [&, matrix = sparse_of<T>(columns, starts, indices, costs)](const auto& asked) {
+                     return std::vector{solve(on, matrix, asked)};
+                   }));
+  });
+}
+
+template <class T>
+lap_result<T> result_of(const nb::tuple& given) {
+  return {static_cast<status>(nb::cast<int>(given[0])),
+          nb::cast<T>(given[1]),
+          nb::cast<std::vector<std::int32_t>>(given[2]),
+          nb::cast<std::vector<T>>(given[3]),
+          nb::cast<std::vector<T>>(given[4]),
+          nb::cast<std::vector<std::int32_t>>(given[5])};
+}
+
+/// Without `starts` the costs are dense.
+nb::tuple verify_linear(std::int64_t columns, const std::optional<any_array>& starts,
+                        const std::optional<any_array>& indices, const any_array& costs,
+                        const nb::tuple& claimed, const nb::dict& given) {
+  const lap_rules rules = options_of(given).rules;
+  return with_type<true>(costs, [&]<class T>(T) {
+    const lap_result<T> result = result_of<T>(claimed);
+    if (starts)
+      return to_python(without_gil([&, matrix = sparse_of<T>(columns, *starts, *indices, costs)] {
+        return verify(matrix, result, rules);
+      }));
+    return to_python(
+        without_gil([&, matrix = view_of<T, 2>(costs)] { return verify(matrix, result, rules); }));
+  });
+}
+
+template <class T>
+view<const T, 4> in_four_axes(objective_kind objective, const any_array& costs, bool is_batch) {
+  detail::algebraic_axes(objective, static_cast<int>(costs.ndim()), is_batch);
+  if (costs.ndim() == 2) return detail::with_four_axes(objective, view_of<T, 2>(costs), is_batch);
+  return costs.ndim() == 3 ? detail::with_four_axes(objective, view_of<T, 3>(costs), is_batch)
+                           : view_of<T, 4>(costs);
+}
+
+std::vector<algebraic_result> solve_algebraic(const context& on, int kind, const held_array& costs,
+                                              bool is_batch, const nb::dict& given) {
+  const lap_options options = options_of(given);
+  const auto objective = static_cast<objective_kind>(kind);
+  return with_type(costs, [&]<class T>(T) {
+    return run_linear(options, limits_of(given),
+                      [&, all = in_four_axes<T>(objective, costs, is_batch)](const auto& asked) {
+                        return detail::solve_algebraic(on, objective, all, asked, is_batch);
+                      });
+  });
+}
+
+nb::tuple verify_algebraic(int kind, const any_array& costs, algebraic_result result,
+                           std::vector<std::int32_t> assignment, const nb::dict& given) {
+  const lap_rules rules = options_of(given).rules;
+  const auto objective = static_cast<objective_kind>(kind);
+  result.assignment = std::move(assignment);
+  return with_type<true>(costs, [&]<class T>(T) {
+    return to_python(without_gil([&, all = in_four_axes<T>(objective, costs, false)] {
+      return detail::verify_algebraic(objective, all, result, rules);
+    }));
+  });
+}
+
+}  // namespace
+
+void bind_linear(nb::module_& module) {
+  module.def("solve_dense", solve_dense);
+  module.def("solve_pairs", [](const context& on, const held_array& costs, bool maximize) {
+    return solve_pairs(on, costs, maximize);
+  });
+  module.def("solve_pairs_on_host", [](const any_array& costs, bool maximize) {
+    return solve_pairs(context::cpu(), costs, maximize);
+  });
+  module.def("solve_sparse", solve_sparse);
+  module.def("verify_linear", verify_linear, nb::arg(), nb::arg().none(), nb::arg().none(),
+             nb::arg(), nb::arg(), nb::arg());
+  nb::class_<algebraic_result> proof(module, "AlgebraicProof");
+  proof.def_prop_ro("status", [](const algebraic_result& self) { return to_string(self.status); })
+      .def_prop_ro("objective",
+                   [](const algebraic_result& self) { return to_python(self.objective); })
+      .def_prop_ro("stopped", [](const algebraic_result& self) { return to_string(self.stopped); })
+      .def_ro("assignment", &algebraic_result::assignment);
+  make_picklable(
+      proof,
+      [](std::ostream& out, const algebraic_result& self) {
+        write_certificate(out, algebraic_certificate{.results = {self}});
+      },
+      [](std::istream& in, const std::string& name) {
+        return read_algebraic_certificate(in, name).results.at(0);
+      });
+  module.def("solve_algebraic", solve_algebraic);
+  module.def("verify_algebraic", verify_algebraic);
+}
+
+}  // namespace admit::python

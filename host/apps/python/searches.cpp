@@ -1,0 +1,156 @@
+/// Quadratic, axial and planar problems.
+
+#include "apps/python/bindings.hpp"
+
+namespace admit::python {
+namespace {
+
+using pairs = std::vector<std::pair<int, int>>;
+using cubes = std::vector<multi_index_problem>;
+
+template <class T>
+T get(const nb::dict& given, const char* key) {
+  return nb::cast<T>(given[key]);
+}
+
+sense sense_of(const nb::dict& given) {
+  return get<bool>(given, "maximize") ? sense::maximize : sense::minimize;
+}
+
+search_options search_of(const nb::dict& given) {
+  // A warning that is made an error cannot be raised here, and must not end the search.
+  const auto warn = [](const std::string& cause) {
+    const nb::gil_scoped_acquire held;
+    if (PyErr_WarnEx(PyExc_RuntimeWarning, cause.c_str(), 1) != 0) PyErr_WriteUnraisable(nullptr);
+  };
+  return {get<double>(given, "gap"),
+          get<std::optional<std::filesystem::path>>(given, "checkpoint").value_or(""),
+          get<double>(given, "checkpoint_interval"), warn};
+}
+
+/// Runs `work(options)`. Ctrl-C lets it end in order, so that it saves its checkpoint.
+template <class Options, class Work>
+auto run_search(Options options, const nb::dict& given, Work work) {
+  auto result = interruptibly(limits_of(given), [&](run_control control) {
+    options.control = std::move(control);
+    return work(options);
+  });
+  nb::dict out;
+  out["status"] = to_string(result.status);
+  out["bound"] = result.status == status::infeasible ? nb::none() : to_python(result.bound);
+  if constexpr (requires { result.root_bound; }) out["root_bound"] = to_python(result.root_bound);
+  out["objective"] = to_python(result.objective);
+  out["assignment"] = result.assignment;
+  out["stopped"] = to_string(result.stopped);
+  out["rounds"] = result.rounds;
+  out["seconds"] = result.seconds;
+  if constexpr (requires { result.nodes; }) out["nodes"] = result.nodes;
+  if constexpr (requires { result.iterations; }) out["iterations"] = result.iterations;
+  out["certificate"] = std::move(result.certificate);
+  return out;
+}
+
+qap_problem make_qap(const std::vector<any_array>& arrays, const pairs& fixed,
+                     const pairs& forbidden) {
+  const auto make = [&]<class T>(T) {
+    if (arrays.size() == 1) return qap_problem::lawler(view_of<T, 4>(arrays[0]));
+    return qap_problem::koopmans_beckmann(
+        view_of<T, 2>(arrays[0]), view_of<T, 2>(arrays[1]),
+        arrays.size() > 2 ? view_of<T, 2>(arrays[2]) : view<const T, 2>());
+  };
+  return with_type<true>(arrays.at(0), make).restricted(fixed, forbidden);
+}
+
+nb::dict run_qap(const context& on, const qap_problem& problem, bool searches,
+                 const nb::dict& given) {
+  const auto method = static_cast<qap_method>(get<int>(given, "method"));
+  const auto rounds = get<std::optional<std::int64_t>>(given, "rounds");
+  const auto level = get<std::optional<int>>(given, "level");
+  if (!searches)
+    return run_search(
+        qap_bound_options{
+            method, engine::automatic, sense_of(given), rounds, {}, level.value_or(1)},
+        given, [&](const auto& asked) { return lower_bound(on, problem, asked); });
+  const qap_solve_options options{sense_of(given),
+                                  method,
+                                  level,
+                                  rounds,
+                                  get<std::optional<std::int64_t>>(given, "iterations"),
+                                  get<bool>(given, "branch"),
+                                  get<std::uint64_t>(given, "seed"),
+                                  get<std::vector<std::int32_t>>(given, "start"),
+                                  {},
+                                  search_of(given)};
+  return run_search(options, given, [&](const auto& asked) { return solve(on, problem, asked); });
+}
+
+multi_index_problem make_cube(const nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu>& costs,
+                              bool planar, const std::vector<std::vector<std::int64_t>>& fixed) {
+  const auto make = [&]<class T>(T) {
+    return multi_index_problem(
+        planar ? index_form::planar : index_form::axial,
+        tensor_view<const T>{static_cast<const T*>(costs.data()),
+                             {costs.shape_ptr(), costs.shape_ptr() + costs.ndim()}});
+  };
+  const multi_index_problem problem = with_type<true>(any_array(costs), make);
+  return fixed.empty() ? problem : problem.with_fixed(fixed);
+}
+
+nb::dict run_cube(const context& on, const cubes& parts, int kind, bool searches,
+                  const nb::dict& given) {
+  const multi_index_options options{sense_of(given),
+                                    static_cast<engine>(get<int>(given, "engine")),
+                                    get<std::optional<std::int64_t>>(given, "rounds"),
+                                    get<std::uint64_t>(given, "seed"),
+                                    {},
+                                    search_of(given)};
+  const auto objective = static_cast<objective_kind>(kind);
+  if (objective == objective_kind::sum)
+    return run_search(options, given, [&](const auto& asked) {
+      return searches ? solve(on, parts.at(0), asked) : lower_bound(on, parts.at(0), asked);
+    });
+  return run_search(options, given, [&](const auto& asked) {
+    return searches ? solve(on, objective, parts, asked) : lower_bound(on, objective, parts, asked);
+  });
+}
+
+template <class Certificate, class Check>
+void bind_certificate(nb::module_& module, const char* name,
+                      Certificate (*read)(std::istream&, const std::string&), Check check) {
+  nb::class_<Certificate> type(module, name);
+  type.def("write", [](const Certificate& asked, const std::filesystem::path& path) {
+    write_certificate(path, asked);
+  });
+  type.def("verify", check);
+  make_picklable(
+      type, [](std::ostream& out, const Certificate& asked) { write_certificate(out, asked); },
+      read);
+}
+
+}  // namespace
+
+void bind_searches(nb::module_& module) {
+  nb::class_<qap_problem>(module, "QapProblem");           // NOLINT(bugprone-unused-raii)
+  nb::class_<multi_index_problem>(module, "CubeProblem");  // NOLINT(bugprone-unused-raii)
+  module.def("make_qap", make_qap);
+  module.def("make_cube", make_cube);
+  module.def("run_qap", run_qap);
+  module.def("run_cube", run_cube);
+  bind_certificate<qap_certificate>(
+      module, "QapCertificate", read_qap_certificate,
+      [](const qap_certificate& asked, const qap_problem& problem) {
+        return to_python(without_gil([&] { return verify(problem, asked); }));
+      });
+  bind_certificate<multi_index_certificate>(
+      module, "CubeCertificate", read_multi_index_certificate,
+      [](const multi_index_certificate& asked, const cubes& parts) {
+        return to_python(without_gil([&] { return verify(parts.at(0), asked); }));
+      });
+  bind_certificate<algebraic_cube_certificate>(
+      module, "AlgebraicCubeCertificate", read_algebraic_cube_certificate,
+      [](const algebraic_cube_certificate& asked, const cubes& parts) {
+        return to_python(without_gil([&] { return verify(parts, asked); }));
+      });
+}
+
+}  // namespace admit::python

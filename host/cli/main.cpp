@@ -1,3 +1,0 @@
-#include "cli/program.hpp"
-
-int main(int argc, char** argv) { return admit::cli::run_program(argc, argv); }

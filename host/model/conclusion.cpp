@@ -1,0 +1,41 @@
+#include "model/conclusion.hpp"
+
+#include <numeric>
+
+#include "base/access.hpp"
+#include "base/senses.hpp"
+#include "model/fixed_point.hpp"
+#include "model/qap_storage.hpp"
+
+namespace admit::detail {
+
+i128 total_of(const qap_certificate& certificate) {
+  const auto sum = [](const auto& duals) {
+    return std::accumulate(duals.begin(), duals.end(), i128{0});
+  };
+  return sum(certificate.leader_rows) + sum(certificate.leader_columns);
+}
+
+verification conclude(const qap_problem& problem, const qap_certificate& certificate) {
+  const qap_storage& storage = access::storage_of(problem);
+  const i128 total = total_of(certificate);
+  const int sign = sign_of(certificate.sense);
+
+  verification proved{.valid = true, .status = status::bounded};
+  proved.bound =
+      bound_from(total, certificate.scale_exponent, storage.is_integer(), certificate.sense);
+  if (std::ssize(certificate.assignment) == storage.n) {
+    proved.objective = problem.objective(certificate.assignment);
+  }
+  if (proved.objective) {
+    // A real objective is rounded, so its being equal to the bound would prove nothing.
+    const bool best = storage.n <= 1 || (storage.is_integer() && *proved.objective == proved.bound);
+    proved.status = best ? status::optimal : status::feasible;
+  } else if (sign * proved.bound.as_double() > 2 * storage.magnitude * storage.n * storage.n) {
+    // An allowed permutation costs at most n² M. The factor 2 covers the rounding of both sides.
+    proved.status = status::infeasible;
+  }
+  return proved;
+}
+
+}  // namespace admit::detail

@@ -1,0 +1,39 @@
+/// The value of an assignment under a sum objective, without rounding.
+#pragma once
+
+#include "base/exact_sum.hpp"
+#include "base/senses.hpp"
+
+namespace admit::detail {
+
+/// A real result counts as optimal when its gap is at most this share of the sum of its terms'
+/// sizes.
+inline constexpr double real_tolerance = 1e-10;
+
+struct valuation {
+  /// The objective, rounded so that it is a bound in this sense.
+  [[nodiscard]] number as_bound(sense goal) const {
+    return objective.is_integer() ? objective : number(exact.rounded_down(sign_of(goal)));
+  }
+  /// The greatest gap that counts as optimal, with room for the rounding of both its ends.
+  [[nodiscard]] long double tolerance() const {
+    constexpr long double rounding = 2.0L * std::numeric_limits<double>::denorm_min();
+    return objective.is_integer() ? 0 : real_tolerance * size + rounding;
+  }
+
+  number objective{};  ///< As it is reported.
+  exact_sum<long double> exact{};
+  long double size = 0;  ///< The sum of the terms' sizes.
+};
+
+/// More than a unit in the last place of a real value.
+inline long double last_place(const number& value) {
+  return std::abs(value.as_double()) * 0x1p-51L + std::numeric_limits<double>::denorm_min();
+}
+
+/// Exactly, for both kinds of number.
+inline long double widened(const number& value) {
+  return value.is_integer() ? static_cast<long double>(value.as_integer()) : value.as_double();
+}
+
+}  // namespace admit::detail

@@ -1,0 +1,67 @@
+/// An owned array in a back end's local memory.
+#pragma once
+
+#include <span>
+#include <utility>
+#include <vector>
+
+#include "runtime/executor.hpp"
+
+namespace admit::detail {
+
+template <class T>
+class buffer {
+ public:
+  buffer() = default;
+  /// The elements start undefined.
+  buffer(const executor& on, i64 size)
+      : on_(&on), size_(size), data_(size > 0 ? static_cast<T*>(on.allocate(bytes())) : nullptr) {}
+  buffer(const executor& on, std::span<const T> host) : buffer(on, std::ssize(host)) {
+    upload(host.data());
+  }
+  buffer(buffer&& other) noexcept { swap(other); }
+  buffer& operator=(buffer&& other) noexcept {
+    swap(other);
+    return *this;
+  }
+  ~buffer() {
+    if (data_ != nullptr) on_->deallocate(data_, bytes());
+  }
+
+  [[nodiscard]] T* data() const { return data_; }
+  [[nodiscard]] i64 size() const { return size_; }
+
+  void clear() const {
+    if (size_ > 0) on_->clear(data_, bytes());
+  }
+  void upload(const T* host) const {
+    if (size_ > 0) on_->upload(data_, host, bytes());
+  }
+  void download(T* host) const {
+    if (size_ > 0) on_->download(host, data_, bytes());
+  }
+  /// Reuses the vector's storage.
+  void download(std::vector<T>& host) const {
+    host.resize(size_);
+    download(host.data());
+  }
+  [[nodiscard]] std::vector<T> to_host() const {
+    std::vector<T> host;
+    download(host);
+    return host;
+  }
+
+ private:
+  [[nodiscard]] std::size_t bytes() const { return size_ * sizeof(T); }
+  void swap(buffer& other) noexcept {
+    std::swap(on_, other.on_);
+    std::swap(size_, other.size_);
+    std::swap(data_, other.data_);
+  }
+
+  const executor* on_ = nullptr;
+  i64 size_ = 0;
+  T* data_ = nullptr;
+};
+
+}  // namespace admit::detail

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "solvers/lap/candidate_graph.hpp"
+
+namespace admit::detail {
+
+/// Lowers the duals of a square problem to near their optimum, by Bertsekas's auction with a
+/// falling step ε. Any duals are a valid start for the exact search, so this only has to be quick.
+template <class Wide>
+void estimate_duals(candidate_graph<Wide>& graph);
+
+}  // namespace admit::detail

@@ -1,0 +1,223 @@
+/// The public calls for dense problems.
+#include "admit/lap.hpp"
+#include "base/access.hpp"
+#include "runtime/memory.hpp"
+#include "runtime/parallel.hpp"
+#include "solvers/lap/batch_input.hpp"
+#include "solvers/lap/fallback.hpp"
+#include "solvers/lap/gate.hpp"
+
+namespace admit {
+namespace {
+
+using namespace detail;
+
+template <class T, std::size_t Rank>
+staged<T, Rank> stage_output(const executor& on, view<T, Rank> array, std::string_view name,
+                             const std::array<i64, Rank>& shape) {
+  if (array.data != nullptr && (array.extents != shape || !is_dense(array))) {
+    throw input_error(message(name, " must be a dense array of shape ", tuple_text(shape)));
+  }
+  return {on, array, name, contents::overwritten};
+}
+
+/// An engine's output, fetched if it lies on a device.
+template <class Value>
+class output {
+ public:
+  output(const executor& on, i64 size) : local_(on, size), on_device_(on.on_device()) {}
+
+  [[nodiscard]] Value* local() const { return local_.data(); }
+  void fetch() {
+    if (on_device_)
+      local_.download((copy_ = std::make_unique_for_overwrite<Value[]>(local_.size())).get());
+  }
+  const Value& operator[](i64 at) const { return (on_device_ ? copy_.get() : local())[at]; }
+  [[nodiscard]] std::vector<Value> part(i64 first, i64 size) const {
+    return size == 0 ? std::vector<Value>()
+                     : std::vector<Value>(&(*this)[first], &(*this)[first] + size);
+  }
+
+ private:
+  buffer<Value> local_;
+  std::unique_ptr<Value[]> copy_;
+  bool on_device_;
+};
+
+/// Runs an engine on the problems from `first` on, and reviews the answers that call for it.
+template <class T>
+void solve_part(const executor& on, const batch_input<T>& input, const lap_options& options,
+                i64 first, std::span<lap_result<wide_t<T>>> results) {
+  using wide = wide_t<T>;
+  const cost_batch<T> batch = input.batch.part(first, std::ssize(results));
+  const auto [count, rows, columns] = batch.costs.extents;
+  output<status> statuses(on, count);
+  output<wide> objectives(on, count);
+  output<i32> assignments(on, count * rows);
+  output<wide> u(on, count * rows);
+  output<wide> v(on, count * columns);
+  output<bool> with_big_m(on, count);
+  solve_lap(on, options.engine, batch,
+            {rows, columns, statuses.local(), objectives.local(), assignments.local(), u.local(),
+             v.local(), with_big_m.local()},
+            options.on_step);
+  const auto fetch = [](auto&... arrays) { (arrays.fetch(), ...); };
+  fetch(statuses, objectives, assignments, u, v, with_big_m);
+
+  for (i64 at = 0; at < count; ++at) {
+    const cost_matrix<T> costs = input.matrix(first + at);
+    lap_result<wide> result;
+    if (statuses[at] == status::optimal) {
+      const lap_shape shape = costs.turned ? costs.transposed() : costs;
+      result = {status::optimal, objectives[at], assignments.part(at * rows, shape.rows),
+                u.part(at * rows, shape.rows), v.part(at * columns, shape.columns)};
+      if (with_big_m[at] || duals_dwarf(result, std::abs(result.objective)))
+        fallback_solver<wide>(*dense_source(on, costs), costs, options.rules)
+            .refine(result, with_big_m[at]);
+    } else {
+      result = fallback_solver<wide>(*dense_source(on, costs), costs, options.rules).solve();
+    }
+    on.on_device() ? require_consistent(result, costs.rules, nullptr)
+                   : require_consistent(result, costs.rules, [&](int i, int j) {
+                       return costs.turned ? costs.at(j, i) : costs.at(i, j);
+                     });
+    results[at] = std::move(result);
+  }
+}
+
+/// Each line needs its duals twice, and a few numbers in the engines. Candidates take the most.
+template <class T>
+void require_room(const cost_batch<T>& batch, const run_control& control) {
+  if (!control.memory_limit) return;
+  const double lines = batch.short_side() + batch.long_side();
+  require_host_memory((24 * lines + 200) * static_cast<double>(batch.count()) + 100 * lines +
+                          300.0 * batch.short_side(),
+                      control.memory_limit, "this problem");
+}
+
+/// On the host each thread takes its own problems from start to end, a cacheful at a time.
+template <class T>
+void solve_parts(const executor& on, const batch_input<T>& input, const lap_options& options,
+                 std::span<lap_result<wide_t<T>>> results) {
+  if (on.on_device() || options.on_step || results.size() == 1)
+    return solve_part<T>(on, input, options, 0, results);
+  const executor alone(on.kind(), 1);
+  const i64 step = ceil_div(4096, input.batch.long_side() + 1);
+  const i64 cost = i64{8} * input.batch.short_side() * input.batch.long_side();
+  parallel_for(on.threads(), std::ssize(results), cost, [&](i64 first, i64 last) {
+    for (; first < last; first += step)
+      solve_part<T>(alone, input, options, first,
+                    results.subspan(first, std::min(step, last - first)));
+  });
+}
+
+template <class T>
+std::vector<lap_result<wide_t<T>>> solve_all(const executor& on, const batch_input<T>& input,
+                                             const lap_options& options) {
+  using wide = wide_t<T>;
+  require_room(input.batch, options.control);
+  const run_clock clock(options.control, options.rules.sense);
+  std::vector<lap_result<wide>> results(input.batch.count(), {status::unknown});
+  if (run_until_stopped(clock, stop_when::asked,
+                        [&] { solve_parts<T>(on, input, options, results); }))
+    return results;
+  for (i64 problem = 0; problem < std::ssize(results); ++problem) {
+    if (results[problem].status != status::unknown) continue;
+    const cost_matrix<T> costs = input.matrix(problem);
+    const lap_shape shape = costs.turned ? costs.transposed() : costs;
+    results[problem] = {status::unknown,
+                        0,
+                        std::vector<i32>(shape.rows, -1),
+                        std::vector<wide>(shape.rows),
+                        std::vector<wide>(shape.columns),
+                        {},
+                        clock.reason()};
+  }
+  return results;
+}
+
+}  // namespace
+
+template <cost_type T>
+lap_result<wide_t<T>> solve(const context& on, view<const T, 2> costs, const lap_options& options) {
+  const executor& where = access::executor_of(on);
+  using wide = wide_t<T>;
+  const run_clock clock(options.control, options.rules.sense);
+  const batch_input<T> input(where, one_of(costs), {}, options);
+  require_room(input.batch, options.control);
+  const cost_matrix<T> matrix = input.matrix(0);
+  std::unique_ptr<cost_source<wide>> source;
+  std::optional<fallback_solver<wide>> fallback;
+  const auto solver = [&]() -> fallback_solver<wide>& {
+    if (!source) source = dense_source(where, matrix);
+    return fallback ? *fallback : fallback.emplace(*source, matrix, options.rules);
+  };
+  const auto attempt = [&] {
+    lap_result<wide> result;
+    if (options.engine != engine::automatic ||
+        !suits_candidates(where, matrix.rows, matrix.columns))
+      solve_part<T>(where, input, options, 0, {&result, 1});
+    return result.status != status::invalid ? std::move(result) : solver().solve();
+  };
+  lap_result<wide> result = solve_or_salvage<wide>(clock, attempt, solver);
+  if (fallback) fallback->require_answer(result);
+  return result;
+}
+
+template <cost_type T>
+std::vector<lap_result<wide_t<T>>> solve_batch(const context& on, view<const T, 3> costs,
+                                               const lap_options& options) {
+  const executor& where = access::executor_of(on);
+  return solve_all<T>(where, {where, costs, {}, options}, options);
+}
+
+template <cost_type T>
+std::vector<lap_result<wide_t<T>>> solve_batch(const context& on,
+                                               const std::vector<view<const T, 2>>& matrices,
+                                               const lap_options& options) {
+  const executor& where = access::executor_of(on);
+  return solve_all<T>(where, {where, matrices, options}, options);
+}
+
+template <cost_type T>
+void solve_batch_async(const context& on, view<const T, 3> costs,
+                       const lap_outputs<wide_t<T>>& outputs, const lap_options& options,
+                       view<const i32, 2> sizes) {
+  const executor& where = access::executor_of(on);
+  const run_control& control = options.control;
+  if (control.time_limit || control.memory_limit || control.interrupt != nullptr ||
+      control.on_progress || control.should_stop)
+    throw input_error("control does not apply to solve_batch_async; use solve_batch");
+  if (options.rules.allow_partial)
+    throw input_error("allow_partial needs solve_batch; or give a large unmatched cost");
+  const batch_input<T> input(where, costs, sizes, options);
+  const auto [count, rows, columns] = costs.extents;
+  const auto statuses = stage_output(where, outputs.statuses, "statuses", {count});
+  const auto objectives = stage_output(where, outputs.objectives, "objectives", {count});
+  const auto assignments = stage_output(where, outputs.assignments, "assignments", {count, rows});
+  const auto u = stage_output(where, outputs.row_duals, "row_duals", {count, rows});
+  const auto v = stage_output(where, outputs.column_duals, "column_duals", {count, columns});
+
+  solve_lap(where, options.engine, input.batch,
+            {rows, columns, statuses.local().data, objectives.local().data,
+             assignments.local().data, u.local().data, v.local().data},
+            options.on_step);
+
+  const auto write_back = [](const auto&... arrays) { (arrays.write_back(), ...); };
+  write_back(statuses, objectives, assignments, u, v);
+  if (options.engine == engine::covering || costs.space == memory_space::host) where.synchronize();
+}
+
+#define ADMIT_INSTANTIATE(T)                                                                     \
+  template lap_result<wide_t<T>> solve<T>(const context&, view<const T, 2>, const lap_options&); \
+  template std::vector<lap_result<wide_t<T>>> solve_batch<T>(const context&, view<const T, 3>,   \
+                                                             const lap_options&);                \
+  template std::vector<lap_result<wide_t<T>>> solve_batch<T>(                                    \
+      const context&, const std::vector<view<const T, 2>>&, const lap_options&);                 \
+  template void solve_batch_async<T>(const context&, view<const T, 3>,                           \
+                                     const lap_outputs<wide_t<T>>&, const lap_options&,          \
+                                     view<const i32, 2>)
+ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
+
+}  // namespace admit

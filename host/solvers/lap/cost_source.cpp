@@ -1,0 +1,264 @@
+#include "solvers/lap/cost_source.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "runtime/buffer.hpp"
+
+namespace admit::detail {
+namespace {
+
+/// A trip to a device costs as much as reading many rows there.
+int rows_at_once(const executor& on) { return on.on_device() ? 64 : 1; }
+
+/// Runs the selection kernel for a caller on the host. Of v, only the changes go to a device.
+template <class Matrix>
+class selector {
+ public:
+  using wide = typename Matrix::wide;
+
+  explicit selector(const executor& on)
+      : on_(on), kernels_(kernels_for<candidate_kernels<Matrix>>(on)) {}
+
+  void operator()(const Matrix& costs, const selection<wide>& job) {
+    if (!on_.on_device()) return kernels_.select(on_, costs, job);
+    send({job.v, job.v + costs.columns});
+    const buffer<i32> rows(on_, {job.rows, job.rows + job.count});
+    const buffer<candidate_row<wide>> out(on_, job.count);
+    kernels_.select(on_, costs, {job.count, rows.data(), v_.data(), job.turn, out.data()});
+    out.download(job.out);
+  }
+
+ private:
+  void send(std::span<const wide> v) {
+    if (sent_.empty()) {
+      sent_.assign(v.begin(), v.end());
+      v_ = buffer<wide>(on_, v);
+    }
+    std::vector<indexed<wide>> changes;
+    for (i64 j = 0; j < std::ssize(v); ++j) {
+      if (sent_[j] != v[j]) changes.push_back({sent_[j] = v[j], j});
+    }
+    if (changes.empty()) return;
+    const buffer<indexed<wide>> local(on_, changes);
+    for_each_line(on_, 1, local.size(), scatter_line<wide>{local.size(), local.data(), v_.data()});
+  }
+
+  const executor& on_;
+  candidate_kernels<Matrix> kernels_;
+  std::vector<wide> sent_;
+  buffer<wide> v_;
+};
+
+template <class T>
+class dense final : public cost_source<wide_t<T>> {
+ public:
+  using wide = wide_t<T>;
+  using source = cost_source<wide>;
+
+  dense(const executor& on, const cost_matrix<T>& costs)
+      : source(costs, costs.rules, rows_at_once(on)), on_(on), costs_(costs), select_(on) {}
+
+  void select(const selection<wide>& job) override { select_(costs_, job); }
+
+  void offers(std::span<const indexed<wide>> rows,
+              std::vector<typename source::offer>& found) override {
+    const int width = on_.on_device() ? column_group : costs_.columns;
+    const buffer<indexed<wide>> local(on_, rows);
+    if (nearest_.size() == 0) nearest_ = buffer<indexed<wide>>(on_, costs_.columns);
+    for_each_line(on_, ceil_div(costs_.columns, width), width,
+                  nearest_line<T>{costs_, width, static_cast<int>(rows.size()), local.data(),
+                                  nearest_.data()});
+    if (on_.on_device()) nearest_.download(on_host_);
+    const indexed<wide>* nearest = on_.on_device() ? on_host_.data() : nearest_.data();
+    found.resize(costs_.columns);
+    for (int j = 0; j < costs_.columns; ++j)
+      found[j] = {static_cast<i32>(nearest[j].index), j, nearest[j].value};
+  }
+
+  [[nodiscard]] std::vector<wide> chosen(std::span<const i32> column_of) const override {
+    const buffer<i32> columns(on_, column_of);
+    const buffer<wide> out(on_, columns.size());
+    for_each_line(on_, 1, out.size(), chosen_line<T>{costs_, columns.data(), out.data()});
+    return out.to_host();
+  }
+
+  [[nodiscard]] std::unique_ptr<source> reread(const cost_rules<wide>& reading,
+                                               bool transpose) const override {
+    cost_matrix<T> costs = transpose ? costs_.transposed() : costs_;
+    costs.rules = reading;
+    return dense_source(on_, costs);
+  }
+
+ private:
+  const executor& on_;
+  cost_matrix<T> costs_;
+  selector<cost_matrix<T>> select_;
+  buffer<indexed<wide>> nearest_;
+  std::vector<indexed<wide>> on_host_;
+};
+
+template <class Wide>
+class sparse final : public cost_source<Wide> {
+ public:
+  using source = cost_source<Wide>;
+
+  sparse(const executor& on, sparse_rows<Wide> costs, const cost_rules<Wide>& reading, bool turned)
+      : source({costs.rows(), costs.columns, turned}, reading, rows_at_once(on)),
+        on_(on),
+        kept_(std::move(costs)),
+        host_{this->shape, kept_.starts.data(), kept_.indices.data(), kept_.values.data(), reading},
+        local_(host_),
+        select_(on) {
+    if (!on.on_device()) return;
+    starts_ = buffer<i64>(on, kept_.starts);
+    indices_ = buffer<i32>(on, kept_.indices);
+    values_ = buffer<Wide>(on, kept_.values);
+    local_ = {this->shape, starts_.data(), indices_.data(), values_.data(), reading};
+  }
+
+  [[nodiscard]] int entries(int row) const override { return host_.entries(row); }
+  void select(const selection<Wide>& job) override { select_(local_, job); }
+
+  void offers(std::span<const indexed<Wide>> rows,
+              std::vector<typename source::offer>& found) override {
+    found.clear();
+    for (const auto& [value, index] : rows) {
+      const auto i = static_cast<int>(index);
+      for (int entry = 0; entry < host_.entries(i); ++entry)
+        found.push_back({i, host_.column(i, entry), cost(i, entry) + value});
+    }
+  }
+
+  [[nodiscard]] std::vector<Wide> chosen(std::span<const i32> column_of) const override {
+    std::vector<Wide> costs(host_.rows, forbidden<Wide>);
+    for (int i = 0; i < host_.rows; ++i) {
+      for (int entry = 0; entry < host_.entries(i); ++entry) {
+        if (host_.column(i, entry) == column_of[i]) costs[i] = std::min(costs[i], cost(i, entry));
+      }
+    }
+    return costs;
+  }
+
+  [[nodiscard]] std::unique_ptr<source> reread(const cost_rules<Wide>& reading,
+                                               bool transpose) const override {
+    return sparse_source(on_, transpose ? kept_.transposed() : kept_, reading,
+                         host_.turned != transpose);
+  }
+
+ private:
+  [[nodiscard]] Wide cost(int i, int entry) const {
+    return host_.rules.read(host_.stored(i, entry));
+  }
+
+  const executor& on_;
+  sparse_rows<Wide> kept_;
+  sparse_matrix<Wide> host_;
+  sparse_matrix<Wide> local_;
+  selector<sparse_matrix<Wide>> select_;
+  buffer<i64> starts_;
+  buffer<i32> indices_;
+  buffer<Wide> values_;
+};
+
+template <class Wide>
+class square final : public cost_source<Wide> {
+ public:
+  using source = cost_source<Wide>;
+
+  explicit square(source& real)
+      : source({real.shape.columns, real.shape.columns}, real.rules, real.batch),
+        real_(real),
+        zeros_(real.shape.columns),
+        added_(host_, {this->shape, zeros_.data(), 0, 1, {.limit = 1}}) {}
+
+  [[nodiscard]] int entries(int row) const override { return owner(row).entries(row); }
+
+  void select(const selection<Wide>& job) override {
+    for (i64 first = 0, last = 0; first < job.count; first = last) {
+      source& part = owner(job.rows[first]);
+      while (last < job.count && &owner(job.rows[last]) == &part) ++last;
+      part.select({last - first, job.rows + first, job.v, job.turn, job.out + first});
+    }
+  }
+
+  void offers(std::span<const indexed<Wide>> rows,
+              std::vector<typename source::offer>& found) override {
+    found.clear();
+    std::vector<indexed<Wide>> real;
+    std::ranges::copy_if(rows, std::back_inserter(real),
+                         [&](const auto& row) { return row.index < real_.shape.rows; });
+    if (!real.empty()) real_.offers(real, found);
+    for (const auto& [value, i] : rows) {
+      for (int j = 0; i >= real_.shape.rows && j < this->shape.columns; ++j)
+        found.push_back({static_cast<i32>(i), j, value});
+    }
+  }
+
+  [[nodiscard]] std::vector<Wide> chosen(std::span<const i32> column_of) const override {
+    return real_.chosen(column_of.first(real_.shape.rows));
+  }
+  [[nodiscard]] std::unique_ptr<source> reread(const cost_rules<Wide>& reading,
+                                               bool transpose) const override {
+    return real_.reread(reading, transpose);
+  }
+
+ private:
+  [[nodiscard]] source& owner(int row) const { return row < real_.shape.rows ? real_ : added_; }
+
+  executor host_{backend::cpu, 1};
+  source& real_;
+  std::vector<Wide> zeros_;
+  mutable dense<Wide> added_;
+};
+
+}  // namespace
+
+template <class Wide>
+sparse_rows<Wide> sparse_rows<Wide>::transposed() const {
+  sparse_rows out{rows(), std::vector<i64>(i64{columns} + 1), indices, values};
+  for (const i32 j : indices) ++out.starts[j];
+  std::partial_sum(out.starts.begin(), out.starts.end(), out.starts.begin());
+  for (int i = rows(); i-- > 0;) {
+    for (i64 at = starts[i + 1]; at-- > starts[i];) {
+      const i64 place = --out.starts[indices[at]];
+      out.indices[place] = i;
+      out.values[place] = values[at];
+    }
+  }
+  return out;
+}
+
+template <class T>
+std::unique_ptr<cost_source<wide_t<T>>> dense_source(const executor& on,
+                                                     const cost_matrix<T>& costs) {
+  return std::make_unique<dense<T>>(on, costs);
+}
+
+template <class Wide>
+std::unique_ptr<cost_source<Wide>> sparse_source(const executor& on, sparse_rows<Wide> costs,
+                                                 const cost_rules<Wide>& rules, bool turned) {
+  return std::make_unique<sparse<Wide>>(on, std::move(costs), rules, turned);
+}
+
+template <class Wide>
+std::unique_ptr<cost_source<Wide>> squared(cost_source<Wide>& source) {
+  return std::make_unique<square<Wide>>(source);
+}
+
+#define ADMIT_INSTANTIATE(T)                                                     \
+  template std::unique_ptr<cost_source<wide_t<T>>> dense_source(const executor&, \
+                                                                const cost_matrix<T>&)
+ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
+
+#define ADMIT_INSTANTIATE_WIDE(Wide)                                                            \
+  template struct sparse_rows<Wide>;                                                            \
+  template std::unique_ptr<cost_source<Wide>> sparse_source(const executor&, sparse_rows<Wide>, \
+                                                            const cost_rules<Wide>&, bool);     \
+  template std::unique_ptr<cost_source<Wide>> squared(cost_source<Wide>&)
+ADMIT_INSTANTIATE_WIDE(i64);
+ADMIT_INSTANTIATE_WIDE(double);
+#undef ADMIT_INSTANTIATE_WIDE
+
+}  // namespace admit::detail

@@ -1,0 +1,28 @@
+/// The drivers of the engines, for batches in local memory.
+#pragma once
+
+#include "kernels/lap/answer.hpp"
+#include "runtime/executor.hpp"
+
+namespace admit::detail {
+
+using step_observer = std::function<void(const covering_step&)>;
+
+/// Whether a problem on its own is solved faster by candidates than by the `fused` engine.
+bool suits_candidates(const executor& on, i64 short_side, i64 long_side);
+
+/// `covering` takes problems of one size only.
+template <class T>
+void solve_lap(const executor& on, engine choice, const cost_batch<T>& costs,
+               const batch_answer<wide_t<T>>& out, const step_observer& on_step = {});
+
+/// Only reduces the rows and columns. The duals are feasible but not optimal, and `out` must ask
+/// for no matching and no objective.
+void reduce_lap(const executor& on, const cost_batch<i64>& costs, const batch_answer<i64>& out);
+
+/// Dense n × n problems, to be minimised, in which no two costs differ by 2⁶⁰ or more.
+inline cost_batch<i64> square_batch(const i64* data, i64 count, int n) {
+  return {host_view(data, count, n, n), {.limit = i64{1} << 59}};
+}
+
+}  // namespace admit::detail

@@ -1,0 +1,24 @@
+/// Turns the caller's rules into those by which the kernels read costs.
+#pragma once
+
+#include "kernels/lap/costs.hpp"
+
+namespace admit::detail {
+
+inline constexpr i64 max_lap_side = i64{1} << 30;
+
+/// Costs smaller than this keep every sum in range. Where pairs can be missing, an augmenting path
+/// may be forced through every row, and so needs more room.
+template <class Wide>
+Wide cost_limit(i64 short_side, bool with_gaps);
+
+/// Throws `input_error` for sides or rules that are out of range.
+template <class T>
+cost_rules<wide_t<T>> rules_for(const lap_options& options, i64 rows, i64 columns,
+                                bool sparse = false);
+
+/// The rules with every cost from `least` up forbidden, in the minimised sense.
+template <class Wide>
+cost_rules<Wide> forbidding(cost_rules<Wide> rules, Wide least);
+
+}  // namespace admit::detail

@@ -1,0 +1,158 @@
+/// Searches for an assignment that costs at most a target, and raises the target until there is
+/// one. A low target leaves few live cells, and each search that fails proves a bound.
+#include "solvers/multi_index/search.hpp"
+
+#include <algorithm>
+
+#include "base/smallest_values.hpp"
+#include "runtime/memory.hpp"
+#include "solvers/multi_index/subproblem.hpp"
+
+namespace admit::detail {
+namespace {
+
+/// Targets aim at a tree that is this many times the last.
+constexpr double target_growth = 6;
+
+template <int Parts>
+class rising_search final : public search_job {
+ public:
+  rising_search(multi_index_run& run, ruin_and_recreate& heuristic)
+      : run_(run),
+        heuristic_(heuristic),
+        layout_(run.costs.layout),
+        step_(std::max<i64>(run.costs.step, 1)),
+        base_(bounded(run.costs.bound())) {}
+
+  stop_reason run(checkpoint& file) {
+    run_.searches = true;
+    return run_search(*this, run_.best, {run_.costs.on.threads()}, file, run_.clock);
+  }
+
+ private:
+  using node = cell_subproblem<Parts>;
+
+  static i64 bounded(i128 total) { return static_cast<i64>(clamped<i128>(total, node::required)); }
+
+  [[nodiscard]] i64 cutoff() const { return run_.best.cutoff(); }
+  void adopt(std::span<const i32> assignment) override { run_.adopt(assignment); }
+  void report(i64 nodes) override {
+    run_.nodes = nodes;
+    run_.report();
+  }
+
+  /// At first, a few cells for each class are live.
+  [[nodiscard]] double first_rise() const {
+    smallest_values<i64> least(std::min<i64>(i64{2} * Parts * layout_.chosen + 1, layout_.cells()));
+    for (const i64 cost : heuristic_.costs()) least.add(cost);
+    return static_cast<double>(std::min<i64>(least.greatest(), (cutoff() - base_) / 4));
+  }
+
+  i64 next_target(i64 proved, i64 nodes) override {
+    heuristic_.improve(nodes / 256);
+    const double growth = std::log(static_cast<double>(nodes + 8) /
+                                   static_cast<double>(std::exchange(last_nodes_, nodes) + 8));
+    const double rise =
+        last_start_
+            ? static_cast<double>(proved - *last_start_) *
+                      std::clamp(std::log(target_growth) / std::max(growth, 1e-3), 0.5, 1.5) +
+                  1
+            : first_rise();
+    last_start_ = proved;
+    // A last pass would have to be repeated nearly in full, so a target near the end goes all the
+    // way.
+    if (static_cast<double>(cutoff() - proved) < 1.5 * rise) return cutoff();
+    const i64 next = proved + std::max(static_cast<i64>(rise), step_);
+    return next - (next % step_ + step_) % step_;
+  }
+
+  [[nodiscard]] node root(i64 gap) const {
+    node top{base_};
+    for (int part = 0; part < Parts; ++part) {
+      for (int one = layout_.starts[part]; one < layout_.starts[part + 1]; ++one) {
+        top.slacks.push_back(layout_.exact(part) ? node::required : -run_.costs.duals()[one]);
+      }
+    }
+    const std::span<const i64> costs = heuristic_.costs();
+    for (u32 cell = 0; cell < costs.size(); ++cell) {
+      if (costs[cell] > gap) continue;
+      top.cells.push_back({costs[cell], cell, {}});
+      std::copy_n(layout_.classes_of(cell).begin(), Parts, top.cells.back().classes.begin());
+    }
+    // Neighbours of one class would make each update of its sum wait for the last.
+    rng(run_.options.seed).shuffle(top.cells);
+    return top;
+  }
+
+  /// A stack holds a subproblem for each level, and those shrink on the way down.
+  [[nodiscard]] bool fits(i64 gap) const {
+    const auto live = static_cast<double>(
+        std::ranges::count_if(heuristic_.costs(), [&](i64 cost) { return cost <= gap; }));
+    const double level = live * sizeof(live_cell<Parts>) / 3 + 12.0 * layout_.classes();
+    const double bytes = level * layout_.chosen * run_.costs.on.threads();
+    const auto limit = run_.options.control.memory_limit;
+    if (limit && bytes + 16.0 * layout_.cells() > static_cast<double>(*limit)) return false;
+    return bytes < 1e8 || bytes < static_cast<double>(available_host_memory());
+  }
+
+  bool prepare(i64 target) override {
+    if (!fits(target - base_)) return false;
+    root_ = root(target - base_);
+    return true;
+  }
+
+  search_worker make_worker() override {
+    return [this, tools = propagator<Parts>(layout_), current = node()](
+               std::span<const open_node> nodes, search_watch& watch,
+               std::vector<open_node>& children) mutable -> i64 {
+      const i64 target = watch.cutoff();
+      if (!enter(nodes[0], target, tools, current)) return 0;
+      if (tools.tighten(current, target)) branch(nodes[0], target, tools, current, children);
+      return 1;
+    };
+  }
+
+  /// A node that was saved or sent is rebuilt from the root.
+  bool enter(const open_node& next, i64 target, propagator<Parts>& tools, node& current) const {
+    if (next.parent)
+      return tools.choose(*static_cast<const node*>(next.parent.get()), next.fixed.back(), target,
+                          current);
+    current = root_;
+    const auto holds = [&](u32 cell) {
+      return std::ranges::count(current.chosen, cell) > 0 ||
+             tools.choose(node(current), cell, target, current);
+    };
+    return current.bound <= target && std::ranges::all_of(next.fixed, holds);
+  }
+
+  void branch(const open_node& from, i64 target, propagator<Parts>& tools, const node& current,
+              std::vector<open_node>& children) {
+    if (std::ssize(current.chosen) == layout_.chosen) return run_.offer(current.chosen);
+    const auto kept = std::make_shared<const node>(current);
+    for (const u32 at : tools.branches(current, target)) {
+      children.push_back(
+          {std::max(from.bound, current.bound + current.cells[at].cost), from.fixed, kept});
+      children.back().fixed.push_back(current.cells[at].cell);
+    }
+  }
+
+  multi_index_run& run_;
+  ruin_and_recreate& heuristic_;
+  partitions layout_;
+  i64 step_;
+  i64 base_;
+  node root_;
+  std::optional<i64> last_start_;
+  i64 last_nodes_ = 0;
+};
+
+}  // namespace
+
+stop_reason search(multi_index_run& run, ruin_and_recreate& heuristic, checkpoint& file) {
+  const int parts = run.costs.layout.parts;
+  if (parts == 3) return rising_search<3>(run, heuristic).run(file);
+  return parts == 4 ? rising_search<4>(run, heuristic).run(file)
+                    : rising_search<5>(run, heuristic).run(file);
+}
+
+}  // namespace admit::detail

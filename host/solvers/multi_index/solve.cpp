@@ -1,0 +1,77 @@
+/// The public calls for axial and planar problems.
+#include "solvers/multi_index/solve.hpp"
+
+#include "base/access.hpp"
+#include "base/message.hpp"
+#include "model/result_gate.hpp"
+#include "runtime/memory.hpp"
+#include "solvers/multi_index/search.hpp"
+
+namespace admit {
+
+using namespace detail;
+
+namespace {
+
+stop_reason bound_and_search(multi_index_run& run, checkpoint& file, bool searches) {
+  if (!file.restored_best().empty()) run.adopt(file.restored_best());
+  ruin_and_recreate heuristic(run);
+  heuristic.build();
+  const double share = searches ? 0.5 : 0.9;
+  const stop_reason reason = run.options.engine == engine::covering
+                                 ? ascend_by_covering(run, share)
+                                 : ascend_smoothly(run, share, searches);
+  if (run.rounds > 0) heuristic.build();
+  const partitions& layout = run.costs.layout;
+  heuristic.improve(layout.planar ? layout.chosen : layout.chosen / 2);
+  return searches ? search(run, heuristic, file) : reason;
+}
+
+}  // namespace
+
+multi_index_result detail::solve_multi_index(const context& on, const multi_index_problem& problem,
+                                             const multi_index_options& options, bool searches,
+                                             const assignment_filter* filter) {
+  const executor& where = access::executor_of(on);
+  const multi_index_storage& storage = multi_index_storage::of(problem);
+  if (options.rounds.value_or(0) < 0) throw input_error("the number of rounds must be 0 or more");
+  if (options.engine == engine::fused)
+    throw input_error("these problems take the engines auto and covering, not fused");
+  storage.require_bounded(options.sense);
+  const auto cells = static_cast<double>(storage.layout.cells());
+  const double floats = 4.0 * storage.layout.lines * pitch_of(storage.layout.length);
+  require_memory(where, {where.on_device() ? 8 * cells : 0, 8 * cells + floats},
+                 options.control.memory_limit, "a problem of shape " + tuple_text(storage.extents));
+
+  run_clock clock(options.control);
+  const search_options none;
+  checkpoint file(searches ? options.search : none,
+                  {record_kind::multi_index, options.sense, problem.fingerprint()});
+  incumbent best(storage, storage.is_integer(), options.sense, &clock);
+  while (true) {
+    multi_index_run run(where, problem, options, filter, clock, best);
+    const stop_reason reason = bound_and_search(run, file, searches);
+    if (searches ? must_restart(reason, options.search, clock)
+                 : clock.take_restart() && !clock.overdue())
+      continue;
+    multi_index_result result = run.finish(reason);
+    if (filter != nullptr) return result;
+    std::vector<i64> chosen;
+    const bool assigned = result.objective && storage.find_cells(result.assignment, chosen).empty();
+    require_consistent(result, options.sense, assigned ? storage.value_of(chosen) : std::nullopt,
+                       searches);
+    return result;
+  }
+}
+
+multi_index_result lower_bound(const context& on, const multi_index_problem& problem,
+                               const multi_index_options& options) {
+  return solve_multi_index(on, problem, options, false);
+}
+
+multi_index_result solve(const context& on, const multi_index_problem& problem,
+                         const multi_index_options& options) {
+  return solve_multi_index(on, problem, options, true);
+}
+
+}  // namespace admit

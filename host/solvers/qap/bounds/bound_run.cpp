@@ -1,0 +1,98 @@
+#include "solvers/qap/bounds/bound_run.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include "base/access.hpp"
+#include "model/conclusion.hpp"
+#include "solvers/qap/heuristics/descent.hpp"
+#include "solvers/qap/heuristics/memetic.hpp"
+#include "solvers/qap/values.hpp"
+
+namespace admit::detail {
+
+bound_run::bound_run(const executor& where, const qap_problem& problem,
+                     const qap_bound_options& options, run_clock& limits, incumbent& best,
+                     long double magnitude)
+    : on(where),
+      round_limit(options.rounds),
+      clock(limits),
+      costs(on, access::storage_of(problem), options.sense, magnitude),
+      pass(on, costs, options.engine, clock),
+      problem_(problem),
+      incumbent_(best),
+      best_{problem.size(), options.sense, problem.fingerprint(), costs.scale_exponent()} {
+  incumbent_.start_run(magnitude, {costs.scale_exponent(), 0, greatest_total});
+}
+
+leader_optimum bound_run::certify_without_symmetrizing() {
+  const double start = clock.elapsed();
+  return record(pass.without_symmetrizing(), start);
+}
+
+leader_optimum bound_run::certify(effort how) {
+  const double start = clock.elapsed();
+  return record(pass.symmetrized(how), start);
+}
+
+leader_optimum bound_run::record(leader_optimum optimum, double start) {
+  if (optimum.total > best_total_) {
+    best_total_ = optimum.total;
+    pass.download(best_.block_rows, best_.block_columns);
+    best_.leader_rows = optimum.alpha;
+    best_.leader_columns = optimum.beta;
+    reduced_leaders = optimum.reduced_leaders;
+  }
+  improve(optimum.assignment, start);
+  return optimum;
+}
+
+void bound_run::record(qap_certificate duals, std::vector<i32> permutation, double start) {
+  if (const i128 total = total_of(duals); total > best_total_) {
+    best_total_ = total;
+    duals.assignment = std::move(best_.assignment);
+    best_ = std::move(duals);
+  }
+  improve(std::move(permutation), start);
+}
+
+void bound_run::search_assignments() {
+  memetic_search heuristic(on.host(), costs, 0);
+  while (heuristic.iterations < 10 * std::pow(costs.n(), 3) && !settled() && !clock.must_stop()) {
+    std::vector<i32> found = heuristic.next_generation(infinity<i64>);
+    improve(std::move(found), clock.elapsed());
+  }
+}
+
+void bound_run::improve(std::vector<i32> permutation, double start) {
+  exact_seconds_ += clock.elapsed() - start;
+  run_until_stopped(clock, stop_when::overdue, [&] { descend(costs, permutation); });
+  offer(costs, access::storage_of(problem_), permutation, incumbent_);
+  best_.assignment = incumbent_.assignment();
+  proved_ = conclude(problem_, best_);
+  report();
+}
+
+bool bound_run::settled() const {
+  return proved_.status == status::optimal || proved_.status == status::infeasible;
+}
+
+std::optional<stop_reason> bound_run::must_stop() const {
+  return clock.before_round(settled(), rounds, round_limit);
+}
+
+void bound_run::report() { clock.report({proved_.bound, proved_.objective, rounds}); }
+
+qap_bound_result bound_run::finish(stop_reason reason) {
+  return {.status = proved_.status,
+          .bound = proved_.bound,
+          .objective = proved_.objective,
+          .assignment = best_.assignment,
+          .certificate = std::move(best_),
+          .stopped = settled() ? stop_reason::finished : reason,
+          .rounds = rounds,
+          .seconds = clock.elapsed(),
+          .exact_seconds = exact_seconds_};
+}
+
+}  // namespace admit::detail

@@ -1,0 +1,69 @@
+/// What the methods share: the exact pass, the limits, and the best results so far.
+#pragma once
+
+#include <optional>
+
+#include "admit/qap_bound.hpp"
+#include "solvers/qap/bounds/exact_pass.hpp"
+#include "solvers/search/incumbent.hpp"
+
+namespace admit::detail {
+
+class bound_run {
+ public:
+  /// It starts a run of `best`, on a scale that holds `magnitude`.
+  bound_run(const executor& where, const qap_problem& problem, const qap_bound_options& options,
+            run_clock& limits, incumbent& best, long double magnitude);
+
+  /// Runs a pass, and keeps its bound and its permutation if they are the best so far.
+  leader_optimum certify_without_symmetrizing();
+  leader_optimum certify(effort how);
+
+  /// Keeps a level-2 bound if it is the best so far.
+  void record(qap_certificate duals, std::vector<i32> permutation, double start);
+  /// A short tabu search, for a bound that is dear enough to repay it.
+  void search_assignments();
+  [[nodiscard]] const qap_certificate& best() const { return best_; }
+  /// A value that some permutation reaches, or that none passes.
+  [[nodiscard]] i64 cutoff() const {
+    return static_cast<i64>(std::min<i128>(incumbent_.fixed_value(), best_total_ + costs.limit()));
+  }
+
+  /// Whether the status is `optimal` or `infeasible`.
+  [[nodiscard]] bool settled() const;
+  /// The best permutation's value less the best bound, in fixed point.
+  [[nodiscard]] double gap() const {
+    return static_cast<double>(incumbent_.fixed_value() - best_total_);
+  }
+  /// Why the method must end before another round, if it must.
+  [[nodiscard]] std::optional<stop_reason> must_stop() const;
+  void report();
+  qap_bound_result finish(stop_reason reason);
+
+  const executor& on;
+  std::optional<i64> round_limit;
+  run_clock& clock;
+  const fixed_costs costs;
+  exact_pass pass;
+  i64 rounds = 0;
+  std::vector<i64> reduced_leaders;  ///< The reduced leaders of the best level-1 bound.
+
+ private:
+  leader_optimum record(leader_optimum optimum, double start);
+  void improve(std::vector<i32> permutation, double start);
+
+  const qap_problem& problem_;
+  incumbent& incumbent_;
+  qap_certificate best_;
+  verification proved_;
+  i128 best_total_ = -(i128{1} << 100);
+
+  double exact_seconds_ = 0;
+};
+
+/// The methods. Each starts from a run that holds the Gilmore-Lawler bound.
+stop_reason ascend_exactly(bound_run& run, leader_optimum start);
+stop_reason ascend_smoothly(bound_run& run);
+stop_reason ascend_rlt2(bound_run& run);
+
+}  // namespace admit::detail

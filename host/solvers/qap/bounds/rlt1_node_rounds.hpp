@@ -1,0 +1,71 @@
+/// The smoothed ascent on residuals of one size. A device takes many in each launch.
+#pragma once
+
+#include <cmath>
+
+#include "solvers/qap/subproblem.hpp"
+
+namespace admit::detail {
+
+/// How far the soft bound would lie below the true one if all assignments were alike.
+inline double softness(int n, double temperature) {
+  return temperature * n * (n - 1) * std::log2(n);
+}
+
+/// How the ascent at a node of the search cools, and when it gives up.
+struct stage_plan {
+  double first_temperature;  ///< In the unit of the floats.
+  double cooling;            ///< From stage to stage.
+  int rounds;                ///< In a stage.
+  int most_stages;
+  /// An ascent ends when so many more stages like the last would not prune.
+  double patience;
+  /// The share of the greatest possible entropy that the certified bound usually has over the soft
+  /// one.
+  double entropy_share;
+};
+
+class rlt1_node_rounds {
+ public:
+  explicit rlt1_node_rounds(const executor& on)
+      : on_(on), kernels_(kernels_for<rlt1_kernels>(on)) {}
+
+  /// How many of this size can be taken at once.
+  [[nodiscard]] int capacity(int n) const;
+  /// Starts from zero duals. `load` must then be called for each node, in order.
+  void begin(int n, int count);
+  /// 1.0F stands for `unit` of the node's.
+  void load(int member, const subproblem& node, double unit);
+  void run(float temperature, float momentum);
+
+  /// Waits for the rounds. What follows reads their results.
+  void fetch();
+  /// The soft bound, less the node's constant, in floats.
+  [[nodiscard]] double value(int member) const { return host_values_[member]; }
+  void propose(int member, const subproblem& node, double unit, subproblem_duals& proof) const;
+  /// The soft assignment, with rows of the node's `pitch`.
+  void weights(int member, const subproblem& node, std::vector<float>& out) const;
+
+  [[nodiscard]] const rlt1_state& state() const { return state_; }
+  [[nodiscard]] float* pairs() const { return costs_.data(); }
+
+ private:
+  [[nodiscard]] rlt1_state placed(float* duals) const;
+  [[nodiscard]] rlt1_state on_host(int member) const {
+    return placed(on_.on_device() ? const_cast<float*>(host_duals_.data()) : duals_.data())
+        .member(member);
+  }
+
+  const executor& on_;
+  rlt1_kernels kernels_;
+  rlt1_state state_{};
+  float temperature_ = 1;
+  buffer<float> costs_;
+  buffer<float> duals_;
+  buffer<double> values_;
+  std::vector<float> host_costs_;
+  std::vector<float> host_duals_;
+  std::vector<double> host_values_;
+};
+
+}  // namespace admit::detail

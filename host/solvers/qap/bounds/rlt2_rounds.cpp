@@ -1,0 +1,169 @@
+#include "solvers/qap/bounds/rlt2_rounds.hpp"
+
+#include <algorithm>
+#include "solvers/ascent/cooling.hpp"
+
+namespace admit::detail {
+namespace {
+
+/// 1.0F is this many times the gap over n², which makes it about as large as at level 1.
+constexpr double gaps_per_unit = 4;
+constexpr stage_plan rlt2_plan{.first_temperature = 0.06,
+                               .cooling = 0.8,
+                               .rounds = 8,
+                               .most_stages = 30,
+                               .patience = 5,
+                               .entropy_share = 1.7};
+
+}  // namespace
+
+rlt2_rounds::rlt2_rounds(const executor& on, const executor& host, const subproblem& node, i64 gap)
+    : unit(gaps_per_unit *
+           static_cast<double>(std::clamp(gap, subproblem::least_gap, subproblem::greatest_gap)) /
+           (node.n * node.n)),
+      on_(on),
+      host_(host),
+      node_(node),
+      first_(on),
+      state_(rlt2_state::of(node.n)) {
+  rlt2_state& s = state_;
+  const auto zeroed = [&](i64 size) {
+    buffer<float>& array = arrays_.emplace_back(
+        on, size + subproblem::lanes);  // A vector may reach past the last row.
+    if (!on.on_device()) prefer_huge_pages(array.data(), size * sizeof(float));
+    array.clear();
+    return array.data();
+  };
+  for (float** array : {&s.u, &s.v, &s.last_u, &s.last_v}) *array = zeroed(s.at_pair(s.lines(), 0));
+  for (float** array : {&s.mirror_u, &s.mirror_v, &s.turned_v})
+    *array = zeroed(s.mirrored(s.n, 0, 0, 0));
+  s.scratch = zeroed(on.kind() == backend::cpu ? 0 : s.at_pair(s.lines(), 0));
+  s.parts = zeroed(s.lines() * s.pitch);
+  std::vector<float> costs(s.lines() * s.pitch);
+  for (i64 line = 0; line < s.lines(); ++line) {
+    const auto [i, j, k] = s.locate(line);
+    for (int l = 0; l < s.n; ++l)
+      costs[line * s.pitch + l] =
+          static_cast<float>(node.pairs.data()[node.at(k, i, j) + l] / unit);
+  }
+  s.costs = arrays_.emplace_back(on, costs).data();
+  for_each_line(on, s.lines(), i64{s.n} * s.pitch, mask_triples_line{s});
+  first_.begin(s.n, 1);
+  first_.load(0, node, unit);
+}
+
+memory_need rlt2_rounds::memory(const executor& on, int n) {
+  const double array = std::pow(n, 4) * rlt2_state::of(n).pitch * sizeof(float);
+  return {array + 8 * std::pow(n, 5), array * (on.kind() == backend::cpu ? 6.2 : 6.7)};
+}
+
+void rlt2_rounds::run(float temperature) {
+  const rlt2_state& s = state_;
+  const i64 square = i64{s.n} * s.n;
+  // A pair stands for n - 2 entries, and its own entries are halves.
+  const float block_temperature = 2 * temperature / static_cast<float>(s.n - 2);
+  const float momentum = momentum_after(age_++);
+  if (on_.kind() == backend::cpu) {
+    reduce_triples_in_simd(on_, s, block_temperature);
+  } else {
+    for_each_line(on_, s.lines(), square * s.n, reduce_triples_line{s, block_temperature});
+  }
+  for_each_line(on_, s.lines(), square, raise_pairs_line{s, first_.state(), first_.pairs()});
+  first_.run(temperature, momentum);
+  for_each_line(on_, s.lines(), square, advance_triples_line{s, first_.state(), momentum});
+  for_each_line(on_, square * s.n, 3 * square, mirror_triples_line{s});
+}
+
+double rlt2_rounds::value() {
+  first_.fetch();
+  return first_.value(0);
+}
+
+std::optional<rlt2_duals> rlt2_rounds::certify() {
+  const rlt2_state& s = state_;
+  rlt2_duals proof;
+  const buffer<i32> u(on_, s.at_pair(s.lines(), 0));
+  const buffer<i32> v(on_, u.size());
+  u.clear();
+  v.clear();
+  const certify_triples_line job{s, static_cast<float>(unit), u.data(), v.data()};
+  on_.kind() == backend::cpu ? certify_triples_in_simd(on_, job)
+                             : for_each_line(on_, s.lines(), i64{s.n} * s.n * s.n, job);
+  u.download(proof.pair_u);
+  v.download(proof.pair_v);
+
+  subproblem raised;
+  raised.copy(host_, node_);
+  for (i64 line = 0; line < s.lines(); ++line) {
+    if (line % 256 == 0) throw_if_stopped();
+    const auto [i, j, k] = s.locate(line);
+    for (int l = 0; l < s.n; ++l) {
+      i64 cost = node_.pairs.data()[node_.at(k, i, j) + l];
+      for (int p = 0; p < s.n; ++p)
+        cost += i64{proof.pair_u[s.at_pair(line, p) + l]} + proof.pair_v[s.at_pair(line, p) + l];
+      if (cost < -8 * subproblem::cap) return std::nullopt;
+      raised.pairs.data()[raised.at(k, i, j) + l] = raised.pairs.data()[raised.at(i, k, l) + j] =
+          static_cast<i32>(std::min<i64>(cost, subproblem::cap));
+    }
+  }
+  first_.fetch();
+  first_.propose(0, raised, unit, proof.first);
+  proof.first.complete(host_, raised);
+  return proof;
+}
+
+qap_certificate composed(qap_certificate duals, const subproblem& root, const rlt2_duals& proof) {
+  const i64 n = root.n;
+  const i64 unit = i64{1} << root.shift;
+  for (i64 block = 0; block < n * n; ++block) {
+    for (i64 q = 0; q < n; ++q) {
+      duals.block_rows[block * n + q] += unit * proof.first.u[root.at(0, block / n, q) + block % n];
+      duals.block_columns[block * n + q] +=
+          unit * proof.first.v[root.at(0, block / n, q) + block % n];
+    }
+  }
+  for (i64 i = 0; i < n; ++i) {
+    duals.leader_rows[i] += unit * proof.first.alpha[i];
+    duals.leader_columns[i] += unit * proof.first.beta[i];
+  }
+  const rlt2_state layout = rlt2_state::of(root.n);
+  duals.pair_rows.resize(layout.lines() * n * n);
+  duals.pair_columns.resize(duals.pair_rows.size());
+  for (i64 pair = 0; pair < layout.lines() * n; ++pair) {
+    if (pair % 4096 == 0) throw_if_stopped();
+    for (i64 p = 0; p < n; ++p) {
+      duals.pair_rows[pair * n + p] = unit * proof.pair_u[layout.at_pair(pair / n, p) + pair % n];
+      duals.pair_columns[pair * n + p] =
+          unit * proof.pair_v[layout.at_pair(pair / n, p) + pair % n];
+    }
+  }
+  return duals;
+}
+
+i64 rlt2_node_bound(const executor& on, const executor& host, const subproblem& node,
+                    search_watch& watch) {
+  const auto gap = [&] { return node.units(watch.cutoff()) - node.constant; };
+  rlt2_rounds rounds(on, host, node, gap());
+  double temperature = rlt2_plan.first_temperature;
+  double before = 0;
+  i64 best = node.constant;
+  for (int stage = 0; stage < rlt2_plan.most_stages && best <= node.constant + gap();
+       ++stage, temperature *= rlt2_plan.cooling) {
+    for (int round = 0; round < rlt2_plan.rounds; ++round) {
+      if (watch.must_stop()) return node.fixed_point(best);
+      rounds.run(static_cast<float>(temperature));
+    }
+
+    const double value =
+        (rounds.value() + rlt2_plan.entropy_share * softness(node.n, temperature)) * rounds.unit;
+    const bool hopeless =
+        stage > 2 && !(value + rlt2_plan.patience * (value - before) > static_cast<double>(gap()));
+    before = value;
+    if (hopeless) break;
+    if (value < static_cast<double>(gap())) continue;
+    if (const auto proof = rounds.certify()) best = std::max(best, proof->first.total);
+  }
+  return node.fixed_point(best);
+}
+
+}  // namespace admit::detail

@@ -1,0 +1,51 @@
+/// The level-2 ascent on a residual: Adams, Guignard, Hahn and Hightower's bound, smoothed.
+#pragma once
+
+#include "kernels/qap/rlt2.hpp"
+#include "runtime/memory.hpp"
+#include "solvers/qap/bounds/rlt1_node_rounds.hpp"
+#include "solvers/search/search.hpp"
+
+namespace admit::detail {
+
+/// Feasible duals of both levels, in the residual's units.
+struct rlt2_duals {
+  std::vector<i32> pair_u;  ///< Laid out as in `rlt2_state`.
+  std::vector<i32> pair_v;
+  subproblem_duals first;
+};
+
+class rlt2_rounds {
+ public:
+  /// The node has at least 3 rows, and must outlive this. `gap` is in its units.
+  rlt2_rounds(const executor& on, const executor& host, const subproblem& node, i64 gap);
+
+  static memory_need memory(const executor& on, int n);
+
+  void run(float temperature);
+  /// Waits, and returns the soft bound less the node's constant, in floats.
+  double value();
+  /// Nothing if the floats have gone far astray.
+  std::optional<rlt2_duals> certify();
+
+  /// The node's units that 1.0F stands for.
+  const double unit;
+
+ private:
+  const executor& on_;
+  const executor& host_;
+  const subproblem& node_;
+  rlt1_node_rounds first_;
+  rlt2_state state_;
+  std::vector<buffer<float>> arrays_;
+  int age_ = 0;
+};
+
+/// The duals that made a root residual, together with a proof on it.
+qap_certificate composed(qap_certificate duals, const subproblem& root, const rlt2_duals& proof);
+
+/// Ascends for as long as that may still pass the cutoff, and returns a bound in fixed point.
+i64 rlt2_node_bound(const executor& on, const executor& host, const subproblem& node,
+                    search_watch& watch);
+
+}  // namespace admit::detail

@@ -1,0 +1,13 @@
+/// A descent for the permutations that the bounds meet.
+#pragma once
+
+#include <span>
+
+#include "solvers/qap/fixed_costs.hpp"
+
+namespace admit::detail {
+
+/// Swaps pairs until no swap helps.
+void descend(const fixed_costs& costs, std::span<i32> permutation);
+
+}  // namespace admit::detail

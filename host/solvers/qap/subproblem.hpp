@@ -1,0 +1,98 @@
+/// What is left of a QAP after some assignments and admissible transformations, in 32-bit integers.
+#pragma once
+
+#include <vector>
+
+#include "admit/certificate.hpp"
+#include "kernels/qap/rlt1.hpp"
+#include "runtime/buffer.hpp"
+#include "solvers/qap/fixed_costs.hpp"
+
+namespace admit::detail {
+
+/// Every assignment of the n rows to the n columns costs at least `constant`, plus its leaders,
+/// plus each of its pairs once. Costs are only rounded or cut off downwards, unless every
+/// assignment with them is past the cutoff.
+struct subproblem {
+  static constexpr int lanes = 16;
+  /// The unit is chosen so that the gap is at most this.
+  static constexpr i64 greatest_gap = 1 << 21;
+  /// Temperatures follow the gap down to this.
+  static constexpr i64 least_gap = 1 << 10;
+  /// The most that a cost or a proposed dual can be.
+  static constexpr i32 cap = 1 << 25;
+
+  /// From duals that are feasible for the costs, which leave no cost negative.
+  static subproblem of(const executor& host, const fixed_costs& costs, const qap_certificate& duals,
+                       i64 cutoff);
+
+  void resize(const executor& host, int size);
+  void copy(const executor& host, const subproblem& other);
+  /// Becomes what is left of `parent` once its row p has its column q.
+  void become_child(const executor& host, const subproblem& parent, int p, int q);
+
+  [[nodiscard]] i64 at(i64 i, i64 k, i64 l) const { return ((i * n + k) * n + l) * pitch; }
+  [[nodiscard]] i64 fixed_point(i64 units) const {
+    return static_cast<i64>(clamped(origin + i128{units} * (i64{1} << shift), i128{1} << 62));
+  }
+  /// The most units that cost at most this.
+  [[nodiscard]] i64 units(i64 cost) const {
+    return static_cast<i64>(clamped((cost - origin) >> shift, i128{1} << 40));
+  }
+
+  int n = 0;
+  int pitch = 0;
+  i128 origin = 0;  ///< In fixed point.
+  int shift = 0;    ///< A unit is 2^shift in fixed point.
+  i64 constant = 0;
+  std::vector<i32> rows{};  ///< Their numbers in the whole problem.
+  std::vector<i32> columns{};
+  std::vector<i32> leaders{};  ///< (i, j)
+  buffer<i32>
+      pairs{};  ///< (i, k, l, j), with rows of `pitch`. The pair (i, j), (k, l) is there twice.
+};
+
+/// Level-1 duals of a residual, and what they prove.
+struct subproblem_duals {
+  /// Starts with zero duals.
+  void reset(const subproblem& node);
+  /// Reduces the blocks, after splitting what the duals leave of each pair, and solves the leaders.
+  /// With `fully`, it solves the blocks too. The duals are then feasible.
+  void complete(const executor& host, const subproblem& node, bool fully = false);
+  /// Moves the duals from the node's costs to its constant, and forbids the leaders above `cutoff`.
+  void apply(subproblem& node, i64 cutoff);
+
+  std::vector<i32> u{};  ///< (i, k, j), with rows of `pitch`.
+  std::vector<i32> v{};  ///< (i, l, j)
+  std::vector<i64> alpha{};
+  std::vector<i64> beta{};
+  std::vector<i64> reduced_leaders{};  ///< The raised leaders, less α and β.
+  std::vector<i32> assignment{};
+  i64 total = 0;  ///< The bound, in units.
+
+ private:
+  void mirror(const subproblem& node);
+  void solve_blocks(const executor& host, const subproblem& node);
+
+  std::vector<i32> mirror_v_;  ///< (k, l, j) holds v(k, j, l).
+  std::vector<i32> new_u_;
+};
+
+// The passes over all pairs, in SIMD on every back end.
+
+struct pair_duals {
+  i32* u;
+  i32* v;
+  const i32* mirror_v;
+};
+void copy_child_pairs(const subproblem& parent, int p, int q, const subproblem& child);
+/// Writes u with the rows' minima to `new_u`, and adds the columns' to v.
+void reduce_pairs(const subproblem& node, pair_duals duals, i32* new_u);
+void subtract_from_pairs(const subproblem& node, pair_duals duals);
+/// For each leader, its pairs summed with the weights of their other ends. Both have rows of
+/// `pitch`.
+void weigh_pairs(const subproblem& node, const float* weights, float most, float* sums);
+/// Writes the pairs times `scale`, as the smoothing kernels read them.
+void convert_pairs(const subproblem& node, float scale, const rlt1_layout& layout, float* out);
+
+}  // namespace admit::detail

@@ -1,0 +1,221 @@
+#include "solvers/qap/tree/brancher.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/indices.hpp"
+#include "solvers/qap/bounds/rlt2_rounds.hpp"
+
+namespace admit::detail {
+namespace {
+
+// Fitted on QAPLIB's had, nug and tai families, where predicted and true rises correlate by 0.85 to
+// 0.96.
+constexpr double gain_per_leader = 2;
+constexpr double gain_per_pair = 0.8;
+/// The logarithm of the growth of a subtree for each mean rise in its gap.
+constexpr double growth = 2.5;
+/// Looking ahead pays from a subtree of this size on.
+constexpr double large_subtree = 3e4;
+constexpr double most_strong_branching_lines = 12;
+/// Level 2 closes a gap of up to n times this many rises, for the price of n² times that many
+/// nodes.
+constexpr double rlt2_reach = 0.17;
+constexpr double rlt2_price = 25;
+
+/// Nodes up to this size are enumerated.
+constexpr int smallest_size = 3;
+/// A parent whose unit is so coarse that the gap has shrunk below this is not used.
+constexpr i64 coarsest_gap = 1 << 14;
+
+int place_of(const std::vector<i32>& sorted, u32 item) {
+  const auto found = std::ranges::find(sorted, static_cast<i32>(item));
+  if (found == sorted.end())
+    throw input_error(
+        "an open node fixes a facility or a location twice, or one that does not exist");
+  return static_cast<int>(found - sorted.begin());
+}
+
+}  // namespace
+
+brancher::brancher(const qap_tree& tree)
+    : tree_(tree),
+      alone_(tree.on.host().kind(), 1),
+      on_(tree.on.on_device() ? tree.on : alone_),
+      host_(alone_),
+      bounds_(on_, host_) {}
+
+/// A node that was saved or sent is rebuilt from the root.
+void brancher::enter(const open_node& node, i64 cutoff, subproblem& out) const {
+  const auto n = static_cast<u32>(tree_.costs.n());
+  const auto descend = [&](const subproblem& from, u32 cell) {
+    out.become_child(host_, from, place_of(from.rows, cell / n), place_of(from.columns, cell % n));
+  };
+  const auto* parent = static_cast<const subproblem*>(node.parent.get());
+  if (parent != nullptr && (parent->shift == 0 || parent->units(cutoff) >= coarsest_gap))
+    return descend(*parent, node.fixed.back());
+  out = subproblem::of(tree_.on.host(), tree_.costs, tree_.root, cutoff);
+  for (const u32 cell : node.fixed) descend(std::exchange(out, {}), cell);
+}
+
+void brancher::offer(const open_node& node, const subproblem& costs,
+                     std::span<const i32> assignment) const {
+  const int n = tree_.costs.n();
+  std::vector<i32> whole(n);
+  for (const u32 cell : node.fixed) whole[cell / n] = static_cast<i32>(cell % n);
+  for (int i = 0; i < costs.n; ++i) whole[costs.rows[i]] = costs.columns[assignment[i]];
+  tree_.offer(whole);
+}
+
+i64 brancher::expand(std::span<const open_node> nodes, search_watch& watch,
+                     std::vector<open_node>& children) {
+  std::vector<const open_node*> live;
+  for (const open_node& node : nodes) {
+    if (node.bound <= watch.cutoff()) live.push_back(&node);
+  }
+  std::ranges::stable_sort(live, {}, [](const open_node* node) { return node->fixed.size(); });
+  if (nodes_.size() < live.size()) nodes_.resize(live.size());
+  for (std::size_t first = 0, last = 0; first < live.size(); first = last) {
+    for (; last < live.size() && live[last]->fixed.size() == live[first]->fixed.size(); ++last) {
+      enter(*live[last], watch.cutoff(), nodes_[last].costs);
+      nodes_[last].bound = live[last]->bound;
+    }
+    const int size = nodes_[first].costs.n;
+
+    const node_effort effort =
+        tree_.options.method == qap_method::glb ? node_effort::blocks_only : node_effort::full;
+    if (size > smallest_size)
+      bounds_.raise(std::span(nodes_).subspan(first, last - first), effort, watch);
+    for (std::size_t at = last; at-- > first;) split(*live[at], nodes_[at], watch, children);
+  }
+  return std::ssize(live);
+}
+
+/// Level 2 is tried where it is likely to close the gap, and the subtree would cost more.
+bool brancher::closed_by_rlt2(bounded_node& bounded, search_watch& watch) const {
+  const subproblem& costs = bounded.costs;
+  const double depth =
+      static_cast<double>(costs.units(watch.cutoff()) - costs.constant) / mean_gain_;
+  const bool pays =
+      depth < rlt2_reach * costs.n && growth * depth > std::log(rlt2_price * costs.n * costs.n);
+  if (!tree_.has_room_for_rlt2 || tree_.options.method == qap_method::glb ||
+      !(tree_.options.level ? tree_.options.level == 2 : pays))
+    return false;
+  bounded.bound = std::max(bounded.bound, rlt2_node_bound(on_, host_, costs, watch));
+  return bounded.bound > watch.cutoff();
+}
+
+void brancher::split(const open_node& node, bounded_node& bounded, search_watch& watch,
+                     std::vector<open_node>& children) {
+  subproblem& costs = bounded.costs;
+  const int n = costs.n;
+  if (n <= smallest_size) {
+    std::vector<i32> order = first_numbers(n);
+    do {
+      offer(node, costs, order);
+    } while (std::ranges::next_permutation(order).found);
+    return;
+  }
+  if (bounded.bound <= watch.cutoff() && tree_.options.iterations != 0)
+    offer(node, costs, bounded.proof.assignment);
+  const i64 cutoff = watch.cutoff();
+  if (bounded.bound > cutoff) return;
+  bounded.proof.apply(costs, cutoff);
+  const i64 gap = costs.units(cutoff) - costs.constant;
+  child_bounds_.clear();
+  for (const i64 rest : bounded.proof.reduced_leaders)
+    child_bounds_.push_back(costs.fixed_point(costs.constant + rest));
+  std::vector<line> lines = rank_lines(bounded, gap);
+  if (closed_by_rlt2(bounded, watch)) return;
+
+  if (lines[0].size > large_subtree && tree_.options.method != qap_method::glb) {
+    lines.resize(std::min<std::size_t>(
+        lines.size(),
+        std::min(most_strong_branching_lines, 3 + std::log(lines[0].size / large_subtree))));
+    strong_branch(costs, lines, watch);
+  }
+  std::vector<int>& cells = std::ranges::min_element(lines, {}, &line::size)->cells;
+  std::ranges::sort(cells, std::greater(), [&](int cell) { return bound_gains_[cell]; });
+  const auto kept = std::make_shared<subproblem>();
+  kept->copy(tree_.on.host(), costs);
+  for (const int cell : cells) {
+    if (child_bounds_[cell] > cutoff) continue;
+    children.push_back({std::max(bounded.bound, child_bounds_[cell]), node.fixed, kept});
+    children.back().fixed.push_back(costs.rows[cell / n] * tree_.costs.n() +
+                                    costs.columns[cell % n]);
+  }
+}
+
+/// A subtree grows exponentially with the number of rises that its gap holds.
+double brancher::subtree(int cell, double gap) const {
+  return 0.3 + std::exp(std::min(growth * (gap - bound_gains_[cell]) / mean_gain_, 200.0));
+}
+
+/// A child's bound rises with its leader, and with what its pairs cost under the soft assignment.
+std::vector<brancher::line> brancher::rank_lines(const bounded_node& bounded, i64 gap) {
+  const subproblem& costs = bounded.costs;
+  const int n = costs.n;
+  std::vector<float> sums(bounded.weights.size());
+  weigh_pairs(costs, bounded.weights.data(), static_cast<float>(gap + 1), sums.data());
+  bound_gains_.resize(i64{n} * n);
+  mean_gain_ = 0;
+  for (int cell = 0; cell < n * n; ++cell) {
+    bound_gains_[cell] =
+        std::min<double>(gain_per_leader * costs.leaders[cell] +
+                             gain_per_pair * sums[cell / n * costs.pitch + cell % n] + 1,
+                         2 * static_cast<double>(gap + 1));
+    mean_gain_ += bound_gains_[cell] / (n * n);
+  }
+  const std::array orbits{tree_.symmetries[0].orbits(costs.rows),
+                          tree_.symmetries[1].orbits(costs.columns)};
+  std::vector<line> lines;
+  for (int at = 0; at < 2 * n; ++at) {
+    const int side = at / n;
+    if (orbits[side][at % n] != at % n) continue;
+    line& next = lines.emplace_back();
+    for (int other = 0; other < n; ++other) {
+      const int cell = side == 0 ? at * n + other : other * n + at % n;
+      if (orbits[1 - side][other] != other || bounded.proof.reduced_leaders[cell] > gap) continue;
+      next.cells.push_back(cell);
+      next.size += subtree(cell, static_cast<double>(gap));
+    }
+  }
+  std::ranges::stable_sort(lines, {}, &line::size);
+  return lines;
+}
+
+/// Bounds the lines' children briefly. Those that this prunes are forbidden in the whole subtree.
+void brancher::strong_branch(subproblem& costs, std::span<line> lines, search_watch& watch) {
+  const int n = costs.n;
+  std::vector<bool> seen(bound_gains_.size());
+  const auto gap = static_cast<double>(costs.units(watch.cutoff()) - costs.constant + 1);
+
+  for (line& each : lines) {
+    std::vector<int> cells = each.cells;
+    std::erase_if(cells, [&](int cell) { return seen[cell]; });
+    const std::size_t group = on_.on_device() ? n : 1;
+    if (trials_.size() < group) trials_.resize(group);
+    for (std::size_t first = 0; first < cells.size() && !watch.must_stop(); first += group) {
+      const std::span some = std::span(trials_).first(std::min(group, cells.size() - first));
+      for (std::size_t at = 0; at < some.size(); ++at) {
+        some[at].costs.become_child(host_, costs, cells[first + at] / n, cells[first + at] % n);
+        some[at].bound = child_bounds_[cells[first + at]];
+      }
+      bounds_.raise(some, node_effort::strong_branching, watch);
+      for (std::size_t at = 0; at < some.size(); ++at) {
+        const int cell = cells[first + at];
+        seen[cell] = true;
+        child_bounds_[cell] = some[at].bound;
+        bound_gains_[cell] = static_cast<double>(some[at].proof.total - costs.constant);
+        if (some[at].bound > watch.cutoff()) costs.leaders[cell] = subproblem::cap;
+      }
+    }
+  }
+  for (line& each : lines) {
+    each.size = 0;
+    for (const int cell : each.cells)
+      each.size += bound_gains_[cell] > gap ? 0 : subtree(cell, gap);
+  }
+}
+
+}  // namespace admit::detail

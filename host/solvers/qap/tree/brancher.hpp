@@ -1,0 +1,60 @@
+/// One thread's share of the QAP's search: it bounds nodes, and splits those that it cannot prune.
+#pragma once
+
+#include <array>
+
+#include "admit/qap_solve.hpp"
+#include "solvers/qap/bounds/node_bounds.hpp"
+#include "solvers/qap/tree/symmetry.hpp"
+
+namespace admit::detail {
+
+/// What all threads read.
+struct qap_tree {
+  const executor& on;
+  const fixed_costs& costs;
+  const qap_certificate& root;  ///< With level-1 duals.
+  const qap_solve_options& options;
+  std::array<symmetry, 2> symmetries;  ///< Of the rows and of the columns.
+  std::function<void(std::span<const i32>)> offer;
+  bool has_room_for_rlt2;
+};
+
+/// A fixed cell is i·n + j.
+class brancher {
+ public:
+  explicit brancher(const qap_tree& tree);
+
+  i64 expand(std::span<const open_node> nodes, search_watch& watch,
+             std::vector<open_node>& children);
+
+ private:
+  /// A row, or from n on a column, with the cells that stand for its orbits.
+  struct line {
+    double size;  ///< An estimate of the subtrees, together.
+    std::vector<int> cells;
+  };
+
+  void enter(const open_node& node, i64 cutoff, subproblem& out) const;
+  void offer(const open_node& node, const subproblem& costs, std::span<const i32> assignment) const;
+  [[nodiscard]] bool closed_by_rlt2(bounded_node& bounded, search_watch& watch) const;
+  void split(const open_node& node, bounded_node& bounded, search_watch& watch,
+             std::vector<open_node>& children);
+  [[nodiscard]] std::vector<line> rank_lines(const bounded_node& bounded, i64 gap);
+  [[nodiscard]] double subtree(int cell, double gap) const;
+  void strong_branch(subproblem& costs, std::span<line> lines, search_watch& watch);
+
+  const qap_tree& tree_;
+  const executor alone_;
+  const executor& on_;
+  const executor& host_;
+  node_bounds bounds_;
+  std::vector<bounded_node> nodes_;
+  std::vector<bounded_node> trials_;
+  std::vector<double>
+      bound_gains_;  ///< For each cell, by how much its child's bound is likely to rise.
+  double mean_gain_ = 1;
+  std::vector<i64> child_bounds_;
+};
+
+}  // namespace admit::detail

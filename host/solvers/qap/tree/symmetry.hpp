@@ -1,0 +1,32 @@
+/// The symmetries of one matrix of a Koopmans-Beckmann problem.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/qap_storage.hpp"
+
+namespace admit::detail {
+
+/// The permutations of the facilities, or of the locations, that leave every cost as it is.
+class symmetry {
+ public:
+  symmetry(const qap_storage& problem, bool of_locations);
+
+  /// For each free item, the first of them that a symmetry maps it to while all other items stay
+  /// put, as places in `free`. A symmetry that is too hard to find is left out, which is safe.
+  [[nodiscard]] std::vector<int> orbits(std::span<const i32> free) const;
+
+ private:
+  [[nodiscard]] u64 edge(int a, int b) const { return edges_[a * n_ + b]; }
+  [[nodiscard]] std::vector<u64> refined_colours(std::span<const i32> free) const;
+  [[nodiscard]] bool alike(int a, int b, std::span<const i32> free) const;
+  bool extend(std::span<const i32> free, const std::vector<u64>& colours,
+              std::vector<std::pair<int, int>>& map, int& budget) const;
+
+  int n_;
+  std::vector<u64> edges_;    ///< The entries' bits. Empty in Lawler's form.
+  std::vector<int> classes_;  ///< Equal for items with equal diagonal and linear costs.
+};
+
+}  // namespace admit::detail

@@ -1,0 +1,61 @@
+/// The state of a search, and its file. docs/long-searches.md gives the layout.
+#pragma once
+
+#include "admit/search.hpp"
+#include "io/words.hpp"
+#include "solvers/search/open_nodes.hpp"
+
+namespace admit::detail {
+
+/// Costs are minimised, and in fixed point.
+struct search_state {
+  /// No assignment that is better than `best` costs less than this.
+  i64 proved = -infinity<i64>;
+  /// If a better one costs at most this, it lies in one of the open nodes.
+  i64 target = -infinity<i64>;
+  i64 nodes = 0;
+  std::vector<i32> best{};
+  std::vector<open_node> open{};
+
+  void put(word_writer& out) const;
+  static search_state take(word_parser& in);
+};
+
+/// Which search a checkpoint belongs to.
+struct search_identity {
+  record_kind problem;
+  sense goal;
+  u64 fingerprint;
+};
+
+class checkpoint {
+ public:
+  /// Reads the file if there is one, and makes sure that a new one can be written.
+  checkpoint(const search_options& asked, const search_identity& identity);
+
+  /// It differs for another instance or sense.
+  [[nodiscard]] i64 identity() const {
+    return static_cast<i64>(identity_.fingerprint + static_cast<u64>(identity_.goal));
+  }
+  [[nodiscard]] bool is_due(double seconds) const;
+  /// `exponent` is the scale of the state's bounds.
+  void save(const search_state& state, int exponent, double seconds);
+
+  /// What the file held, on this scale. Bounds are of the true costs, so they hold on any.
+  [[nodiscard]] search_state restored(int exponent) const;
+  [[nodiscard]] const std::vector<i32>& restored_best() const { return restored_.best; }
+  [[nodiscard]] bool resumes_a_tree() const { return restored_.nodes > 0; }
+
+  const search_options& options;
+
+ private:
+  void read();
+
+  search_identity identity_;
+  search_state restored_{};
+  std::optional<int> restored_exponent_;
+  bool writes_;
+  double saved_at_ = 0;
+};
+
+}  // namespace admit::detail

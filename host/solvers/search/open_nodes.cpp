@@ -1,0 +1,95 @@
+#include "solvers/search/open_nodes.hpp"
+
+#include <algorithm>
+
+#include "admit/common.hpp"
+
+namespace admit::detail {
+
+open_nodes::lane_nodes* open_nodes::richest() {
+  const auto depth = [](const lane_nodes& lane) {
+    return lane.waiting.empty() ? infinity<std::size_t> : lane.waiting.front().fixed.size();
+  };
+  lane_nodes& best = *std::ranges::min_element(lanes_, {}, depth);
+  return best.waiting.empty() ? nullptr : &best;
+}
+
+std::span<const open_node> open_nodes::take(int lane, std::size_t most,
+                                            std::chrono::microseconds patience) {
+  auto& [waiting, working] = lanes_[lane];
+  std::unique_lock lock(guard_);
+  if (waiting.empty()) {
+    if (richest() == nullptr && !closed_) changed_.wait_for(lock, patience);
+    if (lane_nodes* other = richest(); other != nullptr && waiting.empty()) {
+      waiting.push_back(std::move(other->waiting.front()));
+      other->waiting.pop_front();
+    }
+  }
+  for (; !waiting.empty() && working.size() < most; waiting.pop_back())
+    working.push_back(std::move(waiting.back()));
+  return working;
+}
+
+void open_nodes::replace(int lane, std::vector<open_node>& children) {
+  auto& [waiting, working] = lanes_[lane];
+  {
+    const std::scoped_lock lock(guard_);
+    std::ranges::move(children, std::back_inserter(waiting));
+    // The old nodes may hold the last reference to a large parent, which is freed outside the lock.
+    working.swap(children);
+    working.clear();
+    if (waiting.size() != 1) changed_.notify_all();
+  }
+  children.clear();
+}
+
+void open_nodes::add(std::vector<open_node> nodes) {
+  std::ranges::stable_sort(nodes, {}, [](const open_node& node) { return node.fixed.size(); });
+  const std::scoped_lock lock(guard_);
+  std::ranges::move(nodes, std::back_inserter(lanes_[0].waiting));
+}
+
+std::vector<open_node> open_nodes::give_away() {
+  const std::scoped_lock lock(guard_);
+  std::vector<open_node> given;
+  lane_nodes* lane = richest();
+  if (lane == nullptr) return given;
+  auto& waiting = lane->waiting;
+  const std::size_t depth = waiting.front().fixed.size();
+  for (std::size_t at = 0; at < waiting.size() && waiting[at].fixed.size() <= depth + 1; ++at) {
+    given.push_back(std::move(waiting[at]));
+    waiting.erase(waiting.begin() + at);
+  }
+  return given;
+}
+
+void open_nodes::close() {
+  const std::scoped_lock lock(guard_);
+  closed_ = true;
+  changed_.notify_all();
+}
+
+template <class Visit>
+void open_nodes::for_each(Visit visit) const {
+  const std::scoped_lock lock(guard_);
+  for (const lane_nodes& lane : lanes_) {
+    for (const open_node& node : lane.waiting) visit(node, true);
+    for (const open_node& node : lane.working) visit(node, false);
+  }
+}
+
+open_nodes::summary open_nodes::summarize() const {
+  summary all{.bound = infinity<i64>};
+  for_each([&](const open_node& node, bool waits) {
+    all = {all.count + 1, all.waiting + (waits ? 1 : 0), std::min(all.bound, node.bound)};
+  });
+  return all;
+}
+
+std::vector<open_node> open_nodes::snapshot() const {
+  std::vector<open_node> all;
+  for_each([&](const open_node& node, bool /*waits*/) { all.push_back({node.bound, node.fixed}); });
+  return all;
+}
+
+}  // namespace admit::detail

@@ -1,0 +1,62 @@
+/// The open nodes of one process's search.
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <memory>
+#include <mutex>
+#include <span>
+#include <vector>
+
+#include "base/types.hpp"
+
+namespace admit::detail {
+
+/// All assignments that hold the `fixed` cells. That alone is saved or sent.
+struct open_node {
+  i64 bound = 0;  ///< In fixed point.
+  std::vector<u32> fixed{};
+  std::shared_ptr<const void> parent{};  ///< Where to start from, if the node was made here.
+};
+
+/// Each thread has a lane, and goes depth first. An idle one takes another lane's oldest node, the
+/// largest subtree. A node stays listed while it is worked on, so every moment can be saved.
+class open_nodes {
+ public:
+  explicit open_nodes(int lanes) : lanes_(lanes) {}
+
+  /// Up to `most` nodes, or none if there is none within `patience`. They stay valid until
+  /// `replace`.
+  std::span<const open_node> take(int lane, std::size_t most, std::chrono::microseconds patience);
+  /// Puts `children`, the most promising last, in place of the lane's nodes, and empties the list.
+  void replace(int lane, std::vector<open_node>& children);
+  void add(std::vector<open_node> nodes);
+  /// Takes out about every other of the oldest nodes.
+  std::vector<open_node> give_away();
+  /// Ends all waiting.
+  void close();
+
+  struct summary {
+    i64 count = 0;
+    i64 waiting = 0;
+    i64 bound = 0;  ///< The least of all, or `infinity`.
+  };
+  [[nodiscard]] summary summarize() const;
+  [[nodiscard]] std::vector<open_node> snapshot() const;
+
+ private:
+  struct lane_nodes {
+    std::deque<open_node> waiting;
+    std::vector<open_node> working;
+  };
+  template <class Visit>
+  void for_each(Visit visit) const;
+  lane_nodes* richest();
+
+  mutable std::mutex guard_;
+  std::condition_variable changed_;
+  std::vector<lane_nodes> lanes_;
+  bool closed_ = false;
+};
+
+}  // namespace admit::detail

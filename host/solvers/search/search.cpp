@@ -1,0 +1,283 @@
+#include "solvers/search/search.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <future>
+#include <system_error>
+
+#include "solvers/search/exchange.hpp"
+
+namespace admit::detail {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr double seconds_between_rounds = 0.004;
+/// A smaller tree does not repay threads: on busy cores, waiting for one to end takes a time slice.
+constexpr double seconds_alone = 0.01;
+
+class searcher {
+ public:
+  searcher(search_job& job, incumbent& best, const search_plan& plan, checkpoint& file,
+           const run_clock& clock)
+      : job_(job),
+        best_(best),
+        plan_(plan),
+        file_(file),
+        clock_(clock),
+        exchange_(file.options.peers),
+        open_(plan.threads),
+        start_(clock.elapsed()) {}
+  searcher(const searcher&) = delete;
+  searcher& operator=(const searcher&) = delete;
+  ~searcher() { halt(); }
+
+  stop_reason run() {
+    watch observer(*this, true);
+    search_worker worker = job_.make_worker();
+    std::vector<open_node> children;
+    for (resume(); !halted_; attend()) {
+      if (pass_over_) begin_pass();
+      if (!halted_) idle_ = !work(0, worker, observer, children, 100us);
+    }
+    for (std::future<void>& helper : helpers_) helper.get();
+    saving_ = true;
+    receiver_ = -1;
+    absorb(exchange_.meet(local_bulletin()));
+    if (stop_ == restart_reason) return stop_;
+    if (best_.status() == status::optimal || best_.status() == status::infeasible)
+      return stop_reason::finished;
+    return stop_ == stop_reason::finished ? stop_reason::gap_reached : stop_;
+  }
+
+ private:
+  class watch final : public search_watch {
+   public:
+    watch(searcher& owner, bool leads) : owner_(owner), leads_(leads) {}
+    [[nodiscard]] i64 cutoff() const override {
+      return std::min(owner_.target_.load(), owner_.enough());
+    }
+    bool must_stop() override {
+      if (leads_) owner_.attend();
+      return owner_.halted_;
+    }
+
+   private:
+    searcher& owner_;
+    bool leads_;
+  };
+
+  /// A bound above this is within the gap.
+  [[nodiscard]] i64 enough() const {
+    const i64 cutoff = best_.cutoff();
+    if (!has_best_) return cutoff;
+    const i64 step = std::max<i64>(best_.scale().step, 1);
+    const double slack = file_.options.gap * std::abs(static_cast<double>(cutoff + step));
+    return cutoff - static_cast<i64>(slack) / step * step;
+  }
+
+  void halt() {
+    halted_ = true;
+    open_.close();
+  }
+
+  /// Returns whether there was anything to do. Nodes that are dropped stay listed.
+  bool work(int lane, const search_worker& worker, watch& observer,
+            std::vector<open_node>& children, std::chrono::microseconds patience) {
+    const std::span<const open_node> nodes = open_.take(lane, plan_.batch, patience);
+    if (nodes.empty()) return false;
+    if (lane == 0) idle_ = false;
+    const bool done = within_memory([&] {
+      return observer.cutoff() < proved_ ||
+             run_until_stopped(
+                 clock_, stop_when::asked, [&] { nodes_ += worker(nodes, observer, children); });
+    });
+    if (done && !halted_) open_.replace(lane, children);
+    children.clear();
+    return done;
+  }
+
+  /// Returns what `step` does, or false after asking all to stop.
+  template <class Step>
+  bool within_memory(Step step) {
+    try {
+      return local_stop_ == stop_reason::finished && step();
+    } catch (const std::bad_alloc&) {
+      local_stop_ = stop_reason::memory_limit;
+    } catch (const memory_error&) {
+      local_stop_ = stop_reason::memory_limit;
+    }
+    return false;
+  }
+
+  /// If the system has no more threads to give, the search goes on with those that it has.
+  void start_helpers() {
+    try {
+      helpers_.reserve(plan_.threads);
+      while (std::ssize(helpers_) + 1 < plan_.threads) {
+        helpers_.push_back(std::async(std::launch::async, &searcher::help, this,
+                                      helpers_.size() + 1, job_.make_worker()));
+      }
+    } catch (const std::system_error&) {
+      plan_.threads = static_cast<int>(helpers_.size()) + 1;
+    }
+  }
+
+  void help(int lane, const search_worker& worker) {
+    watch observer(*this, false);
+    try {
+      std::vector<open_node> children;
+      while (!halted_ && local_stop_ == stop_reason::finished && !clock_.must_stop())
+        work(lane, worker, observer, children, 100ms);
+    } catch (...) {
+      halt();
+      throw;
+    }
+  }
+
+  /// Rank 0 tells the others what it has read.
+  void resume() {
+    search_state restored = file_.restored(best_.scale().exponent);
+    if (!restored.best.empty()) job_.adopt(restored.best);
+    proved_ = std::max(best_.proved(), restored.proved);
+    nodes_ = restored.nodes;
+    bulletin local = local_bulletin();
+    local.state.target =
+        restored.open.empty() ? -infinity<i64> : std::min(restored.target, best_.cutoff());
+    const std::vector<bulletin> all = exchange_.meet(local);
+    adopt(all);
+    if (all[0].state.target >= proved_) open_pass(all[0].state.target, std::move(restored.open));
+  }
+
+  void begin_pass() {
+    bulletin local = local_bulletin();
+    const i64 nodes = all_nodes_ - std::exchange(nodes_before_, all_nodes_);
+    local.state.target = proved_ > local.cutoff || local.stop != stop_reason::finished
+                             ? local.cutoff
+                             : std::max(job_.next_target(proved_, nodes), proved_.load());
+    const std::vector<bulletin> all = exchange_.meet(local);
+    adopt(all);
+    i64 target = infinity<i64>;
+    for (const bulletin& each : all) target = std::min({target, each.state.target, each.cutoff});
+    if (target < proved_ || stop_ != stop_reason::finished) return halt();
+    open_pass(target, std::vector<open_node>(exchange_.rank() == 0 ? 1 : 0, {proved_}));
+  }
+
+  void open_pass(i64 target, std::vector<open_node> nodes) {
+    if (stop_ == stop_reason::finished && !within_memory([&] { return job_.prepare(target); }))
+      local_stop_ = stop_reason::memory_limit;
+    adopt(exchange_.meet(local_bulletin()));
+    if (stop_ != stop_reason::finished) halt();
+    target_ = target;
+    pass_over_ = false;
+    open_.add(std::move(nodes));
+  }
+
+  /// The nodes are listed before the cutoff is read, so that it holds for all that are gone.
+  bulletin local_bulletin() {
+    bulletin local{.state = {.proved = proved_, .nodes = nodes_},
+                   .held = open_.summarize(),
+                   .receiver = receiver_,
+                   .identity = file_.identity()};
+    if (saving_) local.state.open = open_.snapshot();
+    if (receiver_ >= 0) local.parcel = open_.give_away();
+    if (std::vector<i32> best = best_.assignment(); best != told_)
+      local.state.best = told_ = std::move(best);
+    has_best_ = !told_.empty();
+    local.cutoff = enough();
+    local.stop = local_stop_ == stop_reason::finished && clock_.must_stop() ? clock_.reason()
+                                                                            : local_stop_.load();
+    local.asks_to_save = !saving_ && file_.is_due(clock_.elapsed());
+    return local;
+  }
+
+  void adopt(const std::vector<bulletin>& all) {
+    all_nodes_ = 0;
+    for (const bulletin& each : all) {
+      if (each.identity != file_.identity())
+        throw input_error("another process has another instance or objective");
+      if (!each.state.best.empty() && each.state.best != told_) job_.adopt(each.state.best);
+      proved_ = std::max(proved_.load(), each.state.proved);
+      all_nodes_ += each.state.nodes;
+      if (stop_ == stop_reason::finished) stop_ = each.stop;
+    }
+  }
+
+  /// A bulletin counts the parcel that it carries among its own nodes.
+  void absorb(const std::vector<bulletin>& all) {
+    adopt(all);
+    search_state whole{.target = target_, .nodes = all_nodes_};
+    i64 least = infinity<i64>;
+    for (const bulletin& each : all) {
+      whole.target = std::min(whole.target, each.cutoff);
+      least = std::min(least, each.held.bound);
+      whole.open.insert(whole.open.end(), each.state.open.begin(), each.state.open.end());
+      if (each.receiver == exchange_.rank()) open_.add(each.parcel);
+    }
+    if (!pass_over_) proved_ = std::max(proved_.load(), std::min(least, whole.target + 1));
+    pass_over_ = pass_over_ || least == infinity<i64>;
+    if (saving_) {
+      whole.proved = proved_;
+      whole.best = best_.assignment();
+      file_.save(whole, best_.scale().exponent, clock_.elapsed());
+    }
+    saving_ = !pass_over_ && std::ranges::any_of(all, &bulletin::asks_to_save);
+    receiver_ = exchange_.receiver(all);
+    best_.raise_bound(proved_);
+    job_.report(all_nodes_);
+  }
+
+  /// The calling thread's duties, between nodes and within long ones.
+  void attend() {
+    if (halted_ || pass_over_) return;
+    const double now = clock_.elapsed();
+    const stop_scope unstoppable({});
+    if (now > start_ + seconds_alone) start_helpers();
+    if (!exchange_.under_way()) {
+      if (!idle_ && receiver_ < 0 && now < posted_at_ + seconds_between_rounds) return;
+      posted_at_ = now;
+      exchange_.post(local_bulletin());
+    }
+    if (const auto all = exchange_.collect()) absorb(*all);
+    if (stop_ != stop_reason::finished) halt();
+  }
+
+  search_job& job_;
+  incumbent& best_;
+  search_plan plan_;
+  checkpoint& file_;
+  const run_clock& clock_;
+  exchange exchange_;
+  open_nodes open_;
+  double start_;
+  double posted_at_ = 0;
+  std::atomic<i64> proved_ = 0;
+  std::atomic<i64> target_ = -infinity<i64>;
+  std::atomic<i64> nodes_ = 0;
+  std::atomic<bool> halted_ = false;
+  std::atomic<bool> has_best_ = false;
+  i64 all_nodes_ = 0;
+  i64 nodes_before_ = 0;
+  std::vector<i32> told_;
+  std::atomic<stop_reason> local_stop_ = stop_reason::finished;
+  stop_reason stop_ = stop_reason::finished;
+  int receiver_ = -1;
+  bool pass_over_ = true;
+  bool saving_ = false;
+  bool idle_ = false;
+  std::vector<std::future<void>> helpers_;  ///< Last, since its end waits for the threads.
+};
+
+}  // namespace
+
+stop_reason run_search(search_job& job, incumbent& best, const search_plan& plan, checkpoint& file,
+                       const run_clock& clock) {
+  return searcher(job, best, plan, file, clock).run();
+}
+
+bool must_restart(stop_reason reason, const search_options& options, run_clock& clock) {
+  const bool requested = clock.take_restart();
+  return reason == restart_reason || (requested && options.peers == nullptr && !clock.overdue());
+}
+
+}  // namespace admit::detail

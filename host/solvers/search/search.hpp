@@ -1,0 +1,62 @@
+/// Branch and bound for any kind of problem: on threads, across processes, and with checkpoints.
+///
+/// A pass searches the whole tree for assignments that cost at most its target. If it finds none,
+/// that proves a bound, and the next pass gets a higher target. Costs are minimised, in fixed
+/// point.
+#pragma once
+
+#include "runtime/run_clock.hpp"
+#include "solvers/search/checkpoint.hpp"
+#include "solvers/search/incumbent.hpp"
+
+namespace admit::detail {
+
+/// What a worker needs to know of the search around it.
+class search_watch {
+ public:
+  /// Only assignments that cost at most this are of interest. It never rises during a pass.
+  [[nodiscard]] virtual i64 cutoff() const = 0;
+  /// Long work asks this every few milliseconds, and may be dropped once it is true.
+  virtual bool must_stop() = 0;
+
+ protected:
+  ~search_watch() = default;
+};
+
+/// One thread's part. It offers the assignments that it meets, and adds children that hold all
+/// others of interest, the most promising last. It returns the number of nodes that it bounded.
+using search_worker =
+    std::function<i64(std::span<const open_node>, search_watch&, std::vector<open_node>& children)>;
+
+/// Its members are called only on the caller's thread.
+class search_job {
+ public:
+  /// From a file or another process. Throws `input_error` if it is no assignment.
+  virtual void adopt(std::span<const i32> assignment) = 0;
+
+  /// `nodes` were bounded in the last pass, if there was one.
+  virtual i64 next_target(i64 /*proved*/, i64 /*nodes*/) { return greatest_total; }
+  /// Before each pass. Returns false if that would not fit in memory.
+  virtual bool prepare(i64 target) = 0;
+  virtual search_worker make_worker() = 0;
+  /// The incumbent holds the present bound.
+  virtual void report(i64 nodes) = 0;
+
+ protected:
+  ~search_job() = default;
+};
+
+struct search_plan {
+  int threads;
+  std::size_t batch = 1;  ///< The nodes that a worker takes at once.
+};
+
+/// Raises the incumbent's bound. Running out of memory ends it with `memory_limit`.
+stop_reason run_search(search_job& job, incumbent& best, const search_plan& plan, checkpoint& file,
+                       const run_clock& clock);
+
+/// Whether a search that ended for this reason must run again, on the incumbent's scale. The
+/// processes of one search all decide alike.
+bool must_restart(stop_reason reason, const search_options& options, run_clock& clock);
+
+}  // namespace admit::detail
