@@ -3,6 +3,7 @@
 
 #include <cuda_runtime.h>
 
+#include "kernels/kernel.hpp"
 #include "runtime.hpp"
 
 namespace admit::detail {
@@ -45,6 +46,18 @@ __device__ inline int warp_in_block() { return static_cast<int>(threadIdx.x / wa
 __device__ inline i64 thread_in_grid() { return i64{blockIdx.x} * block_size + threadIdx.x; }
 __device__ inline i64 warp_in_grid() {
   return i64{blockIdx.x} * (block_size / warp_size) + warp_in_block();
+}
+
+template <class Operation>
+__global__ void lines_kernel(Operation operation, i64 lines) {
+  if (const i64 line = warp_in_grid(); line < lines)
+    operation(line, share{lane_in_warp(), warp_size});
+}
+
+/// A line kernel: a warp takes a line, and its lanes take neighbouring elements.
+template <class Operation>
+void launch_lines(const executor& on, line_range lines, const Operation& operation) {
+  launch(on, lines_kernel<Operation>, launch_shape::for_warps(lines.count), operation, lines.count);
 }
 
 /// A warp writes the set of the columns for which `holds`, which it calls once for each.

@@ -11,6 +11,14 @@ namespace {
 /// CUDA 13 supports nothing older than sm_75.
 constexpr int oldest_architecture = 75;
 
+constexpr backend_traits device_traits{.shares_host_memory = false,
+                                       .batch_entries = 1 << 24,
+                                       .batch_jobs = 64,
+                                       .searches = 512,
+                                       .candidate_entries = 0,
+                                       .candidate_rows = 16,
+                                       .candidate_columns = 256};
+
 int current_device() {
   int device = 0;
   check(cudaGetDevice(&device), "finding the current device");
@@ -29,7 +37,7 @@ int device_count(cudaError_t& outcome) {
 class cuda_executor final : public executor {
  public:
   cuda_executor(int device, const cuda_stream* stream, const cuda_options& options)
-      : executor(backend::cuda, options.threads),
+      : executor(backend::cuda, options.threads, device_traits),
         device_(device),
         owns_stream_(stream == nullptr),
         stream_(owns_stream_ ? nullptr : *stream),
@@ -47,6 +55,11 @@ class cuda_executor final : public executor {
   [[nodiscard]] int device() const { return device_; }
   [[nodiscard]] cuda_stream stream() const override { return stream_; }
   [[nodiscard]] const executor& host() const override { return host_; }
+  [[nodiscard]] const executor& for_one_thread() const override { return *this; }
+  void split_batch(i64 count, i64 /*cost*/,
+                   const std::function<void(const executor&, i64, i64)>& work) const override {
+    if (count > 0) work(*this, 0, count);
+  }
 
   [[nodiscard]] void* allocate(std::size_t bytes) const override {
     const device_scope scope(device_);

@@ -18,6 +18,14 @@ void mark_keys(const executor& on, const mark_job& job) {
 
 }  // namespace
 
-key_kernels key_kernels::cuda() { return {mark_keys}; }
+key_kernels key_kernels::cuda() { return {mark_keys, launch_lines}; }
+
+template <class T>
+key_source_kernels<T> key_source_kernels<T>::cuda() {
+  return {launch_lines, launch_lines};
+}
+#define ADMIT_INSTANTIATE(T) template key_source_kernels<T> key_source_kernels<T>::cuda()
+ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
 }  // namespace admit::detail

@@ -87,4 +87,12 @@ candidate_kernels<Matrix> candidate_kernels<Matrix>::cuda() {
 ADMIT_FOR_EACH_MATRIX(ADMIT_INSTANTIATE);
 #undef ADMIT_INSTANTIATE
 
+template <class T>
+dense_row_kernels<T> dense_row_kernels<T>::cuda() {
+  return {launch_lines, launch_lines, launch_lines};
+}
+#define ADMIT_INSTANTIATE(T) template dense_row_kernels<T> dense_row_kernels<T>::cuda()
+ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
+
 }  // namespace admit::detail

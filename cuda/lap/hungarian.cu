@@ -145,6 +145,7 @@ hungarian_kernels<T> hungarian_kernels<T>::cuda() {
       [](const executor& on, const batch& all) {
         launch(on, transform_kernel<wide>, over_rows(all), all);
       },
+      launch_lines,
   };
 }
 #define ADMIT_INSTANTIATE(T) template hungarian_kernels<T> hungarian_kernels<T>::cuda()

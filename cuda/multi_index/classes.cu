@@ -55,4 +55,8 @@ class_kernels<Measure> class_kernels<Measure>::cuda() {
 template class_kernels<least_cost> class_kernels<least_cost>::cuda();
 template class_kernels<total_weight> class_kernels<total_weight>::cuda();
 
+cell_kernels cell_kernels::cuda() {
+  return {launch_lines, launch_lines, launch_lines, launch_lines, launch_lines, launch_lines};
+}
+
 }  // namespace admit::detail

@@ -274,7 +274,8 @@ void advance(const executor& on, const rlt1_state& s, float momentum) {
 }  // namespace
 
 rlt1_kernels rlt1_kernels::cuda() {
-  return {detail::lanes, true, detail::reduce_blocks, detail::reduce_leaders, detail::advance};
+  return {detail::lanes,   true,         detail::reduce_blocks, detail::reduce_leaders,
+          detail::advance, launch_lines, launch_lines};
 }
 
 }  // namespace admit::detail

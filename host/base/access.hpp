@@ -10,6 +10,8 @@ namespace admit::detail {
 
 struct access {
   static const executor& executor_of(const context& on) { return *on.executor_; }
+  /// The executor must outlive the context.
+  static context borrow(const executor& on) { return context({std::shared_ptr<void>(), &on}); }
   static const qap_storage& storage_of(const qap_problem& problem) { return *problem.storage_; }
   static qap_problem make_problem(std::shared_ptr<const qap_storage> storage) {
     return qap_problem(std::move(storage));

@@ -1,34 +1,34 @@
-/// Kernels that visit each element once are written once, as operations on a line of an array.
-///
-/// `operation(line, share)` does one worker's share of a line. The host back ends give a whole
-/// line to one thread; CUDA gives it to a warp, whose lanes take neighbouring elements.
+/// How a solver reaches a kernel. A family of kernels is a struct of function pointers, with one
+/// factory for each back end. The factories stand in the files of the same path under
+/// host/backends/reference/, host/backends/cpu/ and cuda/.
 #pragma once
 
 #include "admit/detail/zero_masks.hpp"
 #include "runtime/executor.hpp"
-#include "runtime/parallel.hpp"
 
 namespace admit::detail {
 
-/// cuda/lines.cu instantiates this for each operation.
-template <class Operation>
-void launch_lines(const executor& on, i64 lines, const Operation& operation);
+/// The lines of a line kernel, with a rough number of simple operations in each.
+struct line_range {
+  i64 count;
+  i64 cost = 0;
+};
 
+/// A kernel that visits each element once is described by an operation: its arguments, and
+/// `operator()(line, share)`, which does one worker's share of a line. The CPU back end gives a
+/// line to a thread, and CUDA gives it to a warp. The reference reads only the arguments.
 template <class Operation>
-void for_each_host_line(const executor& on, i64 lines, i64 length, const Operation& operation) {
-  parallel_for(on.threads(), lines, length, [&](i64 first, i64 last) {
-    const Operation each = operation;  // The compiler knows that no store changes a copy.
-    for (i64 line = first; line < last; ++line) each(line, share{});
-  });
-}
+using line_kernel = void (*)(const executor&, line_range, const Operation&);
 
-/// `length` is a rough number of elements in a line.
-template <class Operation>
-void for_each_line(const executor& on, i64 lines, i64 length, const Operation& operation) {
+/// A family without `cuda()` works on host memory, and is asked for with `executor::host()`.
+template <class Kernels>
+Kernels kernels_for(const executor& on) {
 #ifdef ADMIT_WITH_CUDA
-  if (on.on_device()) return launch_lines(on, lines, operation);
+  if constexpr (requires { Kernels::cuda(); }) {
+    if (on.kind() == backend::cuda) return Kernels::cuda();
+  }
 #endif
-  for_each_host_line(on, lines, length, operation);
+  return on.kind() == backend::reference ? Kernels::reference() : Kernels::cpu();
 }
 
 }  // namespace admit::detail

@@ -64,4 +64,53 @@ class buffer {
   T* data_ = nullptr;
 };
 
+/// An array that both the host and the kernels use. Where they share memory it exists once, and
+/// copying is free.
+template <class T>
+class mirrored_buffer {
+ public:
+  mirrored_buffer() = default;
+  /// The elements start undefined.
+  mirrored_buffer(const executor& on, i64 size)
+      : on_(&on), local_(on, size), host_(on.host(), on.traits().shares_host_memory ? 0 : size) {}
+
+  [[nodiscard]] T* local() const { return local_.data(); }
+  [[nodiscard]] T* host() const { return host_.size() > 0 ? host_.data() : local_.data(); }
+  [[nodiscard]] i64 size() const { return local_.size(); }
+
+  /// These copy the first `count` elements. A download waits for the kernels.
+  void upload(i64 count) const {
+    if (host_.size() > 0) on_->upload(local(), host(), count * sizeof(T));
+  }
+  void download(i64 count) const {
+    if (host_.size() > 0) on_->download(host(), local(), count * sizeof(T));
+  }
+  [[nodiscard]] std::span<T> fetch() const {
+    download(size());
+    return {host(), static_cast<std::size_t>(size())};
+  }
+
+ private:
+  const executor* on_ = nullptr;
+  buffer<T> local_;
+  buffer<T> host_;
+};
+
+/// Host values that kernels read: in place if they can, else from a copy. The values must outlive
+/// it.
+template <class T>
+class local_input {
+ public:
+  local_input() = default;
+  local_input(const executor& on, std::span<const T> values)
+      : copy_(on, on.traits().shares_host_memory ? std::span<const T>() : values),
+        data_(copy_.size() > 0 ? copy_.data() : values.data()) {}
+
+  [[nodiscard]] const T* data() const { return data_; }
+
+ private:
+  buffer<T> copy_;
+  const T* data_ = nullptr;
+};
+
 }  // namespace admit::detail

@@ -29,7 +29,9 @@ cuda_options with_thread_count(cuda_options options) {
 
 context::context(std::shared_ptr<const executor> executor) : executor_(std::move(executor)) {}
 
-context context::reference() { return context(std::make_shared<executor>(backend::reference, 1)); }
+context context::reference() {
+  return context(std::make_shared<executor>(backend::reference, 1, reference_traits));
+}
 
 context context::cpu(int threads) {
   return context(std::make_shared<executor>(backend::cpu, thread_count(threads)));

@@ -7,11 +7,24 @@
 #include "admit/error.hpp"
 #include "base/message.hpp"
 #include "runtime/memory.hpp"
+#include "runtime/parallel.hpp"
 #include "runtime/run_clock.hpp"
 
 namespace admit::detail {
 namespace {
 constexpr std::align_val_t cache_line{64};
+}
+
+const executor& executor::for_one_thread() const {
+  static const executor reference(backend::reference, 1, reference_traits);
+  static const executor cpu(backend::cpu, 1);
+  return kind_ == backend::reference ? reference : cpu;
+}
+
+void executor::split_batch(i64 count, i64 cost,
+                           const std::function<void(const executor&, i64, i64)>& work) const {
+  const executor& each = count == 1 ? *this : for_one_thread();
+  parallel_for(threads_, count, cost, [&](i64 first, i64 last) { work(each, first, last); });
 }
 
 void* executor::allocate(std::size_t bytes) const {
@@ -20,6 +33,7 @@ void* executor::allocate(std::size_t bytes) const {
     throw memory_error(
         message("cannot allocate ", bytes_text(static_cast<double>(bytes)), " of host memory"));
   }
+  if (bytes >= 1 << 22) prefer_huge_pages(memory, bytes);
   return memory;
 }
 

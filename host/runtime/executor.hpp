@@ -1,7 +1,9 @@
-/// A back end's memory and stream, and the choice of its kernels.
+/// A back end's memory and stream, and what it states about itself.
 #pragma once
 
 #include <cstddef>
+#include <functional>
+#include <limits>
 #include <memory>
 #include <string>
 #include <vector>
@@ -11,21 +13,45 @@
 
 namespace admit::detail {
 
+/// What differs between the back ends, as far as a solver needs to know. The defaults are a host's.
+struct backend_traits {
+  /// Whether local memory is the host's. Otherwise kernels are queued, and reading a result waits.
+  bool shares_host_memory = true;
+  /// The entries of a batch that suit one call: a cacheful, or enough to fill a device.
+  i64 batch_entries = 1 << 13;
+  /// The small jobs, such as rows to read or nodes to bound, that repay one call.
+  int batch_jobs = 1;
+  /// The tabu searches that can run side by side, if more than the threads.
+  int searches = 0;
+  /// One linear problem past these sizes is solved faster on a candidate graph.
+  i64 candidate_entries = 1 << 17;
+  i64 candidate_rows = 0;
+  i64 candidate_columns = 0;
+};
+
 /// This class serves the two host back ends; the CUDA one overrides it. "Local" memory is the
 /// memory that the back end's kernels read.
 class executor {
  public:
-  executor(backend kind, int threads) : kind_(kind), threads_(threads) {}
+  executor(backend kind, int threads, const backend_traits& traits = {})
+      : kind_(kind), threads_(threads), traits_(traits) {}
   executor(const executor&) = delete;
   executor& operator=(const executor&) = delete;
   virtual ~executor() = default;
 
   [[nodiscard]] backend kind() const { return kind_; }
-  [[nodiscard]] bool on_device() const { return kind_ == backend::cuda; }
+  [[nodiscard]] const backend_traits& traits() const { return traits_; }
   [[nodiscard]] int threads() const { return threads_; }
   [[nodiscard]] virtual cuda_stream stream() const { return nullptr; }
   /// The back end for the host's share of the work.
   [[nodiscard]] virtual const executor& host() const { return *this; }
+
+  /// The back end for one of several threads that call kernels side by side.
+  [[nodiscard]] virtual const executor& for_one_thread() const;
+  /// Calls `work(executor, first, last)` on parts of a batch. A host gives each thread its own
+  /// parts, and a device takes the batch whole. `cost` is as in `parallel_for`.
+  virtual void split_batch(i64 count, i64 cost,
+                           const std::function<void(const executor&, i64, i64)>& work) const;
 
   [[nodiscard]] virtual void* allocate(std::size_t bytes) const;
   virtual void deallocate(void* memory, std::size_t bytes) const noexcept;
@@ -42,7 +68,12 @@ class executor {
  private:
   backend kind_;
   int threads_;
+  backend_traits traits_;
 };
+
+/// It keeps to the plainest method, whatever the size.
+inline constexpr backend_traits reference_traits{.candidate_entries =
+                                                     std::numeric_limits<i64>::max()};
 
 /// Defined by the CUDA back end, or by its stand-in in a build without the toolkit. Without a
 /// stream, the executor makes its own.
@@ -52,14 +83,5 @@ std::vector<device_info> cuda_devices();
 
 /// The instruction set that the `cpu` back end chose for this processor.
 std::string simd_target_name();
-
-/// A family of kernels is a struct of function pointers with one factory for each back end.
-template <class Kernels>
-Kernels kernels_for(const executor& on) {
-#ifdef ADMIT_WITH_CUDA
-  if (on.kind() == backend::cuda) return Kernels::cuda();
-#endif
-  return on.kind() == backend::cpu ? Kernels::simd() : Kernels::reference();
-}
 
 }  // namespace admit::detail

@@ -64,7 +64,8 @@ void require_host_memory(double bytes, std::optional<std::size_t> limit, std::st
 
 void require_memory(const executor& on, memory_need need, std::optional<std::size_t> limit,
                     std::string_view job) {
-  if (!on.on_device()) return require_host_memory(need.host + need.local, limit, job);
+  if (on.traits().shares_host_memory)
+    return require_host_memory(need.host + need.local, limit, job);
   if (limit) require_at_most(need.host + need.local, *limit, job, "the limit is");
   require_host_memory(need.host, std::nullopt, job);
   if (need.local > always_fits) {

@@ -18,8 +18,9 @@ class staged {
          contents old = contents::needed)
       : original_(array), local_(array) {
     require_well_formed(array, name);
-    if (array.size() == 0 || on.on_device() == (array.space == memory_space::device)) return;
-    if (!on.on_device()) {
+    if (array.size() == 0 || on.traits().shares_host_memory == (array.space == memory_space::host))
+      return;
+    if (on.traits().shares_host_memory) {
       throw input_error(message(name, " lies in device memory, which needs a CUDA context"));
     }
     copy_ = buffer<element>(on, array.size());

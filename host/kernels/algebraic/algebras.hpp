@@ -3,6 +3,7 @@
 
 #include "admit/detail/monoid_covering.hpp"
 #include "base/types.hpp"
+#include "kernels/kernel.hpp"
 
 namespace admit::detail {
 
@@ -45,6 +46,15 @@ struct digit_algebra {
     while (at < width && cost[at] == 0) ++at;
     return at == width;
   }
+};
+
+template <class Algebra>
+struct monoid_kernels {
+  line_kernel<monoid_line<Algebra>> run_phase;
+
+  static monoid_kernels reference();
+  static monoid_kernels cpu();
+  static monoid_kernels cuda();
 };
 
 }  // namespace admit::detail

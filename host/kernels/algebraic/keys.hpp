@@ -144,16 +144,22 @@ struct mark_job {
   }
 };
 
-/// The `cpu` back end's forms of those two line operations.
 template <class T>
-void load_keys_in_simd(const executor& on, const load_keys_line<T>& job);
-void leading_digits_in_simd(const executor& on, i64 lines, const leading_digits_line& job);
+struct key_source_kernels {
+  line_kernel<load_keys_line<T>> load;
+  line_kernel<gather_keys_line<T>> gather;
+
+  static key_source_kernels reference();
+  static key_source_kernels cpu();
+  static key_source_kernels cuda();
+};
 
 struct key_kernels {
   void (*mark)(const executor&, const mark_job&);
+  line_kernel<leading_digits_line> leading_digits;
 
   static key_kernels reference();
-  static key_kernels simd();
+  static key_kernels cpu();
   static key_kernels cuda();
 };
 

@@ -120,18 +120,4 @@ ADMIT_HOST_DEVICE void write_answer(const cost_matrix<T>& costs, status outcome,
   write_answer(costs, costs.rules, outcome, state, chosen, out, slice);
 }
 
-/// A line operation that finds the cost of each row's pair, or `forbidden`. It has one line.
-template <class T>
-struct chosen_line {
-  cost_matrix<T> costs;
-  const i32* column_of;
-  wide_t<T>* chosen;
-
-  ADMIT_HOST_DEVICE void operator()(i64 /*line*/, share slice) const {
-    for (int i = slice.first; i < costs.rows; i += slice.step) {
-      chosen[i] = column_of[i] < 0 ? forbidden<wide_t<T>> : costs.at(i, column_of[i]);
-    }
-  }
-};
-
 }  // namespace admit::detail

@@ -41,7 +41,7 @@ struct candidate_kernels {
   void (*select)(const executor&, const Matrix&, const selection<typename Matrix::wide>&);
 
   static candidate_kernels reference();
-  static candidate_kernels simd();
+  static candidate_kernels cpu();
   static candidate_kernels cuda();
 };
 
@@ -95,6 +95,31 @@ struct scatter_line {
     for (i64 at = slice.first; at < count; at += slice.step)
       v[changes[at].index] = changes[at].value;
   }
+};
+
+/// A line operation that finds the cost of each row's pair, or `forbidden`. It has one line.
+template <class T>
+struct chosen_line {
+  cost_matrix<T> costs;
+  const i32* column_of;
+  wide_t<T>* chosen;
+
+  ADMIT_HOST_DEVICE void operator()(i64 /*line*/, share slice) const {
+    for (int i = slice.first; i < costs.rows; i += slice.step) {
+      chosen[i] = column_of[i] < 0 ? forbidden<wide_t<T>> : costs.at(i, column_of[i]);
+    }
+  }
+};
+
+template <class T>
+struct dense_row_kernels {
+  line_kernel<chosen_line<T>> chosen;
+  line_kernel<nearest_line<T>> nearest;
+  line_kernel<scatter_line<wide_t<T>>> scatter;
+
+  static dense_row_kernels reference();
+  static dense_row_kernels cpu();
+  static dense_row_kernels cuda();
 };
 
 }  // namespace admit::detail

@@ -58,28 +58,6 @@ ADMIT_HOST_DEVICE constexpr T transformed(T entry, bool in_rows, bool in_columns
   return entry;
 }
 
-/// The driver clears `zeros` and `v` first. A flagged problem's numbers mean nothing.
-template <class T>
-struct hungarian_kernels {
-  using batch = hungarian_batch<wide_t<T>>;
-
-  /// Loads the costs less their row's minimum, which becomes u. A row that is invalid or all
-  /// forbidden raises a flag and is loaded as zeros.
-  void (*reduce_rows)(const executor&, const cost_batch<T>&, const batch&);
-  /// Subtracts each column's minimum, which becomes v. A forbidden column raises a flag.
-  void (*reduce_columns)(const executor&, const batch&);
-  void (*mark_zeros)(const executor&, const batch&);
-  /// Sets `amounts` to the smallest uncovered entry, or to `infinity` in a solved problem.
-  void (*find_uncovered_minimum)(const executor&, const batch&);
-  /// Applies T(I, J; c) to the active problems, with their duals and zeros. An infinite c raises a
-  /// flag instead.
-  void (*transform)(const executor&, const batch&);
-
-  static hungarian_kernels reference();
-  static hungarian_kernels simd();
-  static hungarian_kernels cuda();
-};
-
 /// A line operation that writes the answers, one problem to a line.
 template <class T>
 struct finish_hungarian {
@@ -98,6 +76,29 @@ struct finish_hungarian {
     write_answer(costs.matrix(problem), status_of(batch.flags(problem)), state, out.from(problem),
                  slice);
   }
+};
+
+/// The driver clears `zeros` and `v` first. A flagged problem's numbers mean nothing.
+template <class T>
+struct hungarian_kernels {
+  using batch = hungarian_batch<wide_t<T>>;
+
+  /// Loads the costs less their row's minimum, which becomes u. A row that is invalid or all
+  /// forbidden raises a flag and is loaded as zeros.
+  void (*reduce_rows)(const executor&, const cost_batch<T>&, const batch&);
+  /// Subtracts each column's minimum, which becomes v. A forbidden column raises a flag.
+  void (*reduce_columns)(const executor&, const batch&);
+  void (*mark_zeros)(const executor&, const batch&);
+  /// Sets `amounts` to the smallest uncovered entry, or to `infinity` in a solved problem.
+  void (*find_uncovered_minimum)(const executor&, const batch&);
+  /// Applies T(I, J; c) to the active problems, with their duals and zeros. An infinite c raises a
+  /// flag instead.
+  void (*transform)(const executor&, const batch&);
+  line_kernel<finish_hungarian<T>> finish;
+
+  static hungarian_kernels reference();
+  static hungarian_kernels cpu();
+  static hungarian_kernels cuda();
 };
 
 }  // namespace admit::detail

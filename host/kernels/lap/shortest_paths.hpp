@@ -14,7 +14,7 @@ struct shortest_path_kernels {
   void (*solve)(const executor&, const cost_batch<T>&, const batch_answer<wide_t<T>>&);
 
   static shortest_path_kernels reference();
-  static shortest_path_kernels simd();
+  static shortest_path_kernels cpu();
   static shortest_path_kernels cuda();
 };
 

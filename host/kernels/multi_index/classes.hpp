@@ -126,14 +126,14 @@ struct class_kernels {
                  typename Measure::value* partials);
 
   static class_kernels reference();
-  static class_kernels simd();
+  static class_kernels cpu();
   static class_kernels cuda();
 };
 
 template <>
-class_kernels<least_cost> class_kernels<least_cost>::simd();
+class_kernels<least_cost> class_kernels<least_cost>::cpu();
 template <>
-class_kernels<total_weight> class_kernels<total_weight>::simd();
+class_kernels<total_weight> class_kernels<total_weight>::cpu();
 
 // Line operations. Those over classes take `class_strip` to a line.
 
@@ -224,31 +224,6 @@ struct subtract_line {
   }
 };
 
-/// Equation (17). `covered` is 1 for the classes that the step does not list. With `fault`, it only
-/// looks for a cost that is NaN, or not within `limit`.
-template <class T>
-struct theorem_line {
-  partitions layout;
-  const i32* covered;
-  T amount;
-  T* costs;
-  T limit = 0;
-  i32* fault = nullptr;
-
-  ADMIT_HOST_DEVICE void operator()(i64 line, share slice) const {
-    const line_duals<i32> covers(layout, line, covered);
-    for (int l = slice.first; l < layout.length; l += slice.step) {
-      T& cost = costs[line * layout.length + l];
-      if (cost == infinity<T>) continue;
-      if (!fault) {
-        cost += static_cast<T>(covers[l] - 1) * amount;
-      } else if (!(cost > -limit && cost < limit)) {
-        *fault = 1;
-      }
-    }
-  }
-};
-
 struct mark_zeros_line {
   int length;
   const i64* costs;
@@ -258,6 +233,19 @@ struct mark_zeros_line {
     for (int l = slice.first; l < length; l += slice.step)
       marks[line * length + l] = costs[line * length + l] == 0 ? 1 : 0;
   }
+};
+
+struct cell_kernels {
+  line_kernel<class_minimum_line> class_minima;
+  line_kernel<soft_step_line> soft_step;
+  line_kernel<momentum_line> momentum;
+  line_kernel<to_floats_line> to_floats;
+  line_kernel<subtract_line> subtract;
+  line_kernel<mark_zeros_line> mark_zeros;
+
+  static cell_kernels reference();
+  static cell_kernels cpu();
+  static cell_kernels cuda();
 };
 
 }  // namespace admit::detail

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/types.hpp"
+#include "kernels/kernel.hpp"
 
 namespace admit::detail {
 
@@ -23,13 +24,19 @@ constexpr bool overshoots(int turn, int parts, int rounds) {
 struct dense_sinkhorn {
   static constexpr int greatest_size = 32;
 
-  /// `closed` and `products` have an entry for each class.
-  void run(const float* closed, int rounds, float overshoot, float* products) const;
-
   int n = 0;
   int pitch = 0;
   std::vector<float> weights{};  ///< Of (i, j, k) at (i·n + j)·pitch + k.
   std::vector<float> turned{};   ///< The same at (i·n + k)·pitch + j.
+};
+
+struct sinkhorn_kernels {
+  /// `closed` and `products` have an entry for each class.
+  void (*scale)(const dense_sinkhorn& cells, const float* closed, int rounds, float overshoot,
+                float* products);
+
+  static sinkhorn_kernels reference();
+  static sinkhorn_kernels cpu();
 };
 
 }  // namespace admit::detail

@@ -204,4 +204,33 @@ struct staircase_line {
   }
 };
 
+struct exact_pass_kernels {
+  line_kernel<mirror_line> mirror;
+  line_kernel<absorb_line> absorb;
+  line_kernel<raise_line> raise;
+  line_kernel<spread_line> spread;
+
+  static exact_pass_kernels reference();
+  static exact_pass_kernels cpu();
+  static exact_pass_kernels cuda();
+};
+
+template <class Costs>
+struct block_kernels {
+  line_kernel<form_block_line<Costs>> form;
+
+  static block_kernels reference();
+  static block_kernels cpu();
+  static block_kernels cuda();
+};
+
+template <class T>
+struct monge_kernels {
+  line_kernel<staircase_line<T>> solve;
+
+  static monge_kernels reference();
+  static monge_kernels cpu();
+  static monge_kernels cuda();
+};
+
 }  // namespace admit::detail

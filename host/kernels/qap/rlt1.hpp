@@ -92,26 +92,6 @@ struct rlt1_state : rlt1_layout {
   }
 };
 
-/// A round is these three, in order.
-struct rlt1_kernels {
-  int lanes;
-  bool needs_scratch;
-
-  /// Symmetrization and Type I: in the blocks with `first` <= i < `last`, adds the rows' soft
-  /// minima to u, then those of the columns that remain to v. Sets `raised`.
-  void (*reduce_blocks)(const executor&, const rlt1_state&, float temperature, int first, int last);
-  /// Type II: `leader_sweeps` soft reductions of the rows and columns of `raised`, from the last β.
-  /// Writes Σα + Σβ to `value`, in local memory.
-  void (*reduce_leaders)(const executor&, const rlt1_state&, float temperature, double* value);
-  /// Redistributes what is left of the leaders, carries the duals on by `momentum` times their
-  /// change, and renews the mirrors.
-  void (*advance)(const executor&, const rlt1_state&, float momentum);
-
-  static rlt1_kernels reference();
-  static rlt1_kernels simd();
-  static rlt1_kernels cuda();
-};
-
 /// A line operation that masks v, which must be 0, before the first round. A line is (member, i).
 struct mask_line {
   rlt1_state state;
@@ -157,6 +137,28 @@ struct round_line {
     const double value = clamped(static_cast<double>(dual) * unit + offset, limit);
     return value <= limit ? static_cast<i64>(value) : 0;
   }
+};
+
+/// A round is the first three, in order.
+struct rlt1_kernels {
+  int lanes;
+  bool needs_scratch;
+
+  /// Symmetrization and Type I: in the blocks with `first` <= i < `last`, adds the rows' soft
+  /// minima to u, then those of the columns that remain to v. Sets `raised`.
+  void (*reduce_blocks)(const executor&, const rlt1_state&, float temperature, int first, int last);
+  /// Type II: `leader_sweeps` soft reductions of the rows and columns of `raised`, from the last β.
+  /// Writes Σα + Σβ to `value`, in local memory.
+  void (*reduce_leaders)(const executor&, const rlt1_state&, float temperature, double* value);
+  /// Redistributes what is left of the leaders, carries the duals on by `momentum` times their
+  /// change, and renews the mirrors.
+  void (*advance)(const executor&, const rlt1_state&, float momentum);
+  line_kernel<mask_line> mask;
+  line_kernel<round_line> round_duals;
+
+  static rlt1_kernels reference();
+  static rlt1_kernels cpu();
+  static rlt1_kernels cuda();
 };
 
 }  // namespace admit::detail

@@ -102,9 +102,6 @@ struct reduce_triples_line {
   }
 };
 
-/// `reduce_triples_line` serves as the reference and on CUDA.
-void reduce_triples_in_simd(const executor& on, const rlt2_state& s, float temperature);
-
 /// Gives level 1 the pairs with their blocks' duals.
 struct raise_pairs_line {
   rlt2_state s;
@@ -241,6 +238,18 @@ struct certify_triples_line {
   }
 };
 
-void certify_triples_in_simd(const executor& on, const certify_triples_line& job);
+struct rlt2_kernels {
+  bool needs_scratch;
+  line_kernel<mask_triples_line> mask;
+  line_kernel<reduce_triples_line> reduce;
+  line_kernel<raise_pairs_line> raise_pairs;
+  line_kernel<advance_triples_line> advance;
+  line_kernel<mirror_triples_line> mirror;
+  line_kernel<certify_triples_line> certify;
+
+  static rlt2_kernels reference();
+  static rlt2_kernels cpu();
+  static rlt2_kernels cuda();
+};
 
 }  // namespace admit::detail

@@ -55,7 +55,7 @@ struct tabu_move {
   u32 swap;  ///< r·n + s, with r < s.
 };
 
-/// One search by a team of workers, of which the reference has one. `team.best(move)` returns the
+/// One search by a team of workers, of which the CPU has one. `team.best(move)` returns the
 /// least of all workers' moves, and `team.meet()` waits for all. `placed` holds each facility's
 /// cost at each location beside the others, and `barred` the move until which it may not go there.
 template <class Real, class Team>
@@ -114,7 +114,7 @@ struct tabu_kernels {
   void (*search)(const executor&, const tabu_batch<Real>&);
 
   static tabu_kernels reference();
-  static tabu_kernels simd();
+  static tabu_kernels cpu();
   static tabu_kernels cuda();
 };
 

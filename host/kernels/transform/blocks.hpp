@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/lap/hungarian.hpp"
+#include "kernels/multi_index/classes.hpp"
 
 namespace admit::detail {
 
@@ -114,6 +115,44 @@ struct redistribute_line {
       if (l != j && entry != infinity<T>) entry += part;
     }
   }
+};
+
+/// Equation (17). `covered` is 1 for the classes that the step does not list. With `fault`, it only
+/// looks for a cost that is NaN, or not within `limit`.
+template <class T>
+struct theorem_line {
+  partitions layout;
+  const i32* covered;
+  T amount;
+  T* costs;
+  T limit = 0;
+  i32* fault = nullptr;
+
+  ADMIT_HOST_DEVICE void operator()(i64 line, share slice) const {
+    const line_duals<i32> covers(layout, line, covered);
+    for (int l = slice.first; l < layout.length; l += slice.step) {
+      T& cost = costs[line * layout.length + l];
+      if (cost == infinity<T>) continue;
+      if (!fault) {
+        cost += static_cast<T>(covers[l] - 1) * amount;
+      } else if (!(cost > -limit && cost < limit)) {
+        *fault = 1;
+      }
+    }
+  }
+};
+
+template <class T>
+struct transform_kernels {
+  line_kernel<transform_line<T>> transform;
+  line_kernel<exclude_line<T>> exclude_conflicts;
+  line_kernel<symmetrize_line<T>> symmetrize;
+  line_kernel<redistribute_line<T>> redistribute;
+  line_kernel<theorem_line<T>> transform_cells;
+
+  static transform_kernels reference();
+  static transform_kernels cpu();
+  static transform_kernels cuda();
 };
 
 }  // namespace admit::detail

@@ -52,7 +52,7 @@ struct statistics_kernels {
   array_statistics<T> (*run)(const executor&, const statistics_line<T>&);
 
   static statistics_kernels reference();
-  static statistics_kernels simd();
+  static statistics_kernels cpu();
   static statistics_kernels cuda();
 };
 

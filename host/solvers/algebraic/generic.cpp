@@ -8,9 +8,9 @@ namespace admit::detail {
 namespace {
 
 struct local_machine {
-  template <class Operation>
-  void run(i64 lines, const Operation& operation) const {
-    for_each_line(on, lines, line_cost, operation);
+  template <class Algebra>
+  void run(i64 lines, const monoid_line<Algebra>& operation) const {
+    kernels_for<monoid_kernels<Algebra>>(on).run_phase(on, {lines, line_cost}, operation);
   }
   void upload(u32* local, const std::vector<u32>& values) const {
     on.upload(local, values.data(), values.size() * sizeof(u32));

@@ -1,5 +1,6 @@
 #include "solvers/algebraic/key_batch.hpp"
 #include "runtime/memory.hpp"
+#include "runtime/parallel.hpp"
 #include "runtime/run_clock.hpp"
 
 namespace admit::detail {

@@ -141,8 +141,7 @@ std::vector<u32> solve_leading_digits(const key_batch& batch, std::span<key_solu
   const leading_digits_line digits{batch.layout, batch.real, local_places.data(),
                                    batch.keys.data()};
   if (has_digits(batch.real, std::ranges::max(places)))
-    on.kind() == backend::cpu ? leading_digits_in_simd(on, batch.count * rows, digits)
-                              : for_each_line(on, batch.count * rows, columns, digits);
+    kernels_for<key_kernels>(on).leading_digits(on, {batch.count * rows, columns}, digits);
   const buffer<status> statuses(on, batch.count);
   const buffer<i32> assignments(on, batch.count * rows);
   const buffer<i64> u(on, batch.count * rows);
@@ -192,7 +191,7 @@ void solve_lexicographic(const key_batch& batch, std::span<key_solution> out) {
     batch.list(problem, mask, pairs);
     faces[problem] = face(layout, batch.real, std::move(pairs));
   });
-  const executor alone(batch.on.host().kind(), batch.count == 1 ? batch.on.threads() : 1);
+  const executor& alone = batch.count == 1 ? batch.on.host() : batch.on.host().for_one_thread();
   const bool settled =
       batch.count == 1 && !faces[0].pairs().empty() && faces[0].settle_first(out[0].stages[0]);
   for (int component = settled ? 1 : 0; component < batch.components; ++component) {

@@ -16,7 +16,7 @@ namespace admit {
 namespace detail {
 namespace {
 
-/// A device takes at most this many rows at once.
+/// A batch takes at most this many rows at once.
 constexpr i64 rows_at_once = i64{1} << 22;
 
 bool has_sums(objective_kind objective) {
@@ -167,14 +167,13 @@ key_batch load(const executor& on, const key_source<T>& source) {
   const auto gather = [&on, source](const std::vector<key_place>& places, int component) {
     constexpr i64 strip = gather_keys_line<T>::strip;
     const i64 size = std::ssize(places);
-    std::vector<i64> keys(size);
-    const buffer<key_place> local_places(on, std::span(places).first(on.on_device() ? size : 0));
-    const buffer<i64> local(on, local_places.size());
-    for_each_line(on, ceil_div(size, strip), 4 * strip,
-                  gather_keys_line<T>{source, component, size,
-                                      on.on_device() ? local_places.data() : places.data(),
-                                      on.on_device() ? local.data() : keys.data()});
-    local.download(keys.data());
+    const local_input<key_place> local_places(on, places);
+    const mirrored_buffer<i64> found(on, size);
+    kernels_for<key_source_kernels<T>>(on).gather(
+        on, {ceil_div(size, strip), 4 * strip},
+        {source, component, size, local_places.data(), found.local()});
+    const std::span<const i64> fetched = found.fetch();
+    std::vector<i64> keys(fetched.begin(), fetched.end());
     return keys;
   };
   key_batch batch{on,
@@ -185,12 +184,10 @@ key_batch load(const executor& on, const key_source<T>& source) {
                   {on, count * rows * columns},
                   std::vector<i64>(count),
                   gather};
-  if (!on.on_device()) prefer_huge_pages(batch.keys.data(), batch.keys.size() * sizeof(i64));
   const buffer<i64> sizes(on, count * rows);
   sizes.clear();
   const load_keys_line<T> job{source, batch.keys.data(), sizes.data()};
-  on.kind() == backend::cpu ? load_keys_in_simd(on, job)
-                            : for_each_line(on, count * rows, columns * components, job);
+  kernels_for<key_source_kernels<T>>(on).load(on, {count * rows, columns * components}, job);
   i64 line = 0;
   for (const i64 size : sizes.to_host()) {
     i64& greatest = batch.sizes[line++ / rows];
@@ -269,17 +266,15 @@ std::vector<algebraic_result> solve_algebraic(const context& on, objective_kind 
   }
   std::vector<algebraic_result> results(costs.extents[0], {status::unknown});
   const i64 entries = costs.extents[1] * costs.extents[2] + 1;
-  const i64 step = where.on_device() ? rows_at_once / (source.costs.extents[1] + 1) + 1
-                                     : ceil_div(1 << 14, entries);
+  const i64 step = std::min(ceil_div(2 * where.traits().batch_entries, entries),
+                            rows_at_once / (source.costs.extents[1] + 1) + 1);
   require_memory(where, {.local = 8.5 * entries * std::min(step, costs.extents[0])},
                  options.control.memory_limit, "this problem");
-  const executor alone(where.kind(), 1);
-  const bool shared = is_batch && !where.on_device() && results.size() > 1;
-  const auto solve_range = [&](i64 first, i64 last) {
+  const auto solve_range = [&](const executor& each, i64 first, i64 last) {
     for (key_source<T> part = source; first < last; first += step) {
       part.costs.data = source.costs.data + first * source.costs.strides[0];
       part.costs.extents[0] = std::min(step, last - first);
-      const key_batch batch = load(shared ? alone : where, part);
+      const key_batch batch = load(each, part);
       if (!is_batch && batch.sizes[0] == infinity<i64>) refuse(batch, reader, source.rules.limit);
       solve_keys(batch, reader, options.engine, clock, is_batch,
                  std::span(results).subspan(first, batch.count));
@@ -287,7 +282,7 @@ std::vector<algebraic_result> solve_algebraic(const context& on, objective_kind 
   };
   run_until_stopped(clock, stop_when::asked, [&] {
     const stop_scope loading({is_batch ? &clock : nullptr});  // One problem is always read in full.
-    parallel_for(shared ? where.threads() : 1, std::ssize(results), 8 * entries, solve_range);
+    where.split_batch(std::ssize(results), 8 * entries, solve_range);
   });
   for (algebraic_result& each : results) {
     if (each.status == status::unknown)

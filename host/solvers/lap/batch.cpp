@@ -21,28 +21,10 @@ staged<T, Rank> stage_output(const executor& on, view<T, Rank> array, std::strin
   return {on, array, name, contents::overwritten};
 }
 
-/// An engine's output, fetched if it lies on a device.
-template <class Value>
-class output {
- public:
-  output(const executor& on, i64 size) : local_(on, size), on_device_(on.on_device()) {}
-
-  [[nodiscard]] Value* local() const { return local_.data(); }
-  void fetch() {
-    if (on_device_)
-      local_.download((copy_ = std::make_unique_for_overwrite<Value[]>(local_.size())).get());
-  }
-  const Value& operator[](i64 at) const { return (on_device_ ? copy_.get() : local())[at]; }
-  [[nodiscard]] std::vector<Value> part(i64 first, i64 size) const {
-    return size == 0 ? std::vector<Value>()
-                     : std::vector<Value>(&(*this)[first], &(*this)[first] + size);
-  }
-
- private:
-  buffer<Value> local_;
-  std::unique_ptr<Value[]> copy_;
-  bool on_device_;
-};
+template <class T>
+std::vector<T> part_of(std::span<T> all, i64 first, i64 size) {
+  return {all.begin() + first, all.begin() + first + size};
+}
 
 /// Runs an engine on the problems from `first` on, and reviews the answers that call for it.
 template <class T>
@@ -51,36 +33,39 @@ void solve_part(const executor& on, const batch_input<T>& input, const lap_optio
   using wide = wide_t<T>;
   const cost_batch<T> batch = input.batch.part(first, std::ssize(results));
   const auto [count, rows, columns] = batch.costs.extents;
-  output<status> statuses(on, count);
-  output<wide> objectives(on, count);
-  output<i32> assignments(on, count * rows);
-  output<wide> u(on, count * rows);
-  output<wide> v(on, count * columns);
-  output<bool> with_big_m(on, count);
+  const mirrored_buffer<status> local_statuses(on, count);
+  const mirrored_buffer<wide> local_objectives(on, count);
+  const mirrored_buffer<i32> local_assignments(on, count * rows);
+  const mirrored_buffer<wide> local_u(on, count * rows);
+  const mirrored_buffer<wide> local_v(on, count * columns);
+  const mirrored_buffer<bool> local_big_m(on, count);
   solve_lap(on, options.engine, batch,
-            {rows, columns, statuses.local(), objectives.local(), assignments.local(), u.local(),
-             v.local(), with_big_m.local()},
+            {rows, columns, local_statuses.local(), local_objectives.local(),
+             local_assignments.local(), local_u.local(), local_v.local(), local_big_m.local()},
             options.on_step);
-  const auto fetch = [](auto&... arrays) { (arrays.fetch(), ...); };
-  fetch(statuses, objectives, assignments, u, v, with_big_m);
-
+  const std::span statuses = local_statuses.fetch();
+  const std::span objectives = local_objectives.fetch();
+  const std::span assignments = local_assignments.fetch();
+  const std::span u = local_u.fetch();
+  const std::span v = local_v.fetch();
+  const std::span with_big_m = local_big_m.fetch();
   for (i64 at = 0; at < count; ++at) {
     const cost_matrix<T> costs = input.matrix(first + at);
     lap_result<wide> result;
     if (statuses[at] == status::optimal) {
       const lap_shape shape = costs.turned ? costs.transposed() : costs;
-      result = {status::optimal, objectives[at], assignments.part(at * rows, shape.rows),
-                u.part(at * rows, shape.rows), v.part(at * columns, shape.columns)};
+      result = {status::optimal, objectives[at], part_of(assignments, at * rows, shape.rows),
+                part_of(u, at * rows, shape.rows), part_of(v, at * columns, shape.columns)};
       if (with_big_m[at] || duals_dwarf(result, std::abs(result.objective)))
         fallback_solver<wide>(*dense_source(on, costs), costs, options.rules)
             .refine(result, with_big_m[at]);
     } else {
       result = fallback_solver<wide>(*dense_source(on, costs), costs, options.rules).solve();
     }
-    on.on_device() ? require_consistent(result, costs.rules, nullptr)
-                   : require_consistent(result, costs.rules, [&](int i, int j) {
-                       return costs.turned ? costs.at(j, i) : costs.at(i, j);
-                     });
+    !on.traits().shares_host_memory ? require_consistent(result, costs.rules, nullptr)
+                                    : require_consistent(result, costs.rules, [&](int i, int j) {
+                                        return costs.turned ? costs.at(j, i) : costs.at(i, j);
+                                      });
     results[at] = std::move(result);
   }
 }
@@ -99,14 +84,13 @@ void require_room(const cost_batch<T>& batch, const run_control& control) {
 template <class T>
 void solve_parts(const executor& on, const batch_input<T>& input, const lap_options& options,
                  std::span<lap_result<wide_t<T>>> results) {
-  if (on.on_device() || options.on_step || results.size() == 1)
-    return solve_part<T>(on, input, options, 0, results);
-  const executor alone(on.kind(), 1);
-  const i64 step = ceil_div(4096, input.batch.long_side() + 1);
+  if (options.on_step) return solve_part<T>(on, input, options, 0, results);
+  const i64 step = on.traits().shares_host_memory ? ceil_div(4096, input.batch.long_side() + 1)
+                                                  : std::ssize(results);
   const i64 cost = i64{8} * input.batch.short_side() * input.batch.long_side();
-  parallel_for(on.threads(), std::ssize(results), cost, [&](i64 first, i64 last) {
+  on.split_batch(std::ssize(results), cost, [&](const executor& each, i64 first, i64 last) {
     for (; first < last; first += step)
-      solve_part<T>(alone, input, options, first,
+      solve_part<T>(each, input, options, first,
                     results.subspan(first, std::min(step, last - first)));
   });
 }
@@ -154,8 +138,7 @@ lap_result<wide_t<T>> solve(const context& on, view<const T, 2> costs, const lap
   };
   const auto attempt = [&] {
     lap_result<wide> result;
-    if (options.engine != engine::automatic ||
-        !suits_candidates(where, matrix.rows, matrix.columns))
+    if (choose_method(where, options.engine, matrix, true) != lap_method::candidates)
       solve_part<T>(where, input, options, 0, {&result, 1});
     return result.status != status::invalid ? std::move(result) : solver().solve();
   };

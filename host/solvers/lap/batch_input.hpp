@@ -48,8 +48,8 @@ class batch_input {
       extents[2] = std::max(extents[2], matrix.extents[1]);
     }
     batch.rules = rules_for<T>(options, extents[1], extents[2]);
-    if (on.on_device()) local_views_ = buffer<view<const T, 2>>(on, views_);
-    batch.matrices = on.on_device() ? local_views_.data() : views_.data();
+    local_views_ = {on, views_};
+    batch.matrices = local_views_.data();
   }
 
   /// For the host's use: its entries are local. The batch must have no `sizes`.
@@ -65,7 +65,7 @@ class batch_input {
   staged<const i32, 2> sizes_;
   std::vector<staged<const T, 3>> arrays_;
   std::vector<view<const T, 2>> views_;
-  buffer<view<const T, 2>> local_views_;
+  local_input<view<const T, 2>> local_views_;
 };
 
 }  // namespace admit::detail

@@ -8,9 +8,6 @@
 namespace admit::detail {
 namespace {
 
-/// A trip to a device costs as much as reading many rows there.
-int rows_at_once(const executor& on) { return on.on_device() ? 64 : 1; }
-
 /// Runs the selection kernel for a caller on the host. Of v, only the changes go to a device.
 template <class Matrix>
 class selector {
@@ -21,7 +18,7 @@ class selector {
       : on_(on), kernels_(kernels_for<candidate_kernels<Matrix>>(on)) {}
 
   void operator()(const Matrix& costs, const selection<wide>& job) {
-    if (!on_.on_device()) return kernels_.select(on_, costs, job);
+    if (on_.traits().shares_host_memory) return kernels_.select(on_, costs, job);
     send({job.v, job.v + costs.columns});
     const buffer<i32> rows(on_, {job.rows, job.rows + job.count});
     const buffer<candidate_row<wide>> out(on_, job.count);
@@ -41,7 +38,8 @@ class selector {
     }
     if (changes.empty()) return;
     const buffer<indexed<wide>> local(on_, changes);
-    for_each_line(on_, 1, local.size(), scatter_line<wide>{local.size(), local.data(), v_.data()});
+    kernels_for<dense_row_kernels<wide>>(on_).scatter(on_, {1, local.size()},
+                                                      {local.size(), local.data(), v_.data()});
   }
 
   const executor& on_;
@@ -57,20 +55,22 @@ class dense final : public cost_source<wide_t<T>> {
   using source = cost_source<wide>;
 
   dense(const executor& on, const cost_matrix<T>& costs)
-      : source(costs, costs.rules, rows_at_once(on)), on_(on), costs_(costs), select_(on) {}
+      : source(on.host(), costs, costs.rules, on.traits().batch_jobs),
+        on_(on),
+        costs_(costs),
+        select_(on) {}
 
   void select(const selection<wide>& job) override { select_(costs_, job); }
 
   void offers(std::span<const indexed<wide>> rows,
               std::vector<typename source::offer>& found) override {
-    const int width = on_.on_device() ? column_group : costs_.columns;
+    const int width = on_.traits().shares_host_memory ? costs_.columns : column_group;
     const buffer<indexed<wide>> local(on_, rows);
-    if (nearest_.size() == 0) nearest_ = buffer<indexed<wide>>(on_, costs_.columns);
-    for_each_line(on_, ceil_div(costs_.columns, width), width,
-                  nearest_line<T>{costs_, width, static_cast<int>(rows.size()), local.data(),
-                                  nearest_.data()});
-    if (on_.on_device()) nearest_.download(on_host_);
-    const indexed<wide>* nearest = on_.on_device() ? on_host_.data() : nearest_.data();
+    if (nearest_.size() == 0) nearest_ = {on_, costs_.columns};
+    kernels_for<dense_row_kernels<T>>(on_).nearest(
+        on_, {ceil_div(costs_.columns, width), width},
+        {costs_, width, static_cast<int>(rows.size()), local.data(), nearest_.local()});
+    const std::span<const indexed<wide>> nearest = nearest_.fetch();
     found.resize(costs_.columns);
     for (int j = 0; j < costs_.columns; ++j)
       found[j] = {static_cast<i32>(nearest[j].index), j, nearest[j].value};
@@ -79,7 +79,8 @@ class dense final : public cost_source<wide_t<T>> {
   [[nodiscard]] std::vector<wide> chosen(std::span<const i32> column_of) const override {
     const buffer<i32> columns(on_, column_of);
     const buffer<wide> out(on_, columns.size());
-    for_each_line(on_, 1, out.size(), chosen_line<T>{costs_, columns.data(), out.data()});
+    kernels_for<dense_row_kernels<T>>(on_).chosen(on_, {1, out.size()},
+                                                  {costs_, columns.data(), out.data()});
     return out.to_host();
   }
 
@@ -94,8 +95,7 @@ class dense final : public cost_source<wide_t<T>> {
   const executor& on_;
   cost_matrix<T> costs_;
   selector<cost_matrix<T>> select_;
-  buffer<indexed<wide>> nearest_;
-  std::vector<indexed<wide>> on_host_;
+  mirrored_buffer<indexed<wide>> nearest_;
 };
 
 template <class Wide>
@@ -104,18 +104,15 @@ class sparse final : public cost_source<Wide> {
   using source = cost_source<Wide>;
 
   sparse(const executor& on, sparse_rows<Wide> costs, const cost_rules<Wide>& reading, bool turned)
-      : source({costs.rows(), costs.columns, turned}, reading, rows_at_once(on)),
+      : source(on.host(), {costs.rows(), costs.columns, turned}, reading, on.traits().batch_jobs),
         on_(on),
         kept_(std::move(costs)),
         host_{this->shape, kept_.starts.data(), kept_.indices.data(), kept_.values.data(), reading},
-        local_(host_),
-        select_(on) {
-    if (!on.on_device()) return;
-    starts_ = buffer<i64>(on, kept_.starts);
-    indices_ = buffer<i32>(on, kept_.indices);
-    values_ = buffer<Wide>(on, kept_.values);
-    local_ = {this->shape, starts_.data(), indices_.data(), values_.data(), reading};
-  }
+        starts_(on, kept_.starts),
+        indices_(on, kept_.indices),
+        values_(on, kept_.values),
+        local_{this->shape, starts_.data(), indices_.data(), values_.data(), reading},
+        select_(on) {}
 
   [[nodiscard]] int entries(int row) const override { return host_.entries(row); }
   void select(const selection<Wide>& job) override { select_(local_, job); }
@@ -154,11 +151,11 @@ class sparse final : public cost_source<Wide> {
   const executor& on_;
   sparse_rows<Wide> kept_;
   sparse_matrix<Wide> host_;
+  local_input<i64> starts_;
+  local_input<i32> indices_;
+  local_input<Wide> values_;
   sparse_matrix<Wide> local_;
   selector<sparse_matrix<Wide>> select_;
-  buffer<i64> starts_;
-  buffer<i32> indices_;
-  buffer<Wide> values_;
 };
 
 template <class Wide>
@@ -167,10 +164,10 @@ class square final : public cost_source<Wide> {
   using source = cost_source<Wide>;
 
   explicit square(source& real)
-      : source({real.shape.columns, real.shape.columns}, real.rules, real.batch),
+      : source(real.host, {real.shape.columns, real.shape.columns}, real.rules, real.batch),
         real_(real),
         zeros_(real.shape.columns),
-        added_(host_, {this->shape, zeros_.data(), 0, 1, {.limit = 1}}) {}
+        added_(real.host.for_one_thread(), {this->shape, zeros_.data(), 0, 1, {.limit = 1}}) {}
 
   [[nodiscard]] int entries(int row) const override { return owner(row).entries(row); }
 
@@ -206,7 +203,6 @@ class square final : public cost_source<Wide> {
  private:
   [[nodiscard]] source& owner(int row) const { return row < real_.shape.rows ? real_ : added_; }
 
-  executor host_{backend::cpu, 1};
   source& real_;
   std::vector<Wide> zeros_;
   mutable dense<Wide> added_;

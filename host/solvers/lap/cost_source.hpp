@@ -20,8 +20,9 @@ class cost_source {
     Wide value;
   };
 
-  cost_source(lap_shape sides, const cost_rules<Wide>& reading, int rows_at_once)
-      : shape(sides), rules(reading), batch(rows_at_once) {}
+  cost_source(const executor& on_host, lap_shape sides, const cost_rules<Wide>& reading,
+              int rows_at_once)
+      : host(on_host), shape(sides), rules(reading), batch(rows_at_once) {}
   cost_source(const cost_source&) = delete;
   cost_source& operator=(const cost_source&) = delete;
   virtual ~cost_source() = default;
@@ -37,6 +38,7 @@ class cost_source {
   [[nodiscard]] virtual std::unique_ptr<cost_source> reread(const cost_rules<Wide>& reading,
                                                             bool transpose) const = 0;
 
+  const executor& host;
   const lap_shape shape;
   const cost_rules<Wide> rules;
   /// It is worth asking for this many rows in one call.

@@ -60,8 +60,8 @@ void solve_by_hungarian_method(const executor& on, const cost_batch<T>& costs,
     column_of = buffer<i32>(on, host.column_of);
     row_of = buffer<i32>(on, host.row_of);
   }
-  for_each_line(on, batch.count, layout.columns,
-                finish_hungarian<T>{costs, batch, column_of.data(), row_of.data(), out});
+  kernels_for<hungarian_kernels<T>>(on).finish(
+      on, {batch.count, layout.columns}, {costs, batch, column_of.data(), row_of.data(), out});
 }
 
 /// The kernels take one size at a time, so a mixed batch goes problem by problem.
@@ -98,37 +98,39 @@ void hungarian_method_on_each(const executor& on, const cost_batch<T>& costs,
 template <class T>
 void solve_by_candidates(const executor& on, const cost_batch<T>& costs,
                          const batch_answer<wide_t<T>>& out) {
-  const executor each(on.kind(), costs.count() == 1 ? on.threads() : 1);
-  parallel_for(on.threads(), costs.count(), i64{costs.short_side()} * costs.long_side(),
-               [&](i64 first, i64 last) {
-                 for (i64 problem = first; problem < last; ++problem) {
-                   const cost_matrix<T> matrix = costs.matrix(problem);
-                   const auto found = matrix.rows < 0 ? lap_solution<wide_t<T>>{status::invalid}
-                                                      : assign_all(*dense_source(each, matrix));
-                   found.write(matrix, matrix.rules, out.from(problem));
-                 }
-               });
+  on.split_batch(costs.count(), i64{costs.short_side()} * costs.long_side(),
+                 [&](const executor& each, i64 first, i64 last) {
+                   for (i64 problem = first; problem < last; ++problem) {
+                     const cost_matrix<T> matrix = costs.matrix(problem);
+                     const auto found = matrix.rows < 0 ? lap_solution<wide_t<T>>{status::invalid}
+                                                        : assign_all(*dense_source(each, matrix));
+                     found.write(matrix, matrix.rules, out.from(problem));
+                   }
+                 });
 }
 
 }  // namespace
 
-bool suits_candidates(const executor& on, i64 short_side, i64 long_side) {
-  if (on.kind() == backend::reference) return false;
-  return on.on_device() ? long_side > 256 && short_side > 16 : short_side * long_side > 1 << 17;
+lap_method choose_method(const executor& on, engine asked, lap_shape shape, bool host_may_wait) {
+  const backend_traits& traits = on.traits();
+  if (asked == engine::covering && shape.rows > 0) return lap_method::hungarian;
+  const bool large = i64{shape.rows} * shape.columns > traits.candidate_entries &&
+                     shape.rows > traits.candidate_rows && shape.columns > traits.candidate_columns;
+  return asked == engine::automatic && large && (host_may_wait || traits.shares_host_memory)
+             ? lap_method::candidates
+             : lap_method::shortest_paths;
 }
 
 template <class T>
 void solve_lap(const executor& on, engine choice, const cost_batch<T>& costs,
                const batch_answer<wide_t<T>>& out, const step_observer& on_step) {
   if (costs.count() == 0) return;
-  if (choice == engine::covering && costs.short_side() > 0) {
+  const lap_method method =
+      choose_method(on, choice, {costs.short_side(), costs.long_side()}, false);
+  if (method == lap_method::hungarian)
     return (costs.mixed() ? hungarian_method_on_each<T>
                           : solve_by_hungarian_method<T>)(on, costs, out, on_step);
-  }
-  if (choice == engine::automatic && !on.on_device() &&
-      suits_candidates(on, costs.short_side(), costs.long_side())) {
-    return solve_by_candidates(on, costs, out);
-  }
+  if (method == lap_method::candidates) return solve_by_candidates(on, costs, out);
   kernels_for<shortest_path_kernels<T>>(on).solve(on, costs, out);
 }
 #define ADMIT_INSTANTIATE(T)                                             \
@@ -140,8 +142,8 @@ ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
 void reduce_lap(const executor& on, const cost_batch<i64>& costs, const batch_answer<i64>& out) {
   const hungarian_storage<i64> storage(on, {costs.short_side(), costs.long_side()}, costs.count());
   reduce(on, kernels_for<hungarian_kernels<i64>>(on), costs, storage.batch());
-  for_each_line(on, costs.count(), costs.long_side(),
-                finish_hungarian<i64>{costs, storage.batch(), nullptr, nullptr, out});
+  kernels_for<hungarian_kernels<i64>>(on).finish(on, {costs.count(), costs.long_side()},
+                                                 {costs, storage.batch(), nullptr, nullptr, out});
 }
 
 }  // namespace admit::detail

@@ -8,10 +8,13 @@ namespace admit::detail {
 
 using step_observer = std::function<void(const covering_step&)>;
 
-/// Whether a problem on its own is solved faster by candidates than by the `fused` engine.
-bool suits_candidates(const executor& on, i64 short_side, i64 long_side);
+enum class lap_method : std::uint8_t { hungarian, shortest_paths, candidates };
 
-/// `covering` takes problems of one size only.
+/// The one place where a linear solve picks its method. On a device, the candidate graph makes the
+/// host wait for each few rows, which only a single blocking solve may do.
+lap_method choose_method(const executor& on, engine asked, lap_shape shape, bool host_may_wait);
+
+/// Solves a batch, with no fallback for the problems that are not `optimal`.
 template <class T>
 void solve_lap(const executor& on, engine choice, const cost_batch<T>& costs,
                const batch_answer<wide_t<T>>& out, const step_observer& on_step = {});

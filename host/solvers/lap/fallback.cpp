@@ -5,6 +5,7 @@
 
 #include "admit/algebraic_lap.hpp"
 #include "admit/error.hpp"
+#include "base/access.hpp"
 #include "base/message.hpp"
 #include "runtime/memory.hpp"
 #include "solvers/lap/gate.hpp"
@@ -115,9 +116,10 @@ void fallback_solver<Wide>::solve_exactly(lap_result<Wide>& result) const {
     }
   }
   const run_clock* clock = stop_scope::current().clock;
-  const algebraic_result exact = admit::solve(
-      context::cpu(1), objective_kind::lexicographic, host_view(costs.data(), rows, width, 1),
-      {.control = clock != nullptr ? clock->phase(1) : run_control{}});
+  const algebraic_result exact =
+      admit::solve(access::borrow(source_.host), objective_kind::lexicographic,
+                   host_view(costs.data(), rows, width, 1),
+                   {.control = clock != nullptr ? clock->phase(1) : run_control{}});
   if (exact.stopped != stop_reason::finished) throw work_stopped();
   if (exact.status != status::optimal) throw internal_error("the exact solve found no assignment");
   lap_solution<Wide> found{status::optimal, exact.assignment, std::vector<i32>(columns, -1),

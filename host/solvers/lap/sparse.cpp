@@ -16,7 +16,7 @@ using namespace detail;
 template <class T>
 view<const T, 1> on_host(const executor& on, const view<const T, 1>& array, std::vector<T>& copy) {
   if (array.space == memory_space::host || array.size() <= 0) return array;
-  if (!on.on_device() || !is_dense(array)) {
+  if (on.traits().shares_host_memory || !is_dense(array)) {
     throw input_error(
         "a sparse matrix in device memory needs contiguous arrays and a CUDA context");
   }

@@ -32,8 +32,9 @@ class soft_rounds {
         costs_(on_, i64{layout_.lines} * pitch_of(layout_.length)),
         duals_(on_, layout_.classes() + float_padding),
         last_(on_, layout_.classes()) {
-    for_each_line(on_, layout_.lines, layout_.length,
-                  to_floats_line{layout_.length, exact.local(), 1 / unit, costs_.data()});
+    kernels_for<cell_kernels>(on_).to_floats(
+        on_, {layout_.lines, layout_.length},
+        {layout_.length, exact.local(), 1 / unit, costs_.data()});
     duals_.clear();
     last_.clear();
     std::vector<float> caps;
@@ -55,12 +56,12 @@ class soft_rounds {
     const auto scaled = static_cast<float>(temperature / unit_);
     for (const class_pass& pass : passes_) {
       kernels_.reduce(on_, pass, {costs_.data(), duals_.data(), 1 / scaled}, partials_.data());
-      for_each_line(on_, ceil_div(pass.classes, class_strip), 0,
-                    soft_step_line{pass, partials_.data(), scaled, caps_.data(), duals_.data()});
+      kernels_for<cell_kernels>(on_).soft_step(
+          on_, {ceil_div(pass.classes, class_strip)},
+          {pass, partials_.data(), scaled, caps_.data(), duals_.data()});
     }
-    for_each_line(
-        on_, 1, 0,
-        momentum_line{layout_.classes(), momentum, caps_.data(), duals_.data(), last_.data()});
+    kernels_for<cell_kernels>(on_).momentum(
+        on_, {1}, {layout_.classes(), momentum, caps_.data(), duals_.data(), last_.data()});
   }
 
   /// Waits, and returns the duals in fixed point. Any will do, so even NaN only has to become some

@@ -10,8 +10,8 @@ constexpr i64 default_steps_per_class = 50;
 std::vector<std::array<int, max_axes>> zeros_of(const reduced_costs& costs) {
   const partitions& layout = costs.layout;
   const buffer<std::uint8_t> marks(costs.on, layout.cells());
-  for_each_line(costs.on, layout.lines, layout.length,
-                mark_zeros_line{layout.length, costs.local(), marks.data()});
+  kernels_for<cell_kernels>(costs.on).mark_zeros(costs.on, {layout.lines, layout.length},
+                                                 {layout.length, costs.local(), marks.data()});
   std::vector<std::array<int, max_axes>> zeros;
   i64 cell = 0;
   for (const std::uint8_t mark : marks.to_host()) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 #include "base/senses.hpp"
+#include "kernels/transform/blocks.hpp"
 
 namespace admit::detail {
 namespace {
@@ -29,8 +30,7 @@ void reduced_costs::load(const std::vector<T>& costs, long double magnitude, int
   const auto greatest = static_cast<i64>(std::ldexp(magnitude, exponent) + 1);
   dearest = greatest * layout.chosen;
   prohibitive = (i64{1} << 57) - 1;
-  if (on.on_device()) copy_.resize(costs.size());
-  i64* out = on.on_device() ? copy_.data() : costs_.data();
+  i64* out = costs_.host();
   std::vector<i64> sample;
   const i64 stride = std::ssize(costs) / sample_size | 1;
   for (i64 cell = 0, next = 0; cell < std::ssize(costs); ++cell) {
@@ -53,7 +53,7 @@ void reduced_costs::load(const std::vector<T>& costs, long double magnitude, int
     sample.push_back(out[cell]);
     next += stride;
   }
-  if (on.on_device()) costs_.upload(out);
+  costs_.upload(costs_.size());
   std::ranges::sort(sample);
   if (!sample.empty()) spread = sample[sample.size() / 2] - sample[0];
   if (!sample.empty() && spread == 0) spread = sample.back() - sample[0];
@@ -61,21 +61,15 @@ void reduced_costs::load(const std::vector<T>& costs, long double magnitude, int
 
 i128 reduced_costs::bound() const { return std::accumulate(duals_.begin(), duals_.end(), i128{0}); }
 
-std::span<const i64> reduced_costs::on_host() {
-  if (!on.on_device()) return {costs_.data(), costs_.data() + costs_.size()};
-  costs_.download(copy_);
-  return copy_;
-}
-
 std::vector<i64> reduced_costs::minima(int part, const std::vector<i64>& less) const {
   const class_pass pass(layout, part);
   const buffer<i64> duals(on, less);
   const buffer<i64> partials(on, pass.size());
   const buffer<i64> found(on, pass.classes);
-  kernels_for<class_kernels<least_cost>>(on).reduce(on, pass, {costs_.data(), duals.data()},
+  kernels_for<class_kernels<least_cost>>(on).reduce(on, pass, {costs_.local(), duals.data()},
                                                     partials.data());
-  for_each_line(on, ceil_div(pass.classes, class_strip), 0,
-                class_minimum_line{pass, partials.data(), found.data()});
+  kernels_for<cell_kernels>(on).class_minima(on, {ceil_div(pass.classes, class_strip)},
+                                             {pass, partials.data(), found.data()});
   return found.to_host();
 }
 
@@ -101,8 +95,8 @@ void reduced_costs::shift(std::vector<i64> amounts) {
     }
   }
   const buffer<i64> local(on, amounts);
-  for_each_line(on, layout.lines, layout.length,
-                subtract_line{layout, local.data(), costs_.data()});
+  kernels_for<cell_kernels>(on).subtract(on, {layout.lines, layout.length},
+                                         {layout, local.data(), costs_.local()});
   std::ranges::transform(duals_, amounts, duals_.begin(), std::plus());
 }
 
@@ -114,8 +108,8 @@ bool reduced_costs::cover(const std::vector<i32>& covered) {
   for (const i64 dual : duals_) amount = std::min(amount, dual_limit - std::abs(dual));
   if (amount <= 0) return false;
   const buffer<i32> local(on, covered);
-  for_each_line(on, layout.lines, layout.length,
-                theorem_line<i64>{layout, local.data(), amount, costs_.data()});
+  kernels_for<transform_kernels<i64>>(on).transform_cells(
+      on, {layout.lines, layout.length}, {layout, local.data(), amount, costs_.local()});
   for (int one = 0; one < layout.classes(); ++one) {
     duals_[one] +=
         amount *

@@ -22,9 +22,9 @@ class reduced_costs {
 
   [[nodiscard]] const std::vector<i64>& duals() const { return duals_; }
   [[nodiscard]] i128 bound() const;
-  [[nodiscard]] const i64* local() const { return costs_.data(); }
+  [[nodiscard]] const i64* local() const { return costs_.local(); }
   /// Valid until the costs change.
-  [[nodiscard]] std::span<const i64> on_host();
+  [[nodiscard]] std::span<const i64> on_host() const { return costs_.fetch(); }
 
   const executor& on;
   const partitions layout;
@@ -40,9 +40,8 @@ class reduced_costs {
   void load(const std::vector<T>& costs, long double magnitude, int sign);
   [[nodiscard]] std::vector<i64> minima(int part, const std::vector<i64>& less) const;
 
-  buffer<i64> costs_;
+  mirrored_buffer<i64> costs_;
   std::vector<i64> duals_;
-  std::vector<i64> copy_;
 };
 
 }  // namespace admit::detail

@@ -102,7 +102,7 @@ class rising_search final : public search_job {
   }
 
   search_worker make_worker() override {
-    return [this, tools = propagator<Parts>(layout_), current = node()](
+    return [this, tools = propagator<Parts>(run_.costs.on.host(), layout_), current = node()](
                std::span<const open_node> nodes, search_watch& watch,
                std::vector<open_node>& children) mutable -> i64 {
       const i64 target = watch.cutoff();

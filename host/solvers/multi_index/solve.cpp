@@ -40,7 +40,7 @@ multi_index_result detail::solve_multi_index(const context& on, const multi_inde
   storage.require_bounded(options.sense);
   const auto cells = static_cast<double>(storage.layout.cells());
   const double floats = 4.0 * storage.layout.lines * pitch_of(storage.layout.length);
-  require_memory(where, {where.on_device() ? 8 * cells : 0, 8 * cells + floats},
+  require_memory(where, {where.traits().shares_host_memory ? 0 : 8 * cells, 8 * cells + floats},
                  options.control.memory_limit, "a problem of shape " + tuple_text(storage.extents));
 
   run_clock clock(options.control);

@@ -39,8 +39,9 @@ inline float rough_log(float x) {
 }  // namespace
 
 template <int Parts>
-propagator<Parts>::propagator(const partitions& layout)
+propagator<Parts>::propagator(const executor& host, const partitions& layout)
     : layout_(layout),
+      kernels_(kernels_for<sinkhorn_kernels>(host)),
       counts_(layout.classes()),
       amounts_(counts_.size()),
       minima_(counts_.size()),
@@ -152,7 +153,7 @@ void propagator<Parts>::balance_densely(const node& current, int rounds) {
     squares_.weights[ij * squares_.pitch + k] = squares_.turned[ik * squares_.pitch + ij + k - ik] =
         weights_[at];
   }
-  squares_.run(slack_weights_.data(), rounds, overshoot, products_.data());
+  kernels_.scale(squares_, slack_weights_.data(), rounds, overshoot, products_.data());
   for (std::size_t at = 0; at < current.cells.size(); ++at) {
     for (const u32 one : current.cells[at].classes) weights_[at] *= products_[one];
   }

@@ -36,7 +36,7 @@ class propagator {
  public:
   using node = cell_subproblem<Parts>;
 
-  explicit propagator(const partitions& layout);
+  propagator(const executor& host, const partitions& layout);
 
   /// Makes `child` the subproblem in which this cell is chosen.
   bool choose(const node& parent, u32 cell, i64 target, node& child);
@@ -55,6 +55,7 @@ class propagator {
   bool shift(node& current, i64 target, double temperature);
 
   partitions layout_;
+  sinkhorn_kernels kernels_;
   std::vector<u32> counts_;
   std::vector<i64> amounts_;
   std::vector<i64> minima_;

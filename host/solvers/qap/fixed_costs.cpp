@@ -147,8 +147,8 @@ template <class T>
 std::pair<const T*, const T*> fixed_costs::keep(const executor& on, std::vector<T> values) {
   auto& [host, device] = values_.emplace<kept<T>>();
   host = std::move(values);
-  if (on.on_device()) device = buffer<T>(on, host);
-  return {host.data(), on.on_device() ? device.data() : host.data()};
+  device = {on, host};
+  return {host.data(), device.data()};
 }
 
 template <class T>

@@ -54,7 +54,7 @@ class fixed_costs {
   template <class T>
   struct kept {
     std::vector<T> host;
-    buffer<T> device;
+    local_input<T> device;
   };
 
   int n_;

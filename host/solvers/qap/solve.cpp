@@ -59,7 +59,9 @@ class qap_solver final : public search_job {
     improve(std::min(40.0 * n_ * n_, 1e9 / n_ / n_), 0.1);
     if (!clock_.must_stop() || clock_.reason() != restart_reason) bound_root();
     if (!file_.resumes_a_tree()) improve_in_earnest();
-    return run_search(*this, best_, {on_.threads(), on_.on_device() ? 64U : 1U}, file_, clock_);
+    return run_search(*this, best_,
+                      {on_.threads(), static_cast<std::size_t>(on_.traits().batch_jobs)}, file_,
+                      clock_);
   }
 
   qap_solve_result finish(stop_reason reason) {
@@ -198,7 +200,7 @@ class qap_solver final : public search_job {
   [[nodiscard]] bool fits(int level) const {
     const double one =
         std::pow(n_, 3) * static_cast<double>(round_up(n_, subproblem::lanes)) * sizeof(i32);
-    const double each = one * (n_ / 4.0 + 6) * (on_.on_device() ? 64 : 1);
+    const double each = one * (n_ / 4.0 + 6) * on_.traits().batch_jobs;
     const memory_need second = level == 2 ? rlt2_rounds::memory(on_, n_) : memory_need{};
     try {
       require_memory(on_,

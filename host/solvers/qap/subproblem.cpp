@@ -16,7 +16,7 @@ void load_what_is_left(const Costs& costs, const qap_certificate& duals, const s
   const auto taken = [&](i64 i, i64 j, i64 k, i64 l) {
     return duals.block_rows[(i * n + j) * n + k] + duals.block_columns[(i * n + j) * n + l];
   };
-  std::fill_n(node.pairs.data(), node.pairs.size(), subproblem::cap);
+  std::fill_n(node.pairs, node.storage.size(), subproblem::cap);
   for (i64 block = 0; block < n * n; ++block) {
     const i64 i = block / n;
     const i64 j = block % n;
@@ -26,7 +26,7 @@ void load_what_is_left(const Costs& costs, const qap_certificate& duals, const s
         const i64 left = line.entry(l) + line.complement(l) - taken(i, j, k, l) - taken(k, l, i, j);
         if (l != j && left < 0) throw internal_error("the root's duals are not feasible");
         if (l != j)
-          node.pairs.data()[node.at(i, k, l) + j] =
+          node.pairs[node.at(i, k, l) + j] =
               static_cast<i32>(std::min<i64>(left >> node.shift, subproblem::cap));
       }
     }
@@ -65,15 +65,16 @@ void subproblem::resize(const executor& host, int size) {
   columns.resize(n);
   leaders.resize(i64{n} * n);
   // A child's rows are read one place to the right.
-  if (pairs.size() < at(n, 0, 0) + lanes) pairs = buffer<i32>(host, at(n, 0, 0) + lanes);
-  pairs.data()[at(n, 0, 0)] = cap;
+  if (storage.size() < at(n, 0, 0) + lanes) storage = buffer<i32>(host, at(n, 0, 0) + lanes);
+  pairs = storage.data();
+  pairs[at(n, 0, 0)] = cap;
 }
 
 void subproblem::copy(const executor& host, const subproblem& other) {
   resize(host, other.n);
   std::tie(origin, shift, constant, rows, columns, leaders) =
       std::tie(other.origin, other.shift, other.constant, other.rows, other.columns, other.leaders);
-  std::copy_n(other.pairs.data(), at(n, 0, 0), pairs.data());
+  std::copy_n(other.pairs, at(n, 0, 0), pairs);
 }
 
 void subproblem::become_child(const executor& host, const subproblem& parent, int p, int q) {
@@ -87,11 +88,11 @@ void subproblem::become_child(const executor& host, const subproblem& parent, in
     columns[i] = parent.columns[skipping(i, q)];
     for (int j = 0; j < n; ++j) {
       const int l = skipping(j, q);
-      leaders[i * n + j] = std::min(
-          parent.leaders[k * parent.n + l] + parent.pairs.data()[parent.at(k, p, q) + l], cap);
+      leaders[i * n + j] =
+          std::min(parent.leaders[k * parent.n + l] + parent.pairs[parent.at(k, p, q) + l], cap);
     }
   }
-  copy_child_pairs(parent, p, q, *this);
+  kernels_for<subproblem_kernels>(host).copy_child(parent, p, q, *this);
 }
 
 void subproblem_duals::reset(const subproblem& node) {
@@ -122,7 +123,7 @@ void subproblem_duals::solve_blocks(const executor& host, const subproblem& node
     auto next = blocks.begin();
     for (int line = 0; line < n * m; ++line) {
       for (int l = 0, j = line / m; l < m; ++l)
-        *next++ = node.pairs.data()[node.at(i, skipping(line % m, i), skipping(l, j)) + j] / 2;
+        *next++ = node.pairs[node.at(i, skipping(line % m, i), skipping(l, j)) + j] / 2;
     }
     solve_lap(host, engine::fused, square_batch(blocks.data(), n, m),
               {.rows = m, .columns = m, .row_duals = rows.data(), .column_duals = columns.data()});
@@ -141,7 +142,8 @@ void subproblem_duals::complete(const executor& host, const subproblem& node, bo
   } else {
     mirror(node);
     new_u_.resize(u.size());
-    reduce_pairs(node, {u.data(), v.data(), mirror_v_.data()}, new_u_.data());
+    kernels_for<subproblem_kernels>(host).reduce(node, {u.data(), v.data(), mirror_v_.data()},
+                                                 new_u_.data());
     u.swap(new_u_);
   }
   reduced_leaders.assign(node.leaders.begin(), node.leaders.end());
@@ -167,9 +169,9 @@ void subproblem_duals::complete(const executor& host, const subproblem& node, bo
   }
 }
 
-void subproblem_duals::apply(subproblem& node, i64 cutoff) {
+void subproblem_duals::apply(const executor& host, subproblem& node, i64 cutoff) {
   mirror(node);
-  subtract_from_pairs(node, {u.data(), v.data(), mirror_v_.data()});
+  kernels_for<subproblem_kernels>(host).subtract(node, {u.data(), v.data(), mirror_v_.data()});
   node.constant = total;
   const i64 gap = node.units(cutoff) - total;
   std::ranges::transform(reduced_leaders, node.leaders.begin(), [&](i64 rest) {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "admit/certificate.hpp"
-#include "kernels/qap/rlt1.hpp"
+#include "kernels/qap/subproblem.hpp"
 #include "runtime/buffer.hpp"
 #include "solvers/qap/fixed_costs.hpp"
 
@@ -13,14 +13,11 @@ namespace admit::detail {
 /// Every assignment of the n rows to the n columns costs at least `constant`, plus its leaders,
 /// plus each of its pairs once. Costs are only rounded or cut off downwards, unless every
 /// assignment with them is past the cutoff.
-struct subproblem {
-  static constexpr int lanes = 16;
+struct subproblem : pair_array {
   /// The unit is chosen so that the gap is at most this.
   static constexpr i64 greatest_gap = 1 << 21;
   /// Temperatures follow the gap down to this.
   static constexpr i64 least_gap = 1 << 10;
-  /// The most that a cost or a proposed dual can be.
-  static constexpr i32 cap = 1 << 25;
 
   /// From duals that are feasible for the costs, which leave no cost negative.
   static subproblem of(const executor& host, const fixed_costs& costs, const qap_certificate& duals,
@@ -31,7 +28,6 @@ struct subproblem {
   /// Becomes what is left of `parent` once its row p has its column q.
   void become_child(const executor& host, const subproblem& parent, int p, int q);
 
-  [[nodiscard]] i64 at(i64 i, i64 k, i64 l) const { return ((i * n + k) * n + l) * pitch; }
   [[nodiscard]] i64 fixed_point(i64 units) const {
     return static_cast<i64>(clamped(origin + i128{units} * (i64{1} << shift), i128{1} << 62));
   }
@@ -40,16 +36,13 @@ struct subproblem {
     return static_cast<i64>(clamped((cost - origin) >> shift, i128{1} << 40));
   }
 
-  int n = 0;
-  int pitch = 0;
   i128 origin = 0;  ///< In fixed point.
   int shift = 0;    ///< A unit is 2^shift in fixed point.
   i64 constant = 0;
   std::vector<i32> rows{};  ///< Their numbers in the whole problem.
   std::vector<i32> columns{};
   std::vector<i32> leaders{};  ///< (i, j)
-  buffer<i32>
-      pairs{};  ///< (i, k, l, j), with rows of `pitch`. The pair (i, j), (k, l) is there twice.
+  buffer<i32> storage{};       ///< Of the pairs.
 };
 
 /// Level-1 duals of a residual, and what they prove.
@@ -60,7 +53,7 @@ struct subproblem_duals {
   /// With `fully`, it solves the blocks too. The duals are then feasible.
   void complete(const executor& host, const subproblem& node, bool fully = false);
   /// Moves the duals from the node's costs to its constant, and forbids the leaders above `cutoff`.
-  void apply(subproblem& node, i64 cutoff);
+  void apply(const executor& host, subproblem& node, i64 cutoff);
 
   std::vector<i32> u{};  ///< (i, k, j), with rows of `pitch`.
   std::vector<i32> v{};  ///< (i, l, j)
@@ -77,22 +70,5 @@ struct subproblem_duals {
   std::vector<i32> mirror_v_;  ///< (k, l, j) holds v(k, j, l).
   std::vector<i32> new_u_;
 };
-
-// The passes over all pairs, in SIMD on every back end.
-
-struct pair_duals {
-  i32* u;
-  i32* v;
-  const i32* mirror_v;
-};
-void copy_child_pairs(const subproblem& parent, int p, int q, const subproblem& child);
-/// Writes u with the rows' minima to `new_u`, and adds the columns' to v.
-void reduce_pairs(const subproblem& node, pair_duals duals, i32* new_u);
-void subtract_from_pairs(const subproblem& node, pair_duals duals);
-/// For each leader, its pairs summed with the weights of their other ends. Both have rows of
-/// `pitch`.
-void weigh_pairs(const subproblem& node, const float* weights, float most, float* sums);
-/// Writes the pairs times `scale`, as the smoothing kernels read them.
-void convert_pairs(const subproblem& node, float scale, const rlt1_layout& layout, float* out);
 
 }  // namespace admit::detail

@@ -5,6 +5,7 @@
 #include "admit/multi_index.hpp"
 #include "base/access.hpp"
 #include "kernels/multi_index/classes.hpp"
+#include "kernels/transform/blocks.hpp"
 #include "runtime/staged.hpp"
 
 namespace admit {
@@ -63,15 +64,17 @@ T transform(const context& on, index_form form, const tensor_view<T>& costs,
   const buffer<i32> covers(where, covered);
   const buffer<i32> fault(where, 1);
   fault.clear();
-  for_each_line(where, layout.lines, layout.length,
-                theorem_line<T>{layout, covers.data(), 0, array.local().data, half, fault.data()});
+  kernels_for<transform_kernels<T>>(where).transform_cells(
+      where, {layout.lines, layout.length},
+      {layout, covers.data(), 0, array.local().data, half, fault.data()});
   if (fault.to_host()[0] != 0 ||
       !(std::abs(static_cast<double>(step.amount)) * (layout.classes() + 1) <
         static_cast<double>(half))) {
     throw input_error("a cost or the amount is NaN, or so large that the step could overflow");
   }
-  for_each_line(where, layout.lines, layout.length,
-                theorem_line<T>{layout, covers.data(), step.amount, array.local().data});
+  kernels_for<transform_kernels<T>>(where).transform_cells(
+      where, {layout.lines, layout.length},
+      {layout, covers.data(), step.amount, array.local().data});
   array.write_back();
   where.synchronize();
   return static_cast<T>(times) * step.amount;

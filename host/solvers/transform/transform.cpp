@@ -64,9 +64,11 @@ class operand {
   [[nodiscard]] exact magnitude() const { return magnitude(blocks<const value>()); }
 
   template <class Operation>
-  void run(const Operation& operation) const {
-    for_each_line(on_, blocks().lines(), n_, operation);
+  void run(line_kernel<Operation> transform_kernels<value>::* kernel,
+           const Operation& operation) const {
+    (kernels_for<transform_kernels<value>>(on_).*kernel)(on_, {blocks().lines(), n_}, operation);
   }
+
   void finish() const {
     staged_.write_back();
     on_.synchronize();
@@ -125,8 +127,9 @@ T apply(const operand<T, Rank>& array, const block_array<T>& part,
   for (const auto& step : steps) {
     const buffer<std::uint8_t> rows(array.on(), membership(step.rows, side, "row"));
     const buffer<std::uint8_t> columns(array.on(), membership(step.columns, side, "column"));
-    for_each_line(array.on(), part.lines(), part.n,
-                  transform_line<T>{part, rows.data(), columns.data(), step.amount});
+    kernels_for<transform_kernels<T>>(array.on())
+        .transform(array.on(), {part.lines(), part.n},
+                   {part, rows.data(), columns.data(), step.amount});
   }
   array.finish();
   return index;
@@ -173,7 +176,7 @@ bool proves_optimal(const context& on, view<const T, 2> costs, std::span<const i
 template <transformable T>
 void exclude_conflicts(const context& on, view<T, 4> d) {
   const operand array(on, d);
-  array.run(exclude_line<T>{array.blocks()});
+  array.run(&transform_kernels<T>::exclude_conflicts, exclude_line<T>{array.blocks()});
   array.finish();
 }
 
@@ -181,7 +184,8 @@ template <transformable T>
 void symmetrize(const context& on, view<T, 4> d, split rule) {
   const operand array(on, d);
   require_in_range<T>(2 * array.magnitude(), "the sum of an entry and its complement");
-  array.run(symmetrize_line<T>{array.blocks(), rule == split::even});
+  array.run(&transform_kernels<T>::symmetrize,
+            symmetrize_line<T>{array.blocks(), rule == split::even});
   array.finish();
 }
 
@@ -211,8 +215,8 @@ void redistribute(const context& on, view<T, 4> d) {
   const operand array(on, d);
   if (array.n() < 2) return;
   require_in_range<T>(2 * array.magnitude(), "an entry with its part of the leader");
-  array.run(redistribute_line<T>{array.blocks(), false});
-  array.run(redistribute_line<T>{array.blocks(), true});
+  array.run(&transform_kernels<T>::redistribute, redistribute_line<T>{array.blocks(), false});
+  array.run(&transform_kernels<T>::redistribute, redistribute_line<T>{array.blocks(), true});
   array.finish();
 }
 

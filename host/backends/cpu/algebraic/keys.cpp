@@ -1,6 +1,7 @@
 #include "kernels/algebraic/keys.hpp"
 
 #include "backends/cpu/dispatch.hpp"
+#include "backends/cpu/lines.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "backends/cpu/algebraic/keys.cpp"
@@ -65,7 +66,7 @@ for_all_costs<row_loader> row_loaders() {
           load_row_of_keys<double>};
 }
 
-void leading_digits(const leading_digits_line& job, i64 line) {
+void digits_of_row(const leading_digits_line& job, i64 line) {
   const wide_tag<i64> tag;
   const keys_vector zero = hn::Zero(tag);
   const keys_vector place = splat_key(job.exponents[line / job.layout.rows]);
@@ -116,34 +117,35 @@ HWY_AFTER_NAMESPACE();
 namespace admit::detail {
 
 HWY_EXPORT(row_loaders);
-HWY_EXPORT(leading_digits);
+HWY_EXPORT(digits_of_row);
 HWY_EXPORT(mark_keys);
 
 template <class T>
-void load_keys_in_simd(const executor& on, const load_keys_line<T>& job) {
-  const auto load = std::get<row_loader<T>>(HWY_DYNAMIC_DISPATCH(row_loaders)());
-  const auto [count, rows, columns, components] = job.source.costs.extents;
-  for_each_host_line(on, count * rows, columns * components / 2,
-                     [&](i64 line, share /*slice*/) { load(job, line); });
+key_source_kernels<T> key_source_kernels<T>::cpu() {
+  return {[](const executor& on, line_range lines, const load_keys_line<T>& job) {
+            const auto load = std::get<row_loader<T>>(HWY_DYNAMIC_DISPATCH(row_loaders)());
+            run_lines(on, {lines.count, lines.cost / 2},
+                      [&](i64 line, share /*all*/) { load(job, line); });
+          },
+          run_lines};
 }
-#define ADMIT_INSTANTIATE(T) \
-  template void load_keys_in_simd(const executor&, const load_keys_line<T>&)
+#define ADMIT_INSTANTIATE(T) template key_source_kernels<T> key_source_kernels<T>::cpu()
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
-void leading_digits_in_simd(const executor& on, i64 lines, const leading_digits_line& job) {
-  for_each_host_line(on, lines, job.layout.columns / 2, [&](i64 line, share /*slice*/) {
-    HWY_DYNAMIC_DISPATCH(leading_digits)(job, line);
-  });
-}
-
-key_kernels key_kernels::simd() {
+key_kernels key_kernels::cpu() {
   return {[](const executor& on, const mark_job& job) {
-    parallel_for(on.threads(), job.count * job.layout.rows, job.layout.columns / 4,
-                 [&](i64 first, i64 last) {
-                   for (i64 line = first; line < last; ++line)
-                     HWY_DYNAMIC_DISPATCH(mark_keys)(job, line);
-                 });
-  }};
+            parallel_for(on.threads(), job.count * job.layout.rows, job.layout.columns / 4,
+                         [&](i64 first, i64 last) {
+                           for (i64 line = first; line < last; ++line)
+                             HWY_DYNAMIC_DISPATCH(mark_keys)(job, line);
+                         });
+          },
+          [](const executor& on, line_range lines, const leading_digits_line& job) {
+            run_lines(on, {lines.count, lines.cost / 2}, [&](i64 line, share /*all*/) {
+              HWY_DYNAMIC_DISPATCH(digits_of_row)(job, line);
+            });
+          }};
 }
 
 }  // namespace admit::detail

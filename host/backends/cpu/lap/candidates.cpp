@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "backends/cpu/dispatch.hpp"
+#include "backends/cpu/lines.hpp"
 #include "runtime/parallel.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -185,18 +186,63 @@ namespace admit::detail {
 
 HWY_EXPORT(candidate_tables);
 
+namespace {
+
 /// Sparse rows are short and scattered, so vectors gain nothing on them.
 template <class Matrix>
-candidate_kernels<Matrix> candidate_kernels<Matrix>::simd() {
+void select_sparse(const executor& /*on*/, const Matrix& costs,
+                   const selection<typename Matrix::wide>& job) {
+  using wide = typename Matrix::wide;
+  std::vector<std::tuple<wide, int, int>> ranked;
+  for (i64 at = 0; at < job.count; ++at) {
+    const int i = job.rows[at];
+    const int entries = costs.entries(i);
+    candidate_row<wide>& out = job.out[at] = {forbidden<wide>, 0, -1, {}, {}};
+    ranked.clear();
+    for (int step = 0, entry = job.first_entry(i, entries); step < entries;
+         ++step, entry = (entry + 1) % entries) {
+      if (!costs.rules.accepts(costs.stored(i, entry))) {
+        out.invalid = costs.column(i, entry);
+        continue;
+      }
+      const wide reduced = costs.rules.read(costs.stored(i, entry)) - job.v[costs.column(i, entry)];
+      if (!is_forbidden(reduced)) ranked.emplace_back(reduced, step, entry);
+    }
+    out.count = static_cast<int>(std::min<i64>(most_candidates, std::ssize(ranked)));
+    if (out.count < std::ssize(ranked)) {
+      std::ranges::partial_sort(ranked, ranked.begin() + out.count + 1);
+      out.floor = std::get<0>(ranked[out.count]);
+    }
+    for (int place = 0; place < out.count; ++place) {
+      const int entry = std::get<2>(ranked[place]);
+      out.columns[place] = costs.column(i, entry);
+      out.costs[place] = costs.rules.read(costs.stored(i, entry));
+    }
+  }
+}
+
+}  // namespace
+
+template <class Matrix>
+candidate_kernels<Matrix> candidate_kernels<Matrix>::cpu() {
   if constexpr (std::is_same_v<Matrix, sparse_matrix<typename Matrix::wide>>) {
-    return reference();
+    return {select_sparse<Matrix>};
   } else {
     return std::get<candidate_kernels>(HWY_DYNAMIC_DISPATCH(candidate_tables)());
   }
 }
 #define ADMIT_INSTANTIATE(Matrix) \
-  template candidate_kernels<Matrix> candidate_kernels<Matrix>::simd()
+  template candidate_kernels<Matrix> candidate_kernels<Matrix>::cpu()
 ADMIT_FOR_EACH_MATRIX(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
+
+template <class T>
+dense_row_kernels<T> dense_row_kernels<T>::cpu() {
+  return {run_lines, run_lines, run_lines};
+}
+#define ADMIT_INSTANTIATE(T) template dense_row_kernels<T> dense_row_kernels<T>::cpu()
+ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
+#undef ADMIT_INSTANTIATE
 
 }  // namespace admit::detail
 #endif

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "backends/cpu/dispatch.hpp"
+#include "backends/cpu/lines.hpp"
 #include "runtime/parallel.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -169,6 +170,7 @@ hungarian_kernels<T> kernels() {
           if (all.active(problem)) transform_of(all, problem);
         });
       },
+      run_lines,
   };
 }
 
@@ -187,10 +189,10 @@ namespace admit::detail {
 HWY_EXPORT(covering_tables);
 
 template <class T>
-hungarian_kernels<T> hungarian_kernels<T>::simd() {
+hungarian_kernels<T> hungarian_kernels<T>::cpu() {
   return std::get<hungarian_kernels<T>>(HWY_DYNAMIC_DISPATCH(covering_tables)());
 }
-#define ADMIT_INSTANTIATE(T) template hungarian_kernels<T> hungarian_kernels<T>::simd()
+#define ADMIT_INSTANTIATE(T) template hungarian_kernels<T> hungarian_kernels<T>::cpu()
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
 
 }  // namespace admit::detail

@@ -252,10 +252,10 @@ namespace admit::detail {
 HWY_EXPORT(fused_tables);
 
 template <class T>
-shortest_path_kernels<T> shortest_path_kernels<T>::simd() {
+shortest_path_kernels<T> shortest_path_kernels<T>::cpu() {
   return std::get<shortest_path_kernels<T>>(HWY_DYNAMIC_DISPATCH(fused_tables)());
 }
-#define ADMIT_INSTANTIATE(T) template shortest_path_kernels<T> shortest_path_kernels<T>::simd()
+#define ADMIT_INSTANTIATE(T) template shortest_path_kernels<T> shortest_path_kernels<T>::cpu()
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
 
 }  // namespace admit::detail

@@ -1,6 +1,7 @@
 #include "kernels/multi_index/classes.hpp"
 
 #include <algorithm>
+#include "backends/cpu/lines.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "backends/cpu/multi_index/classes.cpp"
@@ -64,7 +65,7 @@ namespace admit::detail {
 HWY_EXPORT(weigh_classes);
 
 template <>
-class_kernels<total_weight> class_kernels<total_weight>::simd() {
+class_kernels<total_weight> class_kernels<total_weight>::cpu() {
   return {
       [](const executor& on, const class_pass& pass, const total_weight& measure, float* partials) {
         HWY_DYNAMIC_DISPATCH(weigh_classes)(on, pass, measure, partials);
@@ -73,8 +74,32 @@ class_kernels<total_weight> class_kernels<total_weight>::simd() {
 
 /// Exact passes are few, and wait for memory. The plain loops run on all threads.
 template <>
-class_kernels<least_cost> class_kernels<least_cost>::simd() {
-  return reference();
+class_kernels<least_cost> class_kernels<least_cost>::cpu() {
+  return {[](const executor& on, const class_pass& pass, const least_cost& measure, i64* partials) {
+    const int length = pass.layout.length;
+    const auto reduce_line = [&](i64 line, i64* least, int step) {
+      const line_duals<i64> duals(pass.layout, line, measure.duals);
+      for (int l = 0, end = length; l < end; ++l)
+        least[l * step] = smaller(least[l * step], measure.at(line, end, l, duals[l]));
+    };
+    const auto along = [&](i64 line, share /*all*/) {
+      i64 least = least_cost::neutral;
+      reduce_line(line, &least, 0);
+      partials[line] = least;
+    };
+    const auto across = [&](i64 group, share /*all*/) {
+      i64* least = partials + group * pitch_of(length);
+      std::fill_n(least, length, least_cost::neutral);
+      for (int member = 0; member < pass.members; ++member)
+        reduce_line(pass.line(group, member), least, 1);
+    };
+    pass.across ? run_lines(on, {pass.groups, i64{pass.members} * length}, across)
+                : run_lines(on, {pass.layout.lines, length}, along);
+  }};
+}
+
+cell_kernels cell_kernels::cpu() {
+  return {run_lines, run_lines, run_lines, run_lines, run_lines, run_lines};
 }
 
 }  // namespace admit::detail

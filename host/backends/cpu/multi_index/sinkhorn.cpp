@@ -96,8 +96,10 @@ namespace admit::detail {
 
 HWY_EXPORT(scale_squares);
 
-void dense_sinkhorn::run(const float* closed, int rounds, float overshoot, float* products) const {
-  HWY_DYNAMIC_DISPATCH(scale_squares)(*this, closed, rounds, overshoot, products);
+sinkhorn_kernels sinkhorn_kernels::cpu() {
+  return {[](const dense_sinkhorn& cells, auto... arguments) {
+    HWY_DYNAMIC_DISPATCH(scale_squares)(cells, arguments...);
+  }};
 }
 
 }  // namespace admit::detail

@@ -4,6 +4,7 @@
 #include <array>
 #include <vector>
 
+#include "backends/cpu/lines.hpp"
 #include "runtime/buffer.hpp"
 #include "runtime/parallel.hpp"
 
@@ -291,7 +292,9 @@ void advance(const executor& on, const rlt1_state& s, float momentum) {
 
 }  // namespace
 
-rlt1_kernels rlt1_table() { return {float_lanes, false, reduce_blocks, reduce_leaders, advance}; }
+rlt1_kernels rlt1_table() {
+  return {float_lanes, false, reduce_blocks, reduce_leaders, advance, run_lines, run_lines};
+}
 
 }  // namespace admit::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -301,7 +304,7 @@ namespace admit::detail {
 
 HWY_EXPORT(rlt1_table);
 
-rlt1_kernels rlt1_kernels::simd() { return HWY_DYNAMIC_DISPATCH(rlt1_table)(); }
+rlt1_kernels rlt1_kernels::cpu() { return HWY_DYNAMIC_DISPATCH(rlt1_table)(); }
 
 }  // namespace admit::detail
 #endif

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "backends/cpu/lines.hpp"
 #include "runtime/buffer.hpp"
 
 #undef HWY_TARGET_INCLUDE
@@ -152,12 +153,18 @@ namespace admit::detail {
 HWY_EXPORT(reduce_triples);
 HWY_EXPORT(certify_triples);
 
-void certify_triples_in_simd(const executor& on, const certify_triples_line& job) {
-  HWY_DYNAMIC_DISPATCH(certify_triples)(on, job);
-}
-
-void reduce_triples_in_simd(const executor& on, const rlt2_state& s, float temperature) {
-  HWY_DYNAMIC_DISPATCH(reduce_triples)(on, s, temperature);
+rlt2_kernels rlt2_kernels::cpu() {
+  return {false,
+          run_lines,
+          [](const executor& on, line_range /*lines*/, const reduce_triples_line& job) {
+            HWY_DYNAMIC_DISPATCH(reduce_triples)(on, job.s, job.temperature);
+          },
+          run_lines,
+          run_lines,
+          run_lines,
+          [](const executor& on, line_range /*lines*/, const certify_triples_line& job) {
+            HWY_DYNAMIC_DISPATCH(certify_triples)(on, job);
+          }};
 }
 
 }  // namespace admit::detail

@@ -1,5 +1,8 @@
 /// Each lane takes its own block (i, j). Those past n hold numbers that nothing uses.
-#include "solvers/qap/subproblem.hpp"
+#include "kernels/qap/subproblem.hpp"
+
+#include <algorithm>
+#include <vector>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "backends/cpu/qap/subproblem.cpp"
@@ -21,9 +24,9 @@ HWY_INLINE ints splat_int(i32 value) { return hn::Set(int_tag(), value); }
 /// What the duals leave of the pairs of the blocks (i, j) and so on, in one row k.
 class row_reader {
  public:
-  HWY_INLINE row_reader(const subproblem& node, const pair_duals& duals, int i, int j, int k)
+  HWY_INLINE row_reader(const pair_array& node, const pair_duals& duals, int i, int j, int k)
       : pitch_(node.pitch),
-        pairs_(node.pairs.data() + node.at(i, k, 0) + j),
+        pairs_(node.pairs + node.at(i, k, 0) + j),
         v_(duals.v + node.at(0, i, 0) + j),
         mirror_u_(duals.u + node.at(0, k, i)),
         mirror_v_(duals.mirror_v + node.at(0, k, 0) + j),
@@ -47,7 +50,7 @@ class row_reader {
 
 }  // namespace
 
-void copy_child(const subproblem& parent, int p, int q, const subproblem& child) {
+void copy_child(const pair_array& parent, int p, int q, const pair_array& child) {
   const int n = child.n;
   const i64 from_pitch = parent.pitch;
   const i64 to_pitch = child.pitch;
@@ -56,8 +59,8 @@ void copy_child(const subproblem& parent, int p, int q, const subproblem& child)
     const int k = line % n;
     for (int j = 0; i != k && j < to_pitch; j += float_lanes) {
       const auto before = hn::Lt(hn::Iota(int_tag(), j), splat_int(q));
-      const i32* from = parent.pairs.data() + parent.at(skipping(i, p), skipping(k, p), 0) + j;
-      i32* to = child.pairs.data() + child.at(i, k, 0) + j;
+      const i32* from = parent.pairs + parent.at(skipping(i, p), skipping(k, p), 0) + j;
+      i32* to = child.pairs + child.at(i, k, 0) + j;
       for (int l = 0; l < n; ++l) {
         const i32* row = from + (skipping(l, q)) * from_pitch;
         store_ints(hn::IfThenElse(before, load_ints(row), load_ints(row + 1)), to + l * to_pitch);
@@ -67,7 +70,7 @@ void copy_child(const subproblem& parent, int p, int q, const subproblem& child)
 }
 
 /// The entries where l = j take part, which can only lower a minimum. They are too dear to matter.
-void reduce(const subproblem& node, pair_duals duals, i32* new_u) {
+void reduce(const pair_array& node, pair_duals duals, i32* new_u) {
   const i64 n = node.n;
   thread_local std::vector<i32> work;
   work.resize(2 * n * float_lanes);
@@ -102,14 +105,14 @@ void reduce(const subproblem& node, pair_duals duals, i32* new_u) {
   }
 }
 
-void subtract(const subproblem& node, pair_duals duals) {
-  const ints cap = splat_int(subproblem::cap);
+void subtract(const pair_array& node, pair_duals duals) {
+  const ints cap = splat_int(pair_array::cap);
   for (int line = 0, n = node.n; line < n * n; ++line) {
     for (int j = 0; line / n != line % n && j < n; j += float_lanes) {
       const row_reader row(node, duals, line / n, j, line % n);
       const ints columns = hn::Iota(int_tag(), j);
       const auto spare = hn::Gt(columns, splat_int(n - 1));
-      i32* out = node.pairs.data() + node.at(0, line, 0) + j;
+      i32* out = node.pairs + node.at(0, line, 0) + j;
       for (i64 l = 0, pitch = node.pitch; l < n; ++l)
         store_ints(
             hn::IfThenElse(hn::Or(spare, hn::Eq(columns, splat_int(l))), cap, hn::Min(row[l], cap)),
@@ -118,13 +121,13 @@ void subtract(const subproblem& node, pair_duals duals) {
   }
 }
 
-void weigh(const subproblem& node, const float* weights, float most, float* sums) {
+void weigh(const pair_array& node, const float* weights, float most, float* sums) {
   const i64 pitch = node.pitch;
   for (int i = 0, n = node.n; i < n; ++i) {
     for (int j = 0; j < n; j += float_lanes) {
       floats sum = splat(0);
       for (int k = 0; k < n; ++k) {
-        const i32* row = node.pairs.data() + node.at(i, k, 0) + j;
+        const i32* row = node.pairs + node.at(i, k, 0) + j;
         floats part = splat(0);
         for (int l = 0; k != i && l < n; ++l) {
           const floats cost =
@@ -139,13 +142,13 @@ void weigh(const subproblem& node, const float* weights, float most, float* sums
   }
 }
 
-void convert(const subproblem& node, float scale, const rlt1_layout& layout, float* out) {
+void convert(const pair_array& node, float scale, const rlt1_layout& layout, float* out) {
   const i64 run = layout.lanes;
   const i64 pitch = node.pitch;
   for (int line = 0, n = node.n; line < n * n; ++line) {
     for (int j = 0; line / n != line % n && j < layout.pitch;
          j += run < float_lanes ? 1 : float_lanes) {
-      const i32* from = node.pairs.data() + node.at(0, line, 0) + j;
+      const i32* from = node.pairs + node.at(0, line, 0) + j;
       float* to = out + line / n * layout.cube_size() + layout.tiled(line % n, 0, j);
       for (i64 l = 0; run < float_lanes && l < n; ++l)
         to[l * run] = static_cast<float>(from[l * pitch]) * scale;
@@ -156,33 +159,17 @@ void convert(const subproblem& node, float scale, const rlt1_layout& layout, flo
   }
 }
 
+subproblem_kernels subproblem_table() { return {copy_child, reduce, subtract, weigh, convert}; }
+
 }  // namespace admit::detail::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace admit::detail {
 
-HWY_EXPORT(copy_child);
-HWY_EXPORT(reduce);
-HWY_EXPORT(subtract);
-HWY_EXPORT(weigh);
-HWY_EXPORT(convert);
+HWY_EXPORT(subproblem_table);
 
-void copy_child_pairs(const subproblem& parent, int p, int q, const subproblem& child) {
-  HWY_DYNAMIC_DISPATCH(copy_child)(parent, p, q, child);
-}
-void reduce_pairs(const subproblem& node, pair_duals duals, i32* new_u) {
-  HWY_DYNAMIC_DISPATCH(reduce)(node, duals, new_u);
-}
-void subtract_from_pairs(const subproblem& node, pair_duals duals) {
-  HWY_DYNAMIC_DISPATCH(subtract)(node, duals);
-}
-void weigh_pairs(const subproblem& node, const float* weights, float most, float* sums) {
-  HWY_DYNAMIC_DISPATCH(weigh)(node, weights, most, sums);
-}
-void convert_pairs(const subproblem& node, float scale, const rlt1_layout& layout, float* out) {
-  HWY_DYNAMIC_DISPATCH(convert)(node, scale, layout, out);
-}
+subproblem_kernels subproblem_kernels::cpu() { return HWY_DYNAMIC_DISPATCH(subproblem_table)(); }
 
 }  // namespace admit::detail
 #endif

@@ -8,6 +8,8 @@
 #include <vector>
 
 #include "runtime/buffer.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/run_clock.hpp"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "backends/cpu/qap/tabu.cpp"
@@ -184,9 +186,30 @@ class tabu_search {
   Real* facility_steps_ = distance_steps_ + Terms * pitch_;  ///< `distance_steps_` by facility.
 };
 
+struct lone_worker {
+  static void meet() { throw_if_stopped(); }
+  template <class Real>
+  static tabu_move<Real> best(tabu_move<Real> own) {
+    return own;
+  }
+};
+
+template <class Real>
+void search_stored_pairs(const executor& on, const tabu_batch<Real>& batch) {
+  const i64 n = batch.costs.n;
+  parallel_for(on.threads(), batch.count, n * n * batch.moves, [&](i64 first, i64 last) {
+    std::vector<Real> placed(n * n);
+    std::vector<i32> barred(n * n);
+    std::vector<i32> p(n);
+    for (i64 search = first; search < last; ++search)
+      run_tabu_search(batch, search, placed.data(), barred.data(), p.data(), share{},
+                      lone_worker());
+  });
+}
+
 template <class Real>
 void search(const executor& on, const tabu_batch<Real>& batch) {
-  if (batch.costs.terms == 0) return tabu_kernels<Real>::reference().search(on, batch);
+  if (batch.costs.terms == 0) return search_stored_pairs(on, batch);
   parallel_for(on.threads(), batch.count, i64{batch.costs.n} * batch.costs.n * batch.moves,
                [&](i64 first, i64 last) {
                  for (i64 at = first; at < last; ++at)
@@ -210,11 +233,11 @@ namespace admit::detail {
 HWY_EXPORT(tabu_tables);
 
 template <class Real>
-tabu_kernels<Real> tabu_kernels<Real>::simd() {
+tabu_kernels<Real> tabu_kernels<Real>::cpu() {
   return std::get<tabu_kernels<Real>>(HWY_DYNAMIC_DISPATCH(tabu_tables)());
 }
-template tabu_kernels<float> tabu_kernels<float>::simd();
-template tabu_kernels<double> tabu_kernels<double>::simd();
+template tabu_kernels<float> tabu_kernels<float>::cpu();
+template tabu_kernels<double> tabu_kernels<double>::cpu();
 
 }  // namespace admit::detail
 #endif

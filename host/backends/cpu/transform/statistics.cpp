@@ -23,10 +23,10 @@ array_statistics<T> gather_statistics(const executor& on, const statistics_line<
 }  // namespace
 
 template <class T>
-statistics_kernels<T> statistics_kernels<T>::simd() {
+statistics_kernels<T> statistics_kernels<T>::cpu() {
   return {gather_statistics<T>};
 }
-template statistics_kernels<i64> statistics_kernels<i64>::simd();
-template statistics_kernels<double> statistics_kernels<double>::simd();
+template statistics_kernels<i64> statistics_kernels<i64>::cpu();
+template statistics_kernels<double> statistics_kernels<double>::cpu();
 
 }  // namespace admit::detail

@@ -103,12 +103,26 @@ void transform(const executor& /*on*/, const hungarian_batch<Wide>& batch) {
   }
 }
 
+template <class T>
+void write_answers(const executor& /*on*/, line_range /*lines*/, const finish_hungarian<T>& job) {
+  const auto& batch = job.batch;
+  for (i64 problem = 0; problem < batch.count; ++problem) {
+    matching_state<wide_t<T>> state{nullptr, nullptr, batch.u + problem * batch.rows,
+                                    batch.v + problem * batch.columns};
+    if (job.column_of != nullptr) state.column_of = job.column_of + problem * batch.rows;
+    if (job.row_of != nullptr) state.row_of = job.row_of + problem * batch.columns;
+    write_answer(job.costs.matrix(problem), status_of(batch.flags(problem)), state,
+                 job.out.from(problem));
+  }
+}
+
 }  // namespace
 
 template <class T>
 hungarian_kernels<T> hungarian_kernels<T>::reference() {
-  return {detail::reduce_rows, detail::reduce_columns, detail::mark_zeros,
-          detail::find_uncovered_minimum, detail::transform};
+  return {detail::reduce_rows, detail::reduce_columns,
+          detail::mark_zeros,  detail::find_uncovered_minimum,
+          detail::transform,   write_answers};
 }
 #define ADMIT_INSTANTIATE(T) template hungarian_kernels<T> hungarian_kernels<T>::reference()
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);

@@ -1,4 +1,5 @@
 #include "kernels/qap/rlt1.hpp"
+#include "runtime/run_clock.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -62,6 +63,7 @@ void reduce_blocks(const executor& /*on*/, const rlt1_state& s, float temperatur
                    int last) {
   std::vector<float> block(i64{s.n} * s.n);
   for (int i = first; i < last; ++i) {
+    throw_if_stopped();
     for (int j = 0; j < s.n; ++j) reduce_block(s, temperature, i, j, block);
   }
 }
@@ -97,10 +99,42 @@ void advance(const executor& /*on*/, const rlt1_state& s, float momentum) {
   }
 }
 
+void mask_columns(const executor& /*on*/, line_range /*lines*/, const mask_line& job) {
+  const rlt1_state& s = job.state;
+  for (int at = 0; at < s.n * s.depth * s.pitch; ++at) {
+    const int l = at / s.pitch % s.depth;
+    const i64 place = s.tiled(at / s.pitch / s.depth, l, at % s.pitch);
+    if (l == at % s.pitch || l >= s.n) s.v[place] = s.last_v[place] = masked_dual;
+  }
+}
+
+void round_to_fixed_point(const executor& /*on*/, line_range /*lines*/, const round_line& job) {
+  const i64 n = job.state.n;
+  const auto limit = static_cast<double>(job.duals.limit);
+  const auto rounded = [&](float dual, double offset) {
+    return std::isnan(dual) ? 0
+                            : static_cast<i64>(std::clamp(dual * job.unit + offset, -limit, limit));
+  };
+  for (i64 at = 0; at < n * n * n; ++at) {
+    const i64 i = at / n / n;
+    const i64 j = at / n % n;
+    const i64 q = at % n;
+    const i64 place = job.state.tiled(i, q, j);
+    job.duals.u[at] = q == i ? 0 : rounded(job.state.last_u[place], job.row_offsets[i * n + q]);
+    job.duals.v[at] = q == j ? 0 : rounded(job.state.last_v[place], job.column_offsets[j * n + q]);
+  }
+}
+
 }  // namespace
 
 rlt1_kernels rlt1_kernels::reference() {
-  return {1, false, detail::reduce_blocks, detail::reduce_leaders, detail::advance};
+  return {1,
+          false,
+          detail::reduce_blocks,
+          detail::reduce_leaders,
+          detail::advance,
+          mask_columns,
+          round_to_fixed_point};
 }
 
 }  // namespace admit::detail

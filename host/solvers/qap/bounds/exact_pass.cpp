@@ -12,7 +12,7 @@ namespace {
 /// Blocks are formed a chunk at a time, which is what keeps memory at O(n³). A host's chunk stays
 /// in its caches; a device's must be large enough to fill it.
 i64 blocks_per_chunk(const executor& on, i64 n) {
-  const i64 entries = i64{1} << (on.on_device() ? 24 : 13);
+  const i64 entries = on.traits().batch_entries;
   return std::clamp<i64>(entries / std::max<i64>(n * n, 1), 1, std::max<i64>(n * n, 1));
 }
 
@@ -46,7 +46,8 @@ double exact_pass::memory(const executor& on, int n) {
   // The covering engine keeps a second copy of a chunk, and both engines a few rows.
   return 4 * block * n +
          2.5 * block *
-             static_cast<double>(blocks_per_chunk(on, n) * (on.on_device() ? 1 : on.threads()));
+             static_cast<double>(blocks_per_chunk(on, n) *
+                                 (on.traits().shares_host_memory ? on.threads() : 1));
 }
 
 exact_duals exact_pass::duals() const {
@@ -76,7 +77,7 @@ void exact_pass::take_mirrors() {
     mirror_u_ = buffer<i64>(on_, u_.size());
     mirror_v_ = buffer<i64>(on_, u_.size());
   }
-  for_each_line(on_, n_ * n_, 4 * n_, mirror_line{duals()});
+  kernels_for<exact_pass_kernels>(on_).mirror(on_, {n_ * n_, 4 * n_}, {duals()});
 }
 
 leader_optimum exact_pass::symmetrized(effort how) {
@@ -110,7 +111,8 @@ bool exact_pass::must_hurry(bool symmetrize) const {
 
 void exact_pass::redistribute(const leader_optimum& optimum) {
   const buffer<i64> reduced_leaders(on_, optimum.reduced_leaders);
-  for_each_line(on_, n_ * n_, n_, spread_line{duals(), reduced_leaders.data()});
+  kernels_for<exact_pass_kernels>(on_).spread(on_, {n_ * n_, n_},
+                                              {duals(), reduced_leaders.data()});
 }
 
 template <class T>
@@ -118,16 +120,15 @@ void exact_pass::sort_blocks(const product_costs<T>& host) {
   const buffer<i32> flows(on_, sorted_others(host.a, n_, std::less()));
   const buffer<i32> distances(on_, sorted_others(host.b, n_, std::greater()));
   const auto& local = std::get<product_costs<T>>(costs_.local());
-  for_each_line(on_, n_, 4 * n_ * n_,
-                staircase_line<T>{local, duals(), flows.data(), distances.data()});
+  kernels_for<monge_kernels<T>>(on_).solve(on_, {n_, 4 * n_ * n_},
+                                           {local, duals(), flows.data(), distances.data()});
 }
 
 void exact_pass::solve_blocks(i64 count, bool symmetrize, effort how) {
   blocks_left_ = count;
-  if (on_.on_device()) return solve_range(on_, 0, count, symmetrize, how);
-  const executor alone(on_.kind(), 1);
-  parallel_for(on_.threads(), count, 8 * n_ * n_,
-               [&](i64 first, i64 last) { solve_range(alone, first, last, symmetrize, how); });
+  on_.split_batch(count, 8 * n_ * n_, [&](const executor& each, i64 first, i64 last) {
+    solve_range(each, first, last, symmetrize, how);
+  });
 }
 
 void exact_pass::solve_range(const executor& on, i64 first, i64 last, bool symmetrize,
@@ -140,8 +141,8 @@ void exact_pass::solve_range(const executor& on, i64 first, i64 last, bool symme
   for (; first < last; first += chunk) {
     const i64 count = std::min(chunk, last - first);
     const auto form = [&]<class Costs>(const Costs& costs) {
-      for_each_line(on, count * m, m,
-                    form_block_line<Costs>{costs, duals(), first, symmetrize, blocks.data()});
+      kernels_for<block_kernels<Costs>>(on).form(
+          on, {count * m, m}, {costs, duals(), first, symmetrize, blocks.data()});
     };
     std::visit(form, costs_.local());
     const auto batch = square_batch(blocks.data(), count, static_cast<int>(m));
@@ -158,13 +159,15 @@ void exact_pass::solve_range(const executor& on, i64 first, i64 last, bool symme
     } else {
       solve_lap(on, block_engine(), batch, answer);
     }
-    for_each_line(on, count, m, absorb_line{duals(), first, row_duals.data(), column_duals.data()});
+    kernels_for<exact_pass_kernels>(on).absorb(
+        on, {count, m}, {duals(), first, row_duals.data(), column_duals.data()});
   }
 }
 
 leader_optimum exact_pass::solve_leaders(const status* statuses) {
   const buffer<i64> raises(on_, n_ * n_);
-  for_each_line(on_, n_, n_ * n_, raise_line{duals(), statuses, raises.data()});
+  kernels_for<exact_pass_kernels>(on_).raise(on_, {n_, n_ * n_},
+                                             {duals(), statuses, raises.data()});
   leader_optimum optimum{std::vector<i64>(n_), std::vector<i64>(n_), raises.to_host(),
                          std::vector<i32>(n_)};
   std::vector<i64>& leaders = optimum.reduced_leaders;

@@ -19,7 +19,8 @@ memory_need memory_for(const executor& on, const qap_problem& problem,
   const int n = problem.size();
   const double certificate = 2 * std::pow(n, 3) * sizeof(i64);
   const double costs = std::pow(n, dense ? 4 : 2) * sizeof(i64);
-  memory_need need{certificate + costs, exact_pass::memory(on, n) + (on.on_device() ? costs : 0)};
+  memory_need need{certificate + costs,
+                   exact_pass::memory(on, n) + (on.traits().shares_host_memory ? 0 : costs)};
   if (options.level == 2) {
     const memory_need second = rlt2_rounds::memory(on, n);
     need = {need.host + second.host, need.local + second.local};

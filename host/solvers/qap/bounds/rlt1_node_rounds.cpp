@@ -6,17 +6,15 @@
 namespace admit::detail {
 namespace {
 
-constexpr i64 floats_per_launch = i64{1} << 23;
 constexpr i64 line_floats = 16;
 
 }  // namespace
 
 int rlt1_node_rounds::capacity(int n) const {
-  return on_.on_device()
-             ? static_cast<int>(std::clamp<i64>(
-                   floats_per_launch / (n * rlt1_layout::of(n, kernels_.lanes).cube_size()), 1,
-                   1024))
-             : 1;
+  const i64 floats = 2 * n * rlt1_layout::of(n, kernels_.lanes).cube_size();
+  return on_.traits().batch_jobs == 1
+             ? 1
+             : static_cast<int>(std::clamp<i64>(on_.traits().batch_entries / floats, 1, 1024));
 }
 
 rlt1_state rlt1_node_rounds::placed(float* duals) const {
@@ -39,31 +37,30 @@ void rlt1_node_rounds::begin(int n, int count) {
   s.cost_stride = round_up(n * s.cube_size() + s.square_size(), line_floats);
   s.dual_stride = (kernels_.needs_scratch ? 7 : 6) * round_up(s.cube_size(), line_floats) +
                   round_up(s.square_size(), line_floats) + 2 * round_up(s.pitch, line_floats);
-  if (costs_.size() < count * s.cost_stride) costs_ = buffer<float>(on_, count * s.cost_stride);
-  if (duals_.size() < count * s.dual_stride) duals_ = buffer<float>(on_, count * s.dual_stride);
+  if (costs_.size() < count * s.cost_stride) costs_ = {on_, count * s.cost_stride};
+  if (duals_.size() < count * s.dual_stride) duals_ = {on_, count * s.dual_stride};
   if (values_.size() != count) values_ = buffer<double>(on_, count);
-  if (on_.on_device()) host_costs_.assign(count * s.cost_stride, 0);
-  s.pairs = costs_.data();
+  if (!on_.traits().shares_host_memory) std::fill_n(costs_.host(), count * s.cost_stride, 0.0F);
+  s.pairs = costs_.local();
   s.leaders = s.pairs + n * s.cube_size();
-  s = placed(duals_.data());
-  on_.clear(duals_.data(), count * s.dual_stride * sizeof(float));
+  s = placed(duals_.local());
+  on_.clear(duals_.local(), count * s.dual_stride * sizeof(float));
   values_.clear();
-  for_each_line(on_, i64{count} * n, s.pitch, mask_line{s});
+  kernels_.mask(on_, {i64{count} * n, s.pitch}, {s});
 }
 
 void rlt1_node_rounds::load(int member, const subproblem& node, double unit) {
   const rlt1_state& s = state_;
   const auto scale = static_cast<float>(1 / unit);
-  float* out = (on_.on_device() ? host_costs_.data() : costs_.data()) + member * s.cost_stride;
-  convert_pairs(node, scale, s, out);
+  float* out = costs_.host() + member * s.cost_stride;
+  kernels_for<subproblem_kernels>(on_.host()).convert(node, scale, s, out);
   out += s.n * s.cube_size();
   std::fill_n(out, s.square_size(), 0.0F);
   for (int i = 0; i < s.n; ++i) {
     for (int j = 0; j < s.n; ++j)
       out[s.plain(i, j)] = static_cast<float>(node.leaders[i * s.n + j]) * scale;
   }
-  if (on_.on_device() && member + 1 == s.count)
-    on_.upload(costs_.data(), host_costs_.data(), host_costs_.size() * sizeof(float));
+  if (member + 1 == s.count) costs_.upload(s.count * s.cost_stride);
 }
 
 void rlt1_node_rounds::run(float temperature, float momentum) {
@@ -75,9 +72,7 @@ void rlt1_node_rounds::run(float temperature, float momentum) {
 
 void rlt1_node_rounds::fetch() {
   values_.download(host_values_);
-  if (!on_.on_device()) return;
-  host_duals_.resize(state_.count * state_.dual_stride);
-  on_.download(host_duals_.data(), duals_.data(), host_duals_.size() * sizeof(float));
+  duals_.download(state_.count * state_.dual_stride);
 }
 
 void rlt1_node_rounds::propose(int member, const subproblem& node, double unit,

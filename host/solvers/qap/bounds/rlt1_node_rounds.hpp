@@ -47,24 +47,21 @@ class rlt1_node_rounds {
   void weights(int member, const subproblem& node, std::vector<float>& out) const;
 
   [[nodiscard]] const rlt1_state& state() const { return state_; }
-  [[nodiscard]] float* pairs() const { return costs_.data(); }
+  [[nodiscard]] float* pairs() const { return costs_.local(); }
 
  private:
   [[nodiscard]] rlt1_state placed(float* duals) const;
   [[nodiscard]] rlt1_state on_host(int member) const {
-    return placed(on_.on_device() ? const_cast<float*>(host_duals_.data()) : duals_.data())
-        .member(member);
+    return placed(duals_.host()).member(member);
   }
 
   const executor& on_;
   rlt1_kernels kernels_;
   rlt1_state state_{};
   float temperature_ = 1;
-  buffer<float> costs_;
-  buffer<float> duals_;
+  mirrored_buffer<float> costs_;
+  mirrored_buffer<float> duals_;
   buffer<double> values_;
-  std::vector<float> host_costs_;
-  std::vector<float> host_duals_;
   std::vector<double> host_values_;
 };
 

@@ -37,7 +37,7 @@ rlt1_rounds::rlt1_rounds(const executor& on, const fixed_costs& costs)
   s.raised = zeroed(layout.square_size());
   s.alpha = zeroed(layout.pitch);
   s.beta = zeroed(layout.pitch);
-  for_each_line(on, layout.n, layout.pitch, mask_line{state_});
+  kernels_.mask(on, {layout.n, layout.pitch}, {state_});
 }
 
 memory_need rlt1_rounds::memory(const executor& on, int n, bool dense) {
@@ -59,8 +59,9 @@ const float* rlt1_rounds::uploaded(const std::vector<float>& values) {
 bool rlt1_rounds::run(float temperature, const std::function<bool()>& abandon) {
   const int n = state_.n;
   const i64 per_thread = std::max<i64>(entries_per_slice / state_.cube_size(), 1);
-  const int slice =
-      on_.on_device() ? n : static_cast<int>(std::min<i64>(per_thread * on_.threads(), n));
+  const int slice = !on_.traits().shares_host_memory
+                        ? n
+                        : static_cast<int>(std::min<i64>(per_thread * on_.threads(), n));
   for (int first = 0; first < n; first += slice) {
     if (first > 0 && abandon && abandon()) return false;
     kernels_.reduce_blocks(on_, state_, temperature, first, std::min(first + slice, n));
@@ -73,8 +74,8 @@ bool rlt1_rounds::run(float temperature, const std::function<bool()>& abandon) {
 }
 
 void rlt1_rounds::propose(const exact_duals& duals) const {
-  for_each_line(on_, i64{state_.n} * state_.n, 4 * i64{state_.n},
-                round_line{state_, duals, unit_, row_offsets_.data(), column_offsets_.data()});
+  kernels_.round_duals(on_, {i64{state_.n} * state_.n, 4 * i64{state_.n}},
+                       {state_, duals, unit_, row_offsets_.data(), column_offsets_.data()});
 }
 
 }  // namespace admit::detail

@@ -30,31 +30,30 @@ rlt2_rounds::rlt2_rounds(const executor& on, const executor& host, const subprob
   const auto zeroed = [&](i64 size) {
     buffer<float>& array = arrays_.emplace_back(
         on, size + subproblem::lanes);  // A vector may reach past the last row.
-    if (!on.on_device()) prefer_huge_pages(array.data(), size * sizeof(float));
     array.clear();
     return array.data();
   };
   for (float** array : {&s.u, &s.v, &s.last_u, &s.last_v}) *array = zeroed(s.at_pair(s.lines(), 0));
   for (float** array : {&s.mirror_u, &s.mirror_v, &s.turned_v})
     *array = zeroed(s.mirrored(s.n, 0, 0, 0));
-  s.scratch = zeroed(on.kind() == backend::cpu ? 0 : s.at_pair(s.lines(), 0));
+  s.scratch = zeroed(kernels_.needs_scratch ? s.at_pair(s.lines(), 0) : 0);
   s.parts = zeroed(s.lines() * s.pitch);
   std::vector<float> costs(s.lines() * s.pitch);
   for (i64 line = 0; line < s.lines(); ++line) {
     const auto [i, j, k] = s.locate(line);
     for (int l = 0; l < s.n; ++l)
-      costs[line * s.pitch + l] =
-          static_cast<float>(node.pairs.data()[node.at(k, i, j) + l] / unit);
+      costs[line * s.pitch + l] = static_cast<float>(node.pairs[node.at(k, i, j) + l] / unit);
   }
   s.costs = arrays_.emplace_back(on, costs).data();
-  for_each_line(on, s.lines(), i64{s.n} * s.pitch, mask_triples_line{s});
+  kernels_.mask(on, {s.lines(), i64{s.n} * s.pitch}, {s});
   first_.begin(s.n, 1);
   first_.load(0, node, unit);
 }
 
 memory_need rlt2_rounds::memory(const executor& on, int n) {
   const double array = std::pow(n, 4) * rlt2_state::of(n).pitch * sizeof(float);
-  return {array + 8 * std::pow(n, 5), array * (on.kind() == backend::cpu ? 6.2 : 6.7)};
+  return {array + 8 * std::pow(n, 5),
+          array * (kernels_for<rlt2_kernels>(on).needs_scratch ? 6.7 : 6.2)};
 }
 
 void rlt2_rounds::run(float temperature) {
@@ -63,15 +62,11 @@ void rlt2_rounds::run(float temperature) {
   // A pair stands for n - 2 entries, and its own entries are halves.
   const float block_temperature = 2 * temperature / static_cast<float>(s.n - 2);
   const float momentum = momentum_after(age_++);
-  if (on_.kind() == backend::cpu) {
-    reduce_triples_in_simd(on_, s, block_temperature);
-  } else {
-    for_each_line(on_, s.lines(), square * s.n, reduce_triples_line{s, block_temperature});
-  }
-  for_each_line(on_, s.lines(), square, raise_pairs_line{s, first_.state(), first_.pairs()});
+  kernels_.reduce(on_, {s.lines(), square * s.n}, {s, block_temperature});
+  kernels_.raise_pairs(on_, {s.lines(), square}, {s, first_.state(), first_.pairs()});
   first_.run(temperature, momentum);
-  for_each_line(on_, s.lines(), square, advance_triples_line{s, first_.state(), momentum});
-  for_each_line(on_, square * s.n, 3 * square, mirror_triples_line{s});
+  kernels_.advance(on_, {s.lines(), square}, {s, first_.state(), momentum});
+  kernels_.mirror(on_, {square * s.n, 3 * square}, {s});
 }
 
 double rlt2_rounds::value() {
@@ -87,8 +82,7 @@ std::optional<rlt2_duals> rlt2_rounds::certify() {
   u.clear();
   v.clear();
   const certify_triples_line job{s, static_cast<float>(unit), u.data(), v.data()};
-  on_.kind() == backend::cpu ? certify_triples_in_simd(on_, job)
-                             : for_each_line(on_, s.lines(), i64{s.n} * s.n * s.n, job);
+  kernels_.certify(on_, {s.lines(), i64{s.n} * s.n * s.n}, job);
   u.download(proof.pair_u);
   v.download(proof.pair_v);
 
@@ -98,11 +92,11 @@ std::optional<rlt2_duals> rlt2_rounds::certify() {
     if (line % 256 == 0) throw_if_stopped();
     const auto [i, j, k] = s.locate(line);
     for (int l = 0; l < s.n; ++l) {
-      i64 cost = node_.pairs.data()[node_.at(k, i, j) + l];
+      i64 cost = node_.pairs[node_.at(k, i, j) + l];
       for (int p = 0; p < s.n; ++p)
         cost += i64{proof.pair_u[s.at_pair(line, p) + l]} + proof.pair_v[s.at_pair(line, p) + l];
       if (cost < -8 * subproblem::cap) return std::nullopt;
-      raised.pairs.data()[raised.at(k, i, j) + l] = raised.pairs.data()[raised.at(i, k, l) + j] =
+      raised.pairs[raised.at(k, i, j) + l] = raised.pairs[raised.at(i, k, l) + j] =
           static_cast<i32>(std::min<i64>(cost, subproblem::cap));
     }
   }

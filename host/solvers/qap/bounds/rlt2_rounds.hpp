@@ -34,6 +34,7 @@ class rlt2_rounds {
  private:
   const executor& on_;
   const executor& host_;
+  rlt2_kernels kernels_ = kernels_for<rlt2_kernels>(on_);
   const subproblem& node_;
   rlt1_node_rounds first_;
   rlt2_state state_;

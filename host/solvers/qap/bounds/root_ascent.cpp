@@ -114,7 +114,7 @@ class smooth_ascent {
     const bool first_timed = done == 1 && run_.clock.limit() < infinity<double>;
     if (step) cooling_.step(rounds_.values(), run_.gap() / rounds_.unit(), done);
     if (first_timed) run_.on.synchronize();
-    if (step || first_timed || !run_.on.on_device()) {
+    if (step || first_timed || run_.on.traits().shares_host_memory) {
       round_seconds_ = (run_.clock.elapsed() - start_) / static_cast<double>(done);
     }
     run_.report();

@@ -31,9 +31,10 @@ memetic_search::memetic_search(const executor& on, const fixed_costs& costs, u64
       run_(make_tabu_runner(on, costs)),
       random_(seed) {
   const i64 entries = i64{costs.n()} * costs.n();
-  offspring_ =
-      static_cast<int>(on.on_device() ? std::clamp<i64>((1 << 24) / entries, 1, 512)
-                                      : round_up(on.threads(), entries > 1 << 17 ? 1 : 16));
+  offspring_ = static_cast<int>(
+      on.traits().searches > 0
+          ? std::clamp<i64>(on.traits().batch_entries / entries, 1, on.traits().searches)
+          : round_up(on.threads(), entries > 1 << 17 ? 1 : 16));
 }
 
 std::vector<i32> memetic_search::fresh() {

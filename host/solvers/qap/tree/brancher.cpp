@@ -40,9 +40,8 @@ int place_of(const std::vector<i32>& sorted, u32 item) {
 
 brancher::brancher(const qap_tree& tree)
     : tree_(tree),
-      alone_(tree.on.host().kind(), 1),
-      on_(tree.on.on_device() ? tree.on : alone_),
-      host_(alone_),
+      on_(tree.on.for_one_thread()),
+      host_(tree.on.host().for_one_thread()),
       bounds_(on_, host_) {}
 
 /// A node that was saved or sent is rebuilt from the root.
@@ -120,7 +119,7 @@ void brancher::split(const open_node& node, bounded_node& bounded, search_watch&
     offer(node, costs, bounded.proof.assignment);
   const i64 cutoff = watch.cutoff();
   if (bounded.bound > cutoff) return;
-  bounded.proof.apply(costs, cutoff);
+  bounded.proof.apply(host_, costs, cutoff);
   const i64 gap = costs.units(cutoff) - costs.constant;
   child_bounds_.clear();
   for (const i64 rest : bounded.proof.reduced_leaders)
@@ -156,7 +155,8 @@ std::vector<brancher::line> brancher::rank_lines(const bounded_node& bounded, i6
   const subproblem& costs = bounded.costs;
   const int n = costs.n;
   std::vector<float> sums(bounded.weights.size());
-  weigh_pairs(costs, bounded.weights.data(), static_cast<float>(gap + 1), sums.data());
+  kernels_for<subproblem_kernels>(host_).weigh(costs, bounded.weights.data(),
+                                               static_cast<float>(gap + 1), sums.data());
   bound_gains_.resize(i64{n} * n);
   mean_gain_ = 0;
   for (int cell = 0; cell < n * n; ++cell) {
@@ -193,7 +193,7 @@ void brancher::strong_branch(subproblem& costs, std::span<line> lines, search_wa
   for (line& each : lines) {
     std::vector<int> cells = each.cells;
     std::erase_if(cells, [&](int cell) { return seen[cell]; });
-    const std::size_t group = on_.on_device() ? n : 1;
+    const std::size_t group = on_.traits().batch_jobs > 1 ? n : 1;
     if (trials_.size() < group) trials_.resize(group);
     for (std::size_t first = 0; first < cells.size() && !watch.must_stop(); first += group) {
       const std::span some = std::span(trials_).first(std::min(group, cells.size() - first));

@@ -45,7 +45,6 @@ class brancher {
   void strong_branch(subproblem& costs, std::span<line> lines, search_watch& watch);
 
   const qap_tree& tree_;
-  const executor alone_;
   const executor& on_;
   const executor& host_;
   node_bounds bounds_;
