@@ -54,6 +54,12 @@ if(ADMIT_BUILD_PYTHON)
   endif()
 endif()
 
+# A program that was written against the first release, and must keep working unchanged.
+add_executable(released-0.1 released/api_0_1.cpp)
+target_link_libraries(released-0.1 PRIVATE admit::admit)
+target_compile_options(released-0.1 PRIVATE -O0)
+add_test(NAME released.0.1 COMMAND released-0.1)
+
 # A page of the manual has at most one C++ example, which is a program that checks itself.
 file(GLOB pages CONFIGURE_DEPENDS ../README.md ../docs/*.md)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${pages})

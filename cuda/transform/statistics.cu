@@ -1,4 +1,4 @@
-/// Thrust merges the surveys, a warp to a line.
+/// Thrust merges the statistics, a warp to a line.
 #include <thrust/execution_policy.h>
 #include <thrust/iterator/counting_iterator.h>
 #include <thrust/system_error.h>

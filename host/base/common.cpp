@@ -1,5 +1,6 @@
 #include "admit/common.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 
@@ -51,6 +52,11 @@ std::partial_ordering number::operator<=>(const number& other) const {
   static_assert(std::numeric_limits<long double>::digits >= 63, "must hold both kinds exactly");
   const auto widen = [](auto value) { return static_cast<long double>(value); };
   return std::visit(widen, value_) <=> std::visit(widen, other.value_);
+}
+
+bool is_better(std::span<const number> value, std::span<const number> other, sense goal) {
+  const auto [left, right] = std::ranges::mismatch(value, other);
+  return left != value.end() && right != other.end() && is_better(*left, *right, goal);
 }
 
 }  // namespace admit

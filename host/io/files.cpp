@@ -81,14 +81,6 @@ class draft {
 
 }  // namespace
 
-std::ifstream open_input(const fs::path& path) {
-  std::error_code ignored;
-  if (fs::is_directory(path, ignored)) fail(path, "read", EISDIR);
-  std::ifstream in(path, std::ios::binary);
-  if (!in) fail(path, "read", errno);
-  return in;
-}
-
 std::optional<i64> bytes_left(std::istream& in) {
   std::streambuf& source = *in.rdbuf();
   const i64 here = source.pubseekoff(0, std::ios::cur, std::ios::in);
@@ -111,8 +103,22 @@ void replace_file(const fs::path& path, const std::function<void(std::ostream&)>
   file.commit(wanted);
 }
 
+}  // namespace admit::detail
+
+namespace admit {
+
+using namespace detail;
+
+std::ifstream open_input(const fs::path& path) {
+  std::error_code ignored;
+  if (fs::is_directory(path, ignored)) fail(path, "read", EISDIR);
+  std::ifstream in(path, std::ios::binary);
+  if (!in) fail(path, "read", errno);
+  return in;
+}
+
 void require_writable(const fs::path& path) {
   if (!is_special(path)) const draft probe(path);
 }
 
-}  // namespace admit::detail
+}  // namespace admit

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "admit/error.hpp"
+#include "admit/files.hpp"
 #include "base/types.hpp"
 
 namespace admit::detail {
@@ -21,8 +22,6 @@ auto naming(const std::string& place, Read read) {
   }
 }
 
-std::ifstream open_input(const std::filesystem::path& path);
-
 /// The bytes that a stream still holds, if it can tell.
 std::optional<i64> bytes_left(std::istream& in);
 
@@ -32,8 +31,5 @@ enum class durability : std::uint8_t { cached, on_disk };
 void replace_file(const std::filesystem::path& path,
                   const std::function<void(std::ostream&)>& write,
                   durability wanted = durability::cached);
-
-/// Throws now what `replace_file` would throw for the path's sake later.
-void require_writable(const std::filesystem::path& path);
 
 }  // namespace admit::detail

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <memory>
 
+#include "admit/files.hpp"
 #include "io/text.hpp"
 
 namespace admit::detail {
@@ -94,3 +95,9 @@ i64 number_list::size() const {
 }
 
 }  // namespace admit::detail
+
+admit::number admit::read_number(std::string_view text) {
+  const detail::parsed_number found = detail::parse_number(text);
+  if (!found.value) throw input_error(found.fault(text));
+  return *found.value;
+}

@@ -1,10 +1,12 @@
-#include "io/read_cells.hpp"
+#include "admit/instance_io.hpp"
 
 #include "base/message.hpp"
 #include "io/number_scanner.hpp"
 #include "io/text.hpp"
 
-namespace admit::detail {
+namespace admit {
+
+using namespace detail;
 
 std::vector<std::vector<i64>> read_cells(std::istream& file, const std::string& name,
                                          const std::vector<i64>& extents) {
@@ -19,4 +21,4 @@ std::vector<std::vector<i64>> read_cells(std::istream& file, const std::string& 
   return cells;
 }
 
-}  // namespace admit::detail
+}  // namespace admit

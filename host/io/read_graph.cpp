@@ -8,8 +8,8 @@
 #include "io/lap_readers.hpp"
 #include "io/number_scanner.hpp"
 #include "io/text.hpp"
+#include "model/lap_rules.hpp"
 #include "runtime/memory.hpp"
-#include "solvers/lap/rules.hpp"
 
 namespace admit::detail {
 namespace {

@@ -137,14 +137,13 @@ lap_file read_lap(npy_reader& file, const read_options& options, bool with_compo
 }  // namespace detail
 
 lap_file read_lap(std::istream& in, const std::string& name, const read_options& options) {
-  if (!detail::starts_as_npy(in))
-    return detail::read_lap_text(detail::read_text(in, name), name, options);
+  if (!detail::starts_as_npy(in)) return detail::read_lap_text(read_text(in, name), name, options);
   detail::npy_reader file(in, name);
   return detail::read_lap(file, options);
 }
 
 lap_file read_lap(const std::filesystem::path& path, const read_options& options) {
-  std::ifstream in = detail::open_input(path);
+  std::ifstream in = open_input(path);
   return read_lap(in, path.string(), options);
 }
 

@@ -109,6 +109,29 @@ void unify_line_ends(std::string& text) {
 
 }  // namespace
 
+std::string lower_case(std::string_view text) {
+  std::string lowered(text);
+  for (char& c : lowered) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  return lowered;
+}
+
+bool has_extension(std::string_view name, std::string_view extension) {
+  return lower_case(name).ends_with(extension);
+}
+
+std::string excerpt(std::string_view text) {
+  constexpr std::size_t longest = 32;
+  std::size_t end = std::min(text.size(), longest);
+  while (end < text.size() && (text[end] & 0xC0) == 0x80) ++end;
+  return "'" + printable(text.substr(0, end), '?') + (end < text.size() ? "...'" : "'");
+}
+
+}  // namespace admit::detail
+
+namespace admit {
+
+using namespace detail;
+
 std::string read_text(std::istream& in, const std::string& name) {
   std::string text = read_bytes(in, name);
   const auto is_ascii = [](char c) { return static_cast<unsigned char>(c) < 0x80; };
@@ -125,16 +148,6 @@ std::string read_text(std::istream& in, const std::string& name) {
   return text;
 }
 
-std::string lower_case(std::string_view text) {
-  std::string lowered(text);
-  for (char& c : lowered) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-  return lowered;
-}
-
-bool has_extension(std::string_view name, std::string_view extension) {
-  return lower_case(name).ends_with(extension);
-}
-
 std::string printable(std::string_view text, char substitute) {
   std::string shown;
   for (std::size_t at = 0; at < text.size(); ++at) {
@@ -146,11 +159,4 @@ std::string printable(std::string_view text, char substitute) {
   return shown;
 }
 
-std::string excerpt(std::string_view text) {
-  constexpr std::size_t longest = 32;
-  std::size_t end = std::min(text.size(), longest);
-  while (end < text.size() && (text[end] & 0xC0) == 0x80) ++end;
-  return "'" + printable(text.substr(0, end), '?') + (end < text.size() ? "...'" : "'");
-}
-
-}  // namespace admit::detail
+}  // namespace admit

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "admit/files.hpp"
 #include "base/types.hpp"
 
 namespace admit::detail {
@@ -12,19 +13,12 @@ namespace admit::detail {
 inline constexpr auto npos = std::string_view::npos;
 inline constexpr i64 max_text_bytes = i64{1} << 30;
 
-/// The rest of a stream as UTF-8, without a byte order mark and with "\n" for every line ending.
-/// UTF-16 and UTF-32 are converted; bytes that are no UTF-8 are taken as Windows-1252.
-std::string read_text(std::istream& in, const std::string& name);
-
 constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 
 /// Of ASCII letters.
 std::string lower_case(std::string_view text);
 /// In any case. `extension` is in lower case, with its dot.
 bool has_extension(std::string_view name, std::string_view extension);
-
-/// Without control characters, so that a name from a file cannot move the cursor or start a line.
-std::string printable(std::string_view text, char substitute = ' ');
 
 /// A piece of a file, in quotes, short and harmless enough for a one-line message.
 std::string excerpt(std::string_view text);

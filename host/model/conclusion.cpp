@@ -3,8 +3,8 @@
 #include <numeric>
 
 #include "base/access.hpp"
-#include "base/senses.hpp"
 #include "model/fixed_point.hpp"
+#include "model/multi_index_storage.hpp"
 #include "model/qap_storage.hpp"
 
 namespace admit::detail {
@@ -33,6 +33,30 @@ verification conclude(const qap_problem& problem, const qap_certificate& certifi
     proved.status = best ? status::optimal : status::feasible;
   } else if (sign * proved.bound.as_double() > 2 * storage.magnitude * storage.n * storage.n) {
     // An allowed permutation costs at most n² M. The factor 2 covers the rounding of both sides.
+    proved.status = status::infeasible;
+  }
+  return proved;
+}
+
+verification conclude(const multi_index_problem& problem,
+                      const multi_index_certificate& certificate, i128 total) {
+  const multi_index_storage& storage = multi_index_storage::of(problem);
+  verification proved{.valid = true,
+                      .status = status::bounded,
+                      .bound = bound_from(total, certificate.scale_exponent, storage.is_integer(),
+                                          certificate.sense)};
+  std::vector<i64> cells;
+  const auto value = storage.find_cells(certificate.assignment, cells).empty()
+                         ? storage.value_of(cells)
+                         : std::nullopt;
+  const double bound = proved.bound.as_double();
+  if (value) {
+    proved.objective = value->objective;
+    const bool near = std::abs(widened(value->objective) - widened(proved.bound)) <=
+                      (storage.is_integer() ? 0 : real_tolerance * value->size);
+    proved.status = near ? status::optimal : status::feasible;
+  } else if ((certificate.sense == sense::minimize ? bound : -bound) >
+             2 * storage.magnitude * storage.layout.chosen) {
     proved.status = status::infeasible;
   }
   return proved;

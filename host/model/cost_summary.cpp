@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <vector>
 
-#include "base/senses.hpp"
-
 namespace admit::detail {
 
 void term_sizes::add_products(const term_sizes& a, const term_sizes& b) {

@@ -6,7 +6,6 @@
 
 #include "base/digits.hpp"
 #include "base/message.hpp"
-#include "base/senses.hpp"
 
 namespace admit::detail {
 namespace {

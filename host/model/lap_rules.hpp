@@ -4,9 +4,10 @@
 #include <cmath>
 
 #include "admit/lap.hpp"
-#include "base/senses.hpp"
 
 namespace admit::detail {
+
+inline constexpr std::int64_t max_lap_side = 1 << 30;
 
 /// The forbidden cost becomes the best value of the type that is forbidden. A `float` that was
 /// made from the same constant counts as equal to it.

@@ -168,21 +168,24 @@ multi_index_problem::multi_index_problem(index_form form, const tensor_view<cons
     : multi_index_problem(multi_index_storage::make(form, costs.extents, copied(form, costs))) {}
 
 /// A cell is fixed by forbidding all that share a class with it, whichever the sense.
-multi_index_problem multi_index_problem::with_fixed(
-    const std::vector<std::vector<i64>>& cells) const {
+multi_index_problem multi_index_problem::restricted(const cells& fixed,
+                                                    const cells& forbidden) const {
+  if (fixed.empty() && forbidden.empty()) return *this;
   constexpr i64 nobody = -1;
   constexpr i64 disputed = -2;
   auto out = std::make_shared<multi_index_storage>(*storage_);
   const partitions& layout = out->layout;
   std::vector<i64> owner(layout.classes(), nobody);
-  for (const auto& index : cells) {
-    const auto cell = cell_at(index, extents());
-    if (!cell)
-      throw input_error("the fixed cell " + tuple_text(index) + " is outside the shape " +
-                        tuple_text(extents()));
+  const auto offset_of = [&](const std::vector<i64>& index) {
+    if (const auto cell = cell_at(index, extents())) return *cell;
+    throw input_error("the cell " + tuple_text(index) + " is outside the shape " +
+                      tuple_text(extents()));
+  };
+  for (const auto& index : fixed) {
+    const i64 cell = offset_of(index);
     for (int part = 0; part < layout.parts; ++part) {
-      i64& held = owner[layout.classes_of(*cell)[part]];
-      held = held == nobody || held == *cell ? *cell : disputed;
+      i64& held = owner[layout.classes_of(cell)[part]];
+      held = held == nobody || held == cell ? cell : disputed;
     }
   }
   const auto forbid = [&]<class T>(std::vector<T>& costs) {
@@ -192,10 +195,15 @@ multi_index_problem multi_index_problem::with_fixed(
       if (std::any_of(classes.begin(), classes.begin() + layout.parts, taken))
         costs[cell] = infinity<T>;
     }
+    for (const auto& index : forbidden) costs[offset_of(index)] = infinity<T>;
     out->fingerprint = fingerprint_of(costs, *out);
   };
   std::visit(forbid, out->costs);
   return multi_index_problem(std::move(out));
+}
+
+multi_index_problem multi_index_problem::with_fixed(const cells& fixed) const {
+  return restricted(fixed);
 }
 
 index_form multi_index_problem::form() const {

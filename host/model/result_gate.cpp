@@ -33,11 +33,6 @@ std::string text_of(std::span<const number> value) {
 
 }  // namespace
 
-bool is_better(std::span<const number> a, std::span<const number> b, sense goal) {
-  const auto [left, other] = std::ranges::mismatch(a, b);
-  return left != a.end() && other != b.end() && is_better(*left, *other, goal);
-}
-
 void require_consistent(const result_summary& result) {
   if (const char* fault = fault_of(result)) {
     throw internal_error(std::string("a result was withheld because ") + fault + " (status " +

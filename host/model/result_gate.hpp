@@ -40,7 +40,4 @@ void require_consistent(const Result& result, sense goal, const std::optional<va
                       searches && result.stopped == stop_reason::finished});
 }
 
-/// Whether `a` comes before `b` in the objective's order. An empty value comes before none.
-bool is_better(std::span<const number> a, std::span<const number> b, sense goal);
-
 }  // namespace admit::detail

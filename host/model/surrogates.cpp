@@ -5,7 +5,6 @@
 
 #include "base/exact_sum.hpp"
 #include "base/message.hpp"
-#include "base/senses.hpp"
 #include "model/fixed_point.hpp"
 #include "runtime/run_clock.hpp"
 
@@ -163,6 +162,34 @@ std::vector<number> lexicographic_weights::bound(i64 weight) const {
                             parts_.sign > 0 ? sense::minimize : sense::maximize);
   }
   return values;
+}
+
+verdict conclude(const cube_components& parts, const lexicographic_weights* weights,
+                 const algebraic_cube_certificate& certificate, const verification& sums) {
+  std::vector<i64> cells;
+  parts.storage().find_cells(certificate.sums.assignment, cells);
+  if (weights != nullptr && certificate.level &&
+      !(sums.objective && parts.rules_out(cells, *certificate.level)))
+    return {.reason = "its assignment does not rule out its level"};
+  if (sums.status == status::infeasible) return {.valid = true, .status = status::infeasible};
+
+  verdict proved{.valid = true, .status = status::bounded};
+  if (weights != nullptr) proved.bound = weights->bound(sums.bound.as_integer());
+  if (weights == nullptr && certificate.level) {
+    if (!(sums.bound >= number(1))) return {.reason = "its duals do not prove its level"};
+    proved.bound = {*certificate.level};
+  }
+  if (!sums.objective) return proved;
+
+  proved.objective = *parts.value_of(cells);
+  const bool best = weights != nullptr
+                        ? sums.bound > number(weights->cutoff(sums.objective->as_integer()))
+                        : proved.bound == proved.objective;
+  proved.status = best ? status::optimal : status::feasible;
+  // Rounding can make an earlier component tie, and so let a later one pass the objective's.
+  const std::vector<number> ceiling = *parts.value_of(cells, true);
+  if (best || is_better(ceiling, proved.bound, certificate.sense)) proved.bound = ceiling;
+  return proved;
 }
 
 }  // namespace admit::detail

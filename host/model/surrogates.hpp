@@ -78,8 +78,7 @@ class lexicographic_weights {
 
 /// What a valid proof of the sum problem, with the conclusion `sums`, proves. A bottleneck has no
 /// `weights`.
-algebraic_verification conclude(const cube_components& parts, const lexicographic_weights* weights,
-                                const algebraic_cube_certificate& certificate,
-                                const verification& sums);
+verdict conclude(const cube_components& parts, const lexicographic_weights* weights,
+                 const algebraic_cube_certificate& certificate, const verification& sums);
 
 }  // namespace admit::detail

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "base/exact_sum.hpp"
-#include "base/senses.hpp"
 
 namespace admit::detail {
 

@@ -56,6 +56,19 @@ int context::threads() const { return executor_->threads(); }
 cuda_stream context::stream() const { return executor_->stream(); }
 void context::synchronize() const { executor_->synchronize(); }
 
+void context::download(void* host, const void* local, std::size_t bytes) const {
+  executor_->download(host, local, bytes);
+}
+
+std::shared_ptr<void> context::upload(const void* host, std::size_t bytes) const {
+  const std::size_t room = std::max<std::size_t>(bytes, 1);
+  std::shared_ptr<void> copy(executor_->allocate(room),
+                             [on = executor_, room](void* local) { on->deallocate(local, room); });
+  executor_->upload(copy.get(), host, bytes);
+  executor_->synchronize();
+  return copy;
+}
+
 std::string_view to_string(backend value) {
   if (value == backend::reference) return "reference";
   return value == backend::cpu ? "cpu" : "cuda";

@@ -20,7 +20,7 @@ namespace {
 constexpr double always_fits = 32e6;
 
 /// The number that follows the word `key` in a file, or the first one if there is no key.
-std::optional<std::size_t> read_number(const char* path, std::string_view key = {}) {
+std::optional<std::size_t> first_number_in(const char* path, std::string_view key = {}) {
   std::ifstream file(path);
   for (std::string word; !key.empty() && file >> word && word != key;) {
   }
@@ -39,13 +39,13 @@ void require_at_most(double bytes, std::size_t most, std::string_view job, std::
 std::size_t available_host_memory() {
   const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
   std::size_t most = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * page;
-  if (const auto free = read_number("/proc/meminfo", "MemAvailable:")) most = *free * 1024;
+  if (const auto free = first_number_in("/proc/meminfo", "MemAvailable:")) most = *free * 1024;
   for (const char* path :
        {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    most = std::min(most, read_number(path).value_or(most));
+    most = std::min(most, first_number_in(path).value_or(most));
   }
   if (rlimit space{}; getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY) {
-    const std::size_t used = read_number("/proc/self/statm").value_or(0) * page;
+    const std::size_t used = first_number_in("/proc/self/statm").value_or(0) * page;
     most = std::min<std::size_t>(most, space.rlim_cur > used ? space.rlim_cur - used : 0);
   }
   return most;

@@ -2,8 +2,11 @@
 #pragma once
 
 #include <cstddef>
+#include <new>
 #include <optional>
 #include <string_view>
+
+#include "admit/error.hpp"
 
 namespace admit::detail {
 
@@ -20,11 +23,28 @@ void prefer_huge_pages(void* array, std::size_t bytes);
 struct memory_need {
   double host = 0;
   double local = 0;  ///< In the back end's memory, which may be the host's too.
+
+  memory_need operator+(const memory_need& other) const {
+    return {host + other.host, local + other.local};
+  }
 };
 
 /// Throw `memory_error` with a message that starts with `job`.
 void require_memory(const executor& on, memory_need need, std::optional<std::size_t> limit,
                     std::string_view job);
 void require_host_memory(double bytes, std::optional<std::size_t> limit, std::string_view job);
+
+/// Returns false if `work` ran out of memory.
+template <class Work>
+bool within_memory(Work work) {
+  try {
+    work();
+    return true;
+  } catch (const std::bad_alloc&) {
+    return false;
+  } catch (const memory_error&) {
+    return false;
+  }
+}
 
 }  // namespace admit::detail

@@ -4,7 +4,6 @@
 
 #include "admit/algebraic_lap.hpp"
 #include "base/exact_sum.hpp"
-#include "base/senses.hpp"
 #include "base/views.hpp"
 #include "model/fixed_point.hpp"
 #include "model/lap_rules.hpp"
@@ -37,7 +36,7 @@ class stage_checker {
         size_(std::min(rows_, columns_)),
         sign_(sign_of(rules.sense)) {}
 
-  algebraic_verification run() {
+  verdict run() {
     std::string fault = shape_fault();
     const bool infeasible = result_.status == status::infeasible;
     if (fault.empty() && !infeasible) fault = read_assignment();
@@ -255,8 +254,8 @@ class stage_checker {
 }  // namespace
 
 template <cost_type T>
-algebraic_verification verify_algebraic(objective_kind objective, view<const T, 4> costs,
-                                        const algebraic_result& result, const lap_rules& rules) {
+verdict verify_algebraic(objective_kind objective, view<const T, 4> costs,
+                         const algebraic_result& result, const lap_rules& rules) {
   static_assert(std::numeric_limits<long double>::digits >= 64);
   require_well_formed(costs, "costs");
   if (costs.space != memory_space::host)
@@ -265,9 +264,9 @@ algebraic_verification verify_algebraic(objective_kind objective, view<const T, 
     return {.reason = "this objective has no unmatched costs or partial assignments"};
   return stage_checker<T>(objective, costs, result, for_cost_type<T>(rules)).run();
 }
-#define ADMIT_INSTANTIATE(T)                                                            \
-  template algebraic_verification verify_algebraic<T>(objective_kind, view<const T, 4>, \
-                                                      const algebraic_result&, const lap_rules&)
+#define ADMIT_INSTANTIATE(T)                                                                      \
+  template verdict verify_algebraic<T>(objective_kind, view<const T, 4>, const algebraic_result&, \
+                                       const lap_rules&)
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
 #undef ADMIT_INSTANTIATE
 

@@ -4,7 +4,6 @@
 
 #include "admit/lap_certificate.hpp"
 #include "base/exact_sum.hpp"
-#include "base/senses.hpp"
 #include "model/fixed_point.hpp"
 #include "model/lap_rules.hpp"
 #include "model/sparse_views.hpp"

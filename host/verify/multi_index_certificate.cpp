@@ -2,7 +2,6 @@
 #include <numeric>
 
 #include "base/message.hpp"
-#include "base/senses.hpp"
 #include "model/conclusion.hpp"
 #include "model/fixed_point.hpp"
 #include "model/multi_index_storage.hpp"
@@ -62,30 +61,6 @@ std::string fault_of(const multi_index_problem& problem, const multi_index_certi
 }
 
 }  // namespace
-
-verification detail::conclude(const multi_index_problem& problem,
-                              const multi_index_certificate& certificate, i128 total) {
-  const multi_index_storage& storage = multi_index_storage::of(problem);
-  verification proved{.valid = true,
-                      .status = status::bounded,
-                      .bound = bound_from(total, certificate.scale_exponent, storage.is_integer(),
-                                          certificate.sense)};
-  std::vector<i64> cells;
-  const auto value = storage.find_cells(certificate.assignment, cells).empty()
-                         ? storage.value_of(cells)
-                         : std::nullopt;
-  const double bound = proved.bound.as_double();
-  if (value) {
-    proved.objective = value->objective;
-    const bool near = std::abs(widened(value->objective) - widened(proved.bound)) <=
-                      (storage.is_integer() ? 0 : real_tolerance * value->size);
-    proved.status = near ? status::optimal : status::feasible;
-  } else if ((certificate.sense == sense::minimize ? bound : -bound) >
-             2 * storage.magnitude * storage.layout.chosen) {
-    proved.status = status::infeasible;
-  }
-  return proved;
-}
 
 verification verify(const multi_index_problem& problem,
                     const multi_index_certificate& certificate) {

@@ -5,7 +5,6 @@
 #include "admit/certificate.hpp"
 #include "base/access.hpp"
 #include "base/indices.hpp"
-#include "base/senses.hpp"
 #include "base/views.hpp"
 #include "model/conclusion.hpp"
 #include "model/fixed_point.hpp"
@@ -141,6 +140,14 @@ verification verify(const qap_problem& problem, const qap_certificate& certifica
   }
   if (!reason.empty()) return {.reason = std::move(reason)};
   return conclude(problem, certificate);
+}
+
+verification verify(const qap_problem& problem, const qap_certificate& certificate,
+                    const run_control& control) {
+  verification proof{.reason = "the check was stopped"};
+  run_until_stopped(run_clock(control), stop_when::asked,
+                    [&] { proof = verify(problem, certificate); });
+  return proof;
 }
 
 }  // namespace admit

@@ -38,8 +38,8 @@ ADMIT_API algebraic_cube_result lower_bound(const context& on, objective_kind ob
 ADMIT_API algebraic_cube_result solve(const context& on, objective_kind objective,
                                       const std::vector<multi_index_problem>& components,
                                       const multi_index_options& options = {});
-ADMIT_API algebraic_verification verify(const std::vector<multi_index_problem>& components,
-                                        const algebraic_cube_certificate& certificate);
+ADMIT_API verdict verify(const std::vector<multi_index_problem>& components,
+                         const algebraic_cube_certificate& certificate);
 
 ADMIT_API void write_certificate(const std::filesystem::path& path,
                                  const algebraic_cube_certificate& certificate);
@@ -48,5 +48,14 @@ ADMIT_API algebraic_cube_certificate
 read_algebraic_cube_certificate(const std::filesystem::path& path);
 ADMIT_API algebraic_cube_certificate read_algebraic_cube_certificate(std::istream& in,
                                                                      const std::string& name);
+
+using algebraic_multi_index_certificate = algebraic_cube_certificate;
+using algebraic_multi_index_result = algebraic_cube_result;
+
+/// The value of an assignment, or nothing if it uses a forbidden cell. Throws `input_error` if it
+/// is no assignment.
+ADMIT_API std::optional<std::vector<number>> objective_of(
+    objective_kind objective, const std::vector<multi_index_problem>& components,
+    std::span<const std::int32_t> assignment, sense goal = sense::minimize);
 
 }  // namespace admit

@@ -42,14 +42,7 @@ struct algebraic_result {
   stop_reason stopped = stop_reason::finished;
 };
 
-/// What an answer proves. Only `reason` has a meaning unless it is valid.
-struct algebraic_verification {
-  bool valid = false;
-  std::string reason{};
-  admit::status status = status::invalid;
-  std::vector<number> bound{};  ///< In the objective's own order.
-  std::vector<number> objective{};
-};
+using algebraic_verification = verdict;
 
 /// `costs` is (rows, columns), with a last axis of components for `lexicographic`. The infinity
 /// that the objective avoids, in any component, forbids a pair; for integers that is
@@ -74,8 +67,8 @@ std::vector<algebraic_result> solve_batch(const context& on, objective_kind obje
 /// Checks the proof in exact arithmetic, with no code of the solvers. Without one, a result is only
 /// `feasible`. The costs must lie in host memory.
 template <class T, std::size_t Rank>
-algebraic_verification verify(objective_kind objective, const view<T, Rank>& costs,
-                              const algebraic_result& result, const lap_rules& rules = {}) {
+verdict verify(objective_kind objective, const view<T, Rank>& costs, const algebraic_result& result,
+               const lap_rules& rules = {}) {
   return detail::verify_algebraic(objective, detail::with_four_axes(objective, costs, false),
                                   result, rules);
 }

@@ -44,6 +44,9 @@ struct verification {
 /// Checks every inequality in exact integer arithmetic, with no code of the solvers. O(n⁴) time, or
 /// at level 2 O(n⁶).
 ADMIT_API verification verify(const qap_problem& problem, const qap_certificate& certificate);
+/// The same within limits. A check that is stopped is not valid.
+ADMIT_API verification verify(const qap_problem& problem, const qap_certificate& certificate,
+                              const run_control& control);
 
 /// The path's old content is replaced only once the new one is complete.
 ADMIT_API void write_certificate(const std::filesystem::path& path,

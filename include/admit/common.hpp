@@ -8,9 +8,11 @@
 #include <functional>
 #include <limits>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <variant>
+#include <vector>
 
 #include "admit/export.hpp"
 
@@ -21,8 +23,8 @@ enum class sense : std::uint8_t { minimize, maximize };
 /// How linear assignment problems are solved.
 enum class engine : std::uint8_t {
   automatic,
-  covering,  ///< The paper's method: kernels transform the costs, the host grows the matchings.
-  fused,     ///< Shortest augmenting paths, a whole problem in one kernel.
+  covering,  ///< The Hungarian method: kernels transform the costs, the host grows the matchings.
+  fused,     ///< Jonker and Volgenant's shortest augmenting paths, a whole problem in one kernel.
 };
 
 /// What a solver concluded.
@@ -80,6 +82,25 @@ class ADMIT_API number {
 
  private:
   std::variant<std::int64_t, double> value_;
+};
+
+/// Costs times this are to be minimised.
+constexpr int sign_of(sense goal) { return goal == sense::minimize ? 1 : -1; }
+
+inline bool is_better(const number& value, const number& other, sense goal) {
+  return goal == sense::minimize ? value < other : value > other;
+}
+/// In lexicographic order. Where one list is the start of the other, neither is better.
+ADMIT_API bool is_better(std::span<const number> value, std::span<const number> other, sense goal);
+
+/// What an answer of any kind proves. Only `reason` has a meaning unless it is valid.
+struct verdict {
+  bool valid = false;
+  std::string reason{};
+  admit::status status = status::invalid;
+  /// One number for a sum, else a list in the objective's own order. Empty if there is none.
+  std::vector<number> bound{};
+  std::vector<number> objective{};
 };
 
 /// What a running method has reached.

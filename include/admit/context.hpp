@@ -66,6 +66,11 @@ class ADMIT_API context {
   /// Waits for the asynchronous calls made so far.
   void synchronize() const;
 
+  /// Copies between the host and the back end's memory, for a caller without the CUDA runtime. Both
+  /// are complete on return. The copy is freed in the order of the stream.
+  void download(void* host, const void* local, std::size_t bytes) const;
+  [[nodiscard]] std::shared_ptr<void> upload(const void* host, std::size_t bytes) const;
+
  private:
   friend struct detail::access;
   explicit context(std::shared_ptr<const detail::executor> executor);

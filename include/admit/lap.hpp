@@ -76,7 +76,7 @@ struct lap_result {
   std::vector<std::int32_t> assignment{};  ///< Each row's column, or -1.
   std::vector<Wide> row_duals{};
   std::vector<Wide> column_duals{};
-  /// If no full assignment exists: rows that have too few allowed columns between them.
+  /// If no full assignment exists, a Hall violator: rows with too few allowed columns between them.
   std::vector<std::int32_t> crowded_rows{};
   stop_reason stopped = stop_reason::finished;
   /// Real duals so large that they lose the costs' digits prove only a weak bound. The assignment
@@ -116,9 +116,9 @@ struct lap_outputs {
 /// and can be captured in a graph. In every other case the results are complete when it returns.
 ///
 /// `sizes`, of shape (batch, 2), may give each problem's rows and columns; the rest of its matrix
-/// is not read. What takes a second look is left to `solve_batch`: `crowded_rows`, `allow_partial`,
-/// and fillers that are out of range or that dwarf the other costs in the optimum. It refuses a
-/// `run_control`.
+/// is not read. Unlike `solve_batch`, this never re-solves a problem. So it returns no Hall
+/// violator, refuses `allow_partial` and a `run_control`, and loses precision if the optimum must
+/// use a big-M cost. One that is out of range makes its problem `invalid`.
 template <cost_type T>
 ADMIT_API void solve_batch_async(const context& on, view<const T, 3> costs,
                                  const lap_outputs<wide_t<T>>& outputs,

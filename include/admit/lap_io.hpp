@@ -49,7 +49,14 @@ struct lap_file {
   bool marks_infinity = false;
   std::vector<std::string> row_names{};  ///< Empty if the file has none.
   std::vector<std::string> column_names{};
+  /// Of a lexicographic objective. Each pair's lie side by side, and count as columns.
+  std::int64_t components = 1;
+  bool is_text = false;
 };
+
+/// Makes sparse costs dense, with the infinity that this sense avoids for an absent pair. Of a pair
+/// that is listed twice, the better cost counts.
+ADMIT_API void make_dense(lap_file& file, sense goal, std::optional<std::size_t> memory_limit = {});
 
 /// Reads a table such as CSV or TSV, .npy, Matrix Market, DIMACS or either OR-Library form. They
 /// are told apart by content, except that a `name` that ends in .csv or .tsv is never OR-Library's.

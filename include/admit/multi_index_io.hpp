@@ -33,4 +33,10 @@ enum class cube_family : std::uint8_t {
 ADMIT_API multi_index_problem generate_cube(index_form form, cube_family family, int size,
                                             std::uint64_t seed);
 
+using multi_index_family = cube_family;
+inline multi_index_problem generate_multi_index(index_form form, multi_index_family family,
+                                                int size, std::uint64_t seed) {
+  return generate_cube(form, family, size, seed);
+}
+
 }  // namespace admit

@@ -44,9 +44,12 @@ class ADMIT_API multi_index_problem {
   multi_index_problem(index_form form, const tensor_view<const std::int64_t>& costs);
   multi_index_problem(index_form form, const tensor_view<const double>& costs);
 
-  /// The same problem, in which these cells must be chosen.
-  [[nodiscard]] multi_index_problem with_fixed(
-      const std::vector<std::vector<std::int64_t>>& cells) const;
+  using cells = std::vector<std::vector<std::int64_t>>;
+  /// The same problem, in which each cell of `fixed` must be chosen, and none of `forbidden`,
+  /// whichever the sense.
+  [[nodiscard]] multi_index_problem restricted(const cells& fixed,
+                                               const cells& forbidden = {}) const;
+  [[nodiscard]] multi_index_problem with_fixed(const cells& fixed) const;
 
   [[nodiscard]] index_form form() const;
   [[nodiscard]] const std::vector<std::int64_t>& extents() const;

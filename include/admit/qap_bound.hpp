@@ -13,10 +13,14 @@
 namespace admit {
 
 enum class qap_method : std::uint8_t {
-  smooth,      ///< Soft reductions under a falling temperature, then one exact pass.
+  smooth,      ///< RLT1 or RLT2, by smoothed dual ascent and then one exact pass.
   hahn_grant,  ///< The paper's steps 1-4, repeated with redistribution.
   glb,         ///< Gilmore-Lawler. The other two never fall below it.
 };
+
+/// The name on the command line.
+ADMIT_API std::string_view to_string(qap_method value);
+ADMIT_API std::vector<qap_method> qap_methods();
 
 struct qap_bound_options {
   qap_method method = qap_method::smooth;
@@ -27,7 +31,8 @@ struct qap_bound_options {
   /// At most this many rounds. By default the method runs until it gains too little.
   std::optional<std::int64_t> rounds{};
   run_control control{};
-  /// 2 is much stronger, but takes O(n⁶) time for a round and O(n⁵) memory. It needs `smooth`.
+  /// Of the RLT hierarchy. 2 is much stronger, but takes O(n⁶) time for a round and O(n⁵) memory.
+  /// It needs `smooth`.
   int level = 1;
 };
 

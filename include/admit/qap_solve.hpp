@@ -40,6 +40,9 @@ struct qap_solve_result {
   std::int64_t iterations = 0;
   std::int64_t nodes = 0;
   double seconds = 0;
+  /// Of this process's nodes: those with strong branching, and those that tried level 2 (RLT2).
+  std::int64_t strong_branchings = 0;
+  std::int64_t level_2_nodes = 0;
 };
 
 /// Tabu search, a bound at the root, and then branch and bound. Without a time limit the first two

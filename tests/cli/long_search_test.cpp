@@ -1,3 +1,5 @@
+#include <csignal>
+
 #include "cli/command_line.hpp"
 #include "support/rng.hpp"
 
@@ -44,6 +46,19 @@ TEST_F(long_search, survives_being_killed) {
     EXPECT_EQ(resumed["status"], "optimal");
     EXPECT_EQ(resumed["objective"], answer(file)["objective"]);
   }
+}
+
+/// A limit on the size of files kills the program in the middle of a write.
+TEST_F(long_search, survives_a_kill_in_the_middle_of_a_save) {
+  run("admit generate qap-uniform --size 24 --output big.dat");
+  const std::string job = "admit solve big.dat --iterations 100 --rounds 9 --checkpoint a.save ";
+  run(job + "--time-limit 0");
+  EXPECT_EQ(
+      run("ulimit -c 0; ulimit -f 1; " + job + "--checkpoint-interval 0 --time-limit 60; exit $?")
+          .exit_status,
+      128 + SIGXFSZ);
+  EXPECT_EQ(run("find . -name '*a.save?*' -size 1 | wc -l").out, "1\n") << "the half-written file";
+  EXPECT_EQ(saved("big.dat")["status"], "feasible");
 }
 
 TEST_F(long_search, saves_on_a_signal) {

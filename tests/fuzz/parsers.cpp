@@ -6,9 +6,9 @@
 #include <fstream>
 #include <sstream>
 
+#include "admit/instance_io.hpp"
 #include "apps/cli/commands.hpp"
 #include "base/rng.hpp"
-#include "io/read_cells.hpp"
 #include "io/record.hpp"
 
 namespace admit::cli {
@@ -125,7 +125,7 @@ void parse(int which, unsigned options, std::string_view bytes) {
   if (which < 4) solve_file(in, which, options);
   if (which == 4 || which == 5) verify_claim(in, jobs.at(options % jobs.size()));
   if (which == 6) resume(in.str(), jobs.at(options % 3));
-  if (which == 7) detail::read_cells(in, "a", {4, 4, 4});
+  if (which == 7) read_cells(in, "a", {4, 4, 4});
 }
 
 }  // namespace

@@ -27,6 +27,8 @@ def test_certificates_are_verified():
     result = admit.bound_qap(a, b, level=2, rounds=10, fixed=[(1, 2)])
     assert admit.verify_qap(a, b, result=result).bound == result.bound
     assert not admit.verify_qap(b, a, result=result)
+    assert admit.verify(a, b, result=result)
+    assert admit.verify(a, result=admit.solve_linear(a))
     lawler = np.einsum("ik,jl->ijkl", a, b)
     assert admit.solve_qap(lawler).objective == pytest.approx(admit.solve_qap(a, b).objective)
 

@@ -176,5 +176,28 @@ TEST(qap_proofs, each_way_of_stopping_keeps_a_true_bound) {
               fails_with("permutation"));
 }
 
+TEST(qap_tree, reaches_strong_branching) {
+  const run_control few{.on_progress = [](const progress& now) { return now.nodes < 3; }};
+  const auto result = solve(context::cpu(1), generate_qap(qap_family::uniform, 20, 1),
+                            {.iterations = 20'000, .control = few});
+  EXPECT_GT(result.strong_branchings, 0);
+}
+
+TEST(qap_tree, chooses_rlt2_by_itself_where_it_can_close_a_large_gap) {
+  if (ADMIT_SEED_DIVISOR > 1) GTEST_SKIP() << "RLT2 at this size is too slow under sanitizers";
+  // After the root's rounds, a report follows each generation, stage of RLT1 and round of RLT2.
+  std::pair<i64, int> repeats;
+  const auto watch = [&](const progress& now) {
+    repeats = {now.rounds, now.rounds == repeats.first ? repeats.second + 1 : 0};
+    return repeats.second < 40;
+  };
+  const auto result = solve(context::cpu(1), generate_qap(qap_family::grid, 28, 1),
+                            {.method = qap_method::smooth,
+                             .iterations = 20'000,
+                             .control = {.on_progress = watch},
+                             .search = {.gap = 0.1}});
+  EXPECT_GT(result.level_2_nodes, 0);
+}
+
 }  // namespace
 }  // namespace admit::test

@@ -2,7 +2,6 @@
 #include "apps/cli/checks.hpp"
 #include "apps/cli/multi_index.hpp"
 #include "apps/cli/terminal.hpp"
-#include "model/surrogates.hpp"
 
 namespace admit::cli {
 namespace {
@@ -16,18 +15,18 @@ rival_search cube_rival(const cube_components& parts, objective_kind objective, 
 check_outcome check(const context& on, const cube_components& parts,
                     const algebraic_cube_result& result, const run_control& control) {
   const algebraic_cube_certificate& proof = result.certificate;
-  return check_search(on, verify(parts, proof), result, 0, control,
+  return check_search(on, verify_result(parts, result), result, 0, control,
                       cube_rival(parts, proof.objective, proof.sense));
 }
 
 json check_result(const cube_components& parts, const json& result, const arguments& given) {
-  const detail::cube_components checked(given.objective, parts, given.rules.sense);
-  std::vector<std::int64_t> cells;
-  if (const std::string fault = checked.storage().find_cells(flat_assignment(result), cells);
-      !fault.empty())
-    return rejected("its assignment is none: " + fault);
-  if (checked.value_of(cells) != numbers_in(result, "objective"))
-    return rejected("its assignment has another value");
+  try {
+    if (objective_of(given.objective, parts, flat_assignment(result), given.rules.sense) !=
+        numbers_in(result, "objective"))
+      return rejected("its assignment has another value");
+  } catch (const input_error& failure) {
+    return rejected(failure.what());
+  }
   return check_unproved(result, given, 0, cube_rival(parts, given.objective, given.rules.sense));
 }
 
@@ -60,7 +59,7 @@ json check_claim(const cube_components& parts, const claim& given_claim, const a
   const auto* certificate = std::get_if<algebraic_cube_certificate>(&given_claim.content);
   if (certificate == nullptr)
     return rejected("it is no certificate or JSON result for this objective");
-  const algebraic_verification proof = verify(parts, *certificate);
+  const verdict proof = verify(parts, *certificate);
   if (!proof.valid) return rejected("the certificate is not valid: " + proof.reason);
   json report{{"valid", true}};
   report.update(

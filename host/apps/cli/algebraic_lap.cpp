@@ -4,24 +4,23 @@
 #include "apps/cli/checks.hpp"
 #include "apps/cli/lap_common.hpp"
 #include "apps/cli/terminal.hpp"
-#include "base/message.hpp"
 
 namespace admit::cli {
 namespace {
 
-using detail::message;
-
 /// Past this many entries, `--check` only verifies.
 constexpr std::size_t reference_entries = 1 << 22;
 
-/// Calls `work` with the costs as (batch, rows, columns, components).
+/// Calls `work` with the costs of all problems, which for `lex` have a last axis of components.
 template <class Work>
 auto with_costs(const algebraic_file& problem, Work work) {
   const auto call =
-      [&]<class Costs>(const Costs& costs) -> decltype(work(view<const double, 4>())) {
+      [&]<class Costs>(const Costs& costs) -> decltype(work(view<const double, 3>())) {
     if constexpr (requires { costs.batch(); }) {
+      const std::int64_t components = problem.file.components;
+      if (problem.objective != objective_kind::lexicographic) return work(costs.batch());
       return work(host_view(costs.values.data(), costs.count, costs.rows,
-                            costs.columns / problem.components, problem.components));
+                            costs.columns / components, components));
     } else {
       throw internal_error("these costs are sparse");
     }
@@ -29,11 +28,21 @@ auto with_costs(const algebraic_file& problem, Work work) {
   return std::visit(call, problem.file.costs);
 }
 
+template <class T, std::size_t Rank>
+view<T, Rank - 1> problem_at(const view<T, Rank>& batch, std::int64_t at) {
+  view<T, Rank - 1> one{batch.data + at * batch.strides[0]};
+  std::copy_n(batch.extents.begin() + 1, Rank - 1, one.extents.begin());
+  std::copy_n(batch.strides.begin() + 1, Rank - 1, one.strides.begin());
+  return one;
+}
+
 std::vector<algebraic_result> solve_by_objective(const context& on, const algebraic_file& problem,
-                                                 objective_kind objective,
                                                  const lap_options& options) {
   return with_costs(problem, [&](auto costs) {
-    return detail::solve_algebraic(on, objective, costs, options, problem.file.is_batch);
+    if (problem.file.is_batch) return solve_batch(on, problem.objective, costs, options);
+    std::vector<algebraic_result> one;
+    one.push_back(solve(on, problem.objective, problem_at(costs, 0), options));
+    return one;
   });
 }
 
@@ -50,10 +59,9 @@ json check_stages(const algebraic_file& problem, const algebraic_certificate& cl
     return rejected("it has another number of problems");
   std::vector<json> reports;
   for (const algebraic_result& result : claimed.results) {
-    const algebraic_verification proof = with_costs(problem, [&](auto costs) {
-      costs.data += std::ssize(reports) * costs.strides[0];
-      costs.extents[0] = 1;
-      return detail::verify_algebraic(claimed.objective, costs, result, claimed.rules);
+    const verdict proof = with_costs(problem, [&](auto costs) {
+      return verify(claimed.objective, problem_at(costs, std::ssize(reports)), result,
+                    claimed.rules);
     });
     const bool no_claim = result.status == status::unknown ||
                           (problem.file.is_batch && result.status == status::invalid);
@@ -63,9 +71,8 @@ json check_stages(const algebraic_file& problem, const algebraic_certificate& cl
     if (!result.bound.empty() && proof.status == status::optimal && result.bound != proof.bound &&
         result.bound != proof.objective)
       return rejected("its bound is not its objective");
-    reports.push_back(describe(claimed.objective,
-                               no_claim ? algebraic_verification{.status = result.status} : proof,
-                               result.assignment));
+    reports.push_back(describe(
+        claimed.objective, no_claim ? verdict{.status = result.status} : proof, result.assignment));
   }
   json report{{"valid", true}};
   report.update(gathered(problem, reports));
@@ -84,11 +91,10 @@ check_outcome check(const context& on, const algebraic_file& problem,
   const auto same = [](const algebraic_result& a, const algebraic_result& b) {
     return a.status == b.status && a.objective == b.objective;
   };
-  const bool agrees =
-      std::ranges::equal(found.results,
-                         solve_by_objective(context::reference(), problem, found.objective,
-                                            {.rules = found.rules, .control = control}),
-                         same);
+  const bool agrees = std::ranges::equal(
+      found.results,
+      solve_by_objective(context::reference(), problem, {.rules = found.rules, .control = control}),
+      same);
   return {agrees, message("certificate verified; the reference ", agrees ? "agrees" : "differs")};
 }
 
@@ -130,7 +136,7 @@ answer find_answer(const context& on, const algebraic_file& problem, const argum
   const terminal_session session(options.control, true);
   const auto start = std::chrono::steady_clock::now();
   const auto found = std::make_shared<algebraic_certificate>(algebraic_certificate{
-      given.objective, given.rules, solve_by_objective(on, problem, given.objective, options)});
+      given.objective, given.rules, solve_by_objective(on, problem, options)});
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
   std::vector<json> reports;
   for (const algebraic_result& result : found->results) {
@@ -174,10 +180,8 @@ json check_claim(const algebraic_file& problem, const claim& given_claim, const 
     if (entry["status"] != "feasible") continue;
     const rival_search search = [&](const context& on, const run_control& control) {
       return with_costs(problem, [&](auto costs) {
-        costs.data += static_cast<std::int64_t>(at) * costs.strides[0];
-        costs.extents[0] = 1;
-        return detail::solve_algebraic(on, given.objective, costs,
-                                       {.rules = given.rules, .control = control}, false)[0]
+        return solve(on, given.objective, problem_at(costs, at),
+                     {.rules = given.rules, .control = control})
             .objective;
       });
     };

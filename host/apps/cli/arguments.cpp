@@ -5,7 +5,6 @@
 #include <cmath>
 
 #include "apps/cli/report.hpp"
-#include "io/numbers.hpp"
 
 namespace admit::cli {
 namespace {
@@ -54,9 +53,11 @@ std::size_t parse_size(const std::string& text) {
 void add_cost(CLI::App& app, const std::string& flag, std::optional<number>& target,
               const std::string& help) {
   const auto read = [&target, flag](const std::string& word) {
-    const detail::parsed_number found = detail::parse_number(word);
-    if (!found.value) throw input_error(flag + ": " + found.fault(word));
-    target = found.value;
+    try {
+      target = read_number(word);
+    } catch (const input_error& failure) {
+      throw input_error(flag + ": " + failure.what());
+    }
   };
   app.add_option_function<std::string>(flag, read, help)->type_name("C");
 }
@@ -120,7 +121,7 @@ void add_instance_options(CLI::App& app, arguments& out) {
          "--fixed", out.fixed,
          "QAP, axial, planar: pairs or cells that must be chosen, one to a line, counted from 0")
       ->type_name("FILE");
-  app.add_option("--forbidden", out.forbidden, "QAP: pairs that must not be chosen, likewise")
+  app.add_option("--forbidden", out.forbidden, "Likewise, those that must not be chosen")
       ->type_name("FILE");
   add_cost(app, "--forbidden-cost", out.rules.forbidden_cost,
            "LAP: this cost and every worse one forbid their pair");
@@ -141,11 +142,9 @@ void add_solver_options(CLI::App& app, arguments& out) {
   app.add_option_function<std::string>(
       "--device", [&out](const std::string& word) { choose_device(word, out); },
       "auto (default), cuda, cuda:N, cpu or reference");
-  add_choice(app, "--method", out.method,
-             {{"smooth", qap_method::smooth},
-              {"hahn-grant", qap_method::hahn_grant},
-              {"glb", qap_method::glb}},
-             "The bound; smooth by default");
+  std::vector<std::pair<std::string, qap_method>> methods;
+  for (const qap_method method : qap_methods()) methods.emplace_back(to_string(method), method);
+  add_choice(app, "--method", out.method, methods, "The bound; smooth by default");
   add_choice(
       app, "--engine", out.engine,
       {{"auto", engine::automatic}, {"covering", engine::covering}, {"fused", engine::fused}},
@@ -248,10 +247,8 @@ void arguments::refuse_unusable(problem_kind kind, bool is_table) const {
   std::string name =
       linear ? "a linear problem" : (quadratic ? "a QAP" : "an axial or planar problem");
   if (!quadratic)
-    refuse({"--method", "--level", "--forbidden", "--iterations", "--no-branch", "--start",
-            "--solution"},
-           name);
-  if (linear) refuse({"--rounds", "--fixed"}, name);
+    refuse({"--method", "--level", "--iterations", "--no-branch", "--start", "--solution"}, name);
+  if (linear) refuse({"--rounds", "--fixed", "--forbidden"}, name);
   if (!linear) refuse({"--unmatched-cost", "--forbidden-cost", "--partial", "--trace"}, name);
   if (quadratic && command == command::solve && engine != engine::automatic)
     refuse({"--engine"}, "a QAP's search");

@@ -15,8 +15,6 @@ enum class exit_status : std::uint8_t { answered, check_failed, bad_input, no_re
 
 enum class command : std::uint8_t { bound, solve, verify, generate, devices };
 
-enum class problem_kind : std::uint8_t { lap, qap, axial, planar };
-
 struct arguments {
   cli::command command = command::bound;
   std::string file;

@@ -1,7 +1,5 @@
 #include "apps/cli/checks.hpp"
 
-#include "model/result_gate.hpp"
-
 namespace admit::cli {
 namespace {
 
@@ -16,7 +14,7 @@ bool is_surely_better(std::vector<number> value, const std::vector<number>& othe
                       const stated_result& stated, sense goal) {
   const auto real = std::ranges::find(value, false, &number::is_integer);
   if (stated.has_sums && real != value.end()) value.erase(real + 1, value.end());
-  return detail::is_better(value, other, goal);
+  return is_better(value, other, goal);
 }
 
 }  // namespace
@@ -63,7 +61,7 @@ json check_unproved(const json& result, const arguments& given, double tolerance
                        numbers_in(result, "bound"), numbers_in(result, "objective"), tolerance,
                        given.objective != objective_kind::lexicographic_bottleneck};
   const std::vector<number> root = numbers_in(result, "root_bound");
-  if (stated.bound.empty() || detail::is_better(stated.bound, root, goal)) stated.bound = root;
+  if (stated.bound.empty() || is_better(stated.bound, root, goal)) stated.bound = root;
   if (is_surely_better(stated.objective, stated.bound, stated, goal))
     return rejected("its bound " + text_of(stated.bound) + " lies beyond its own objective");
   const std::vector<number> bound = numbers_in(result, "bound");

@@ -3,14 +3,9 @@
 #include <sstream>
 
 #include "apps/cli/commands.hpp"
-#include "io/files.hpp"
-#include "io/record.hpp"
-#include "io/text.hpp"
 
 namespace admit::cli {
 namespace {
-
-using namespace detail;
 
 /// An answer's own rules. `given` stands where it says nothing.
 template <class Certificate>
@@ -55,7 +50,7 @@ std::optional<problem_kind> kind_claimed(const json& result) {
 }
 
 template <class Content>
-objective_kind objective_of(const Content& content, objective_kind given) {
+objective_kind objective_claimed(const Content& content, objective_kind given) {
   if constexpr (std::is_same_v<Content, json>) {
     for (const objective_kind each : {objective_kind::bottleneck, objective_kind::lexicographic,
                                       objective_kind::lexicographic_bottleneck}) {
@@ -78,20 +73,8 @@ bool contradicts(const lap_rules& stated, const lap_rules& given) {
 }  // namespace
 
 claim read_claim(std::istream& in, const std::string& name) {
-  std::string start(record_header_bytes, '\0');
-  start.resize(in.read(start.data(), std::ssize(start)).gcount());
-  in.clear();
-  in.seekg(0);
-  if (resembles_record(start)) {
-    if (kind_of_record(start) == record_kind::lap) return {read_lap_certificate(in, name)};
-    if (kind_of_record(start) == record_kind::multi_index)
-      return {read_multi_index_certificate(in, name)};
-    if (kind_of_record(start) == record_kind::algebraic)
-      return {read_algebraic_certificate(in, name)};
-    if (kind_of_record(start) == record_kind::algebraic_cube)
-      return {read_algebraic_cube_certificate(in, name)};
-    return {read_qap_certificate(in, name)};
-  }
+  if (auto certificate = read_any_certificate(in, name))
+    return std::visit([](auto& proof) { return claim{std::move(proof)}; }, *certificate);
   std::string text = read_text(in, name);
   const auto first = text.find_first_not_of(" \t\n");
   if (first != std::string::npos && text[first] == '{') return {json::parse(text)};
@@ -111,8 +94,9 @@ claim read_claim(const std::string& path) {
 bool take_problem_of(const claim& found, arguments& given) {
   const lap_rules stated = std::visit(
       [&](const auto& content) { return rules_of(content, given.rules); }, found.content);
-  const objective_kind objective = std::visit(
-      [&](const auto& content) { return objective_of(content, given.objective); }, found.content);
+  const objective_kind objective =
+      std::visit([&](const auto& content) { return objective_claimed(content, given.objective); },
+                 found.content);
   if (contradicts(stated, given.rules) ||
       (given.flags.contains("--objective") && objective != given.objective))
     return false;

@@ -13,7 +13,6 @@ namespace admit::cli {
 struct algebraic_file {
   lap_file file;
   objective_kind objective;
-  std::int64_t components = 1;
 };
 using cube_components = std::vector<multi_index_problem>;
 using instance =

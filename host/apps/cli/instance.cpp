@@ -1,78 +1,17 @@
-/// Reads FILE, and finds which kind of problem it holds.
+/// Reads FILE, and applies the options that change the instance.
 #include <cmath>
 #include <iostream>
 
 #include "apps/cli/commands.hpp"
-#include "base/message.hpp"
-#include "base/senses.hpp"
-#include "io/files.hpp"
-#include "io/lap_readers.hpp"
-#include "io/read_cells.hpp"
-#include "io/read_multi_index.hpp"
-#include "io/read_qap.hpp"
-#include "io/text.hpp"
-#include "runtime/memory.hpp"
 
 namespace admit::cli {
 namespace {
 
-using namespace detail;
-
-/// Only a sum can be a QAP.
-problem_kind algebraic_kind_of(const npy_reader& array, objective_kind objective) {
-  std::vector<i64> shape = array.shape();
-  if (objective == objective_kind::lexicographic && !shape.empty()) shape.pop_back();
-  if (shape.size() > 3) return problem_kind::axial;
-  if (shape.size() < 3 || std::ranges::count(shape, shape[0]) < 3 ||
-      objective == objective_kind::lexicographic_bottleneck)
-    return problem_kind::lap;
-  throw input_error(message(array.name(), ": shape ", tuple_text(array.shape()),
-                            " leaves doubt; give --problem axial, planar or, for a batch, lap"));
-}
-
-problem_kind kind_of(const npy_reader& array, objective_kind objective) {
-  if (objective != objective_kind::sum) return algebraic_kind_of(array, objective);
-  const std::vector<i64>& shape = array.shape();
-  const bool cube = shape.size() >= 3 && std::ranges::count(shape, shape[0]) == std::ssize(shape);
-  if (shape.size() > 3) return shape.size() == 4 && cube ? problem_kind::qap : problem_kind::axial;
-  const bool quadratic =
-      shape.size() == 3 && shape[1] == shape[2] && shape[0] >= 2 && shape[0] <= 3;
-  if (!cube && !quadratic) return problem_kind::lap;
-  if (shape[0] == 2) return problem_kind::qap;
-  throw input_error(message(array.name(), ": shape ", tuple_text(shape),
-                            " leaves doubt; give --problem axial", cube ? ", planar" : "",
-                            quadratic ? ", qap" : "", " or, for a batch, lap"));
-}
-
-/// Both text formats for more indices are those of axial collections.
-problem_kind kind_of(const std::string& text, const std::string& name, decimal_mark given) {
-  if (has_extension(name, ".dat")) return problem_kind::qap;
-  if (is_aap(text) || resembles_grundel(text, given)) return problem_kind::axial;
-  return lap_format_of(text, name, given) ? problem_kind::lap : problem_kind::qap;
-}
-
-index_form form_of(problem_kind kind) {
-  return kind == problem_kind::planar ? index_form::planar : index_form::axial;
-}
-
-std::vector<std::vector<i64>> cells_in(const std::string& path, const std::vector<i64>& extents) {
+multi_index_problem::cells cells_in(const std::string& path,
+                                    const std::vector<std::int64_t>& extents) {
+  if (path.empty()) return {};
   std::ifstream file = open_input(path);
   return read_cells(file, path, extents);
-}
-
-multi_index_problem fitted(const multi_index_problem& problem, const std::string& fixed) {
-  return fixed.empty() ? problem : problem.with_fixed(cells_in(fixed, problem.extents()));
-}
-
-qap_problem fitted(const qap_problem& problem, const arguments& given) {
-  const auto pairs_in = [&](const std::string& path) {
-    std::vector<std::pair<int, int>> pairs;
-    if (path.empty()) return pairs;
-    for (const auto& cell : cells_in(path, {problem.size(), problem.size()}))
-      pairs.emplace_back(cell[0], cell[1]);
-    return pairs;
-  };
-  return problem.restricted(pairs_in(given.fixed), pairs_in(given.forbidden));
 }
 
 template <class T>
@@ -111,51 +50,31 @@ lap_file fitted(lap_file file, const lap_rules& rules) {
   return file;
 }
 
-/// Of a pair that is listed twice, the better cost counts.
-template <class T>
-dense_costs<T> as_dense(const sparse_costs<T>& costs, const arguments& given) {
-  require_host_memory(16.0 * costs.rows * costs.columns, given.control.memory_limit,
-                      "as a dense matrix, which this objective needs, " + shown_name(given.file));
-  const T sign = sign_of(given.rules.sense);
-  dense_costs<T> dense{1, costs.rows, costs.columns,
-                       std::vector<T>(costs.rows * costs.columns, sign * infinity<T>)};
-  for (i64 i = 0; i < costs.rows; ++i) {
-    for (i64 at = costs.row_starts[i]; at < costs.row_starts[i + 1]; ++at) {
-      T& cost = dense.values[i * costs.columns + costs.column_indices[at]];
-      if (!(sign > 0 ? cost <= costs.values[at] : cost >= costs.values[at]))
-        cost = costs.values[at];
-    }
-  }
-  return dense;
+instance with_options(const qap_problem& problem, const arguments& given) {
+  given.refuse_unusable(problem_kind::qap, false);
+  const auto pairs_in = [&](const std::string& path) {
+    std::vector<std::pair<int, int>> pairs;
+    for (const auto& cell : cells_in(path, {problem.size(), problem.size()}))
+      pairs.emplace_back(cell[0], cell[1]);
+    return pairs;
+  };
+  return problem.restricted(pairs_in(given.fixed), pairs_in(given.forbidden));
 }
 
-instance linear_instance(lap_file file, const arguments& given, i64 components = 1) {
+instance with_options(lap_file file, const arguments& given) {
+  given.refuse_unusable(problem_kind::lap, file.is_text);
   file = fitted(std::move(file), given.rules);
   if (given.objective == objective_kind::sum) return file;
-  if (const auto* costs = std::get_if<sparse_costs<i64>>(&file.costs))
-    file.costs = as_dense(*costs, given);
-  if (const auto* costs = std::get_if<sparse_costs<double>>(&file.costs))
-    file.costs = as_dense(*costs, given);
-  return algebraic_file{std::move(file), given.objective, components};
+  make_dense(file, given.rules.sense, given.control.memory_limit);
+  return algebraic_file{std::move(file), given.objective};
 }
 
-instance cube_instance(cube_components parts, const arguments& given) {
-  if (!parts.empty()) parts[0] = fitted(parts[0], given.fixed);
+instance with_options(cube_components parts, const arguments& given) {
+  given.refuse_unusable(problem_kind::axial, false);
+  if (!parts.empty())
+    parts[0] = parts[0].restricted(cells_in(given.fixed, parts[0].extents()),
+                                   cells_in(given.forbidden, parts[0].extents()));
   return given.objective == objective_kind::sum ? instance(parts[0]) : instance(std::move(parts));
-}
-
-void require_supported(problem_kind kind, const arguments& given, bool is_text, bool is_table) {
-  const std::string name = shown_name(given.file);
-  if (kind == problem_kind::qap && given.objective != objective_kind::sum)
-    throw input_error(name + ": a QAP supports only the objective sum");
-  if (is_text && given.objective == objective_kind::lexicographic)
-    throw input_error(name +
-                      ": the objective lex needs a .npy file whose last axis holds the components");
-  try {
-    given.refuse_unusable(kind, is_table);
-  } catch (const input_error& failure) {
-    throw input_error(name + ": " + failure.what());
-  }
 }
 
 }  // namespace
@@ -169,30 +88,12 @@ instance read_instance(const arguments& given) {
 }
 
 instance read_instance(std::istream& in, const arguments& given) {
-  const std::string name = shown_name(given.file);
   read_options options{
       .memory_limit = given.control.memory_limit, .names = given.names, .decimal = given.decimal};
   if (given.nan_forbids) options.nan_forbids = given.rules.sense;
-
-  if (starts_as_npy(in)) {
-    npy_reader array(in, name);
-    const problem_kind kind = given.problem ? *given.problem : kind_of(array, given.objective);
-    const bool vectors = given.objective == objective_kind::lexicographic;
-    require_supported(kind, given, false, false);
-    if (kind == problem_kind::qap) return fitted(read_qap(array, options), given);
-    if (kind == problem_kind::lap)
-      return linear_instance(read_lap(array, options, vectors), given,
-                             vectors && !array.shape().empty() ? array.shape().back() : 1);
-    return cube_instance(vectors ? read_components(array, form_of(kind), options)
-                                 : cube_components{read_multi_index(array, form_of(kind), options)},
-                         given);
-  }
-  std::string text = read_text(in, name);
-  const problem_kind kind = given.problem ? *given.problem : kind_of(text, name, given.decimal);
-  require_supported(kind, given, true, kind == problem_kind::lap);
-  if (kind == problem_kind::lap) return linear_instance(read_lap_text(text, name, options), given);
-  if (kind == problem_kind::qap) return fitted(read_qaplib(std::move(text), name, options), given);
-  return cube_instance({read_multi_index_text(text, name, form_of(kind), options)}, given);
+  return std::visit(
+      [&](auto read) { return with_options(std::move(read), given); },
+      admit::read_instance(in, shown_name(given.file), given.problem, given.objective, options));
 }
 
 }  // namespace admit::cli

@@ -2,14 +2,13 @@
 #pragma once
 
 #include "apps/cli/commands.hpp"
-#include "base/senses.hpp"
 
 namespace admit::cli {
 
 /// The rules, with the file's own mark for infinity.
 inline lap_rules rules_for(const lap_file& file, lap_rules rules) {
   if (file.marks_infinity && !rules.forbidden_cost) {
-    rules.forbidden_cost = detail::sign_of(rules.sense) * infinity<std::int64_t>;
+    rules.forbidden_cost = sign_of(rules.sense) * infinity<std::int64_t>;
   }
   return rules;
 }

@@ -4,12 +4,9 @@
 
 #include "apps/cli/lap_common.hpp"
 #include "apps/cli/terminal.hpp"
-#include "base/message.hpp"
 
 namespace admit::cli {
 namespace {
-
-using detail::message;
 
 /// The reference takes up to rows² · columns steps. Past this, `--check` only verifies.
 constexpr double reference_steps = 1e10;
@@ -136,7 +133,7 @@ class lap_job {
                      {"objective", to_json(proof.objective)},
                      {"bound", to_json(proof.bound)}});
       if (found.solved_exactly && proof.status != status::optimal) {
-        const double safe_side = -detail::sign_of(options_.rules.sense) * infinity<double>;
+        const double safe_side = -sign_of(options_.rules.sense) * infinity<double>;
         report.update({{"status", "optimal"},
                        {"bound", std::nextafter(proof.objective->as_double(), safe_side)},
                        {"root_bound", to_json(proof.bound)},

@@ -1,12 +1,8 @@
 #include "apps/cli/checks.hpp"
 #include "apps/cli/lap_common.hpp"
-#include "base/message.hpp"
-#include "base/senses.hpp"
 
 namespace admit::cli {
 namespace {
-
-using detail::message;
 
 template <class Wide>
 lap_result<Wide> result_in(const json& result) {
@@ -68,7 +64,7 @@ json check_one(const Matrix& costs, const lap_result<Wide>& result, const lap_ru
     return rejected("it says optimal, but its duals prove only the bound " +
                     proof.bound.to_string());
   }
-  if (bound && detail::is_better(proof.bound, *bound, rules.sense)) {
+  if (bound && is_better(proof.bound, *bound, rules.sense)) {
     return rejected("it states the bound " + bound->to_string() + ", but its duals prove only " +
                     proof.bound.to_string());
   }

@@ -5,12 +5,9 @@
 
 #include "apps/cli/checks.hpp"
 #include "apps/cli/terminal.hpp"
-#include "base/message.hpp"
 
 namespace admit::cli {
 namespace {
-
-using detail::message;
 
 /// The reference gets this many cells times rounds: some seconds' work.
 constexpr double reference_cell_rounds = 2e8;
@@ -24,8 +21,8 @@ rival_search cube_rival(const multi_index_problem& problem, sense goal) {
 check_outcome check(const context& on, const multi_index_problem& problem,
                     multi_index_options options, const multi_index_result& result,
                     const run_control& control) {
-  const verification proof = verify(problem, result.certificate);
-  const bool searched = proof.bound != result.bound || proof.status != result.status;
+  const verdict proof = verify_result(problem, result);
+  const bool searched = result.root_bound != result.bound || proof.status != result.status;
   check_outcome outcome =
       check_search(on, proof, result, result.objective ? problem.tolerance(result.assignment) : 0,
                    control, searched ? cube_rival(problem, options.sense) : nullptr);

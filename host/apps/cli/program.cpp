@@ -1,5 +1,6 @@
 #include "apps/cli/program.hpp"
 
+#include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <iostream>
@@ -7,7 +8,6 @@
 
 #include "apps/cli/commands.hpp"
 #include "apps/cli/report.hpp"
-#include "base/message.hpp"
 
 namespace admit::cli {
 namespace {
@@ -30,7 +30,8 @@ exit_status run_devices(const arguments& given) {
     std::string name(to_string(device.backend));
     if (device.backend == backend::cuda) name += ":" + std::to_string(device.index);
     list.push_back({{"device", name}, {"name", device.name}, {"memory", device.memory}});
-    table[name] = device.name + ", " + detail::bytes_text(static_cast<double>(device.memory));
+    table[name] = message(device.name, ", ",
+                          std::round(static_cast<double>(device.memory) / 1e8) / 10, " GB");
   }
   print_result(given.json ? json{{"devices", list}} : table, given.json);
   return exit_status::answered;

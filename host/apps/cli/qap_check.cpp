@@ -4,12 +4,9 @@
 #include <cmath>
 
 #include "apps/cli/checks.hpp"
-#include "base/message.hpp"
 
 namespace admit::cli {
 namespace {
-
-using detail::message;
 
 /// The reference gets this many entries times rounds: some seconds' work. A round of exact solves
 /// counts as n / 2 smoothed ones.
@@ -38,13 +35,8 @@ std::string plan_comparison(const qap_problem& problem, const qap_bound_result& 
 
 check_outcome check_bound(const context& on, const qap_problem& problem, qap_bound_options options,
                           const qap_bound_result& result, const run_control& control) {
-  const verification proof = verify(problem, result.certificate);
+  const verdict proof = verify_result(problem, result, control);
   if (!proof.valid) return {false, "the certificate is not valid: " + proof.reason};
-  if (proof.bound != result.bound || proof.objective != result.objective ||
-      proof.status != result.status) {
-    return {false, message("the certificate proves ", proof.bound.to_string(), ", ",
-                           to_string(proof.status))};
-  }
   if (on.backend() == backend::reference) return {true, "certificate verified"};
 
   const std::string scope = plan_comparison(problem, result, options);
@@ -76,7 +68,7 @@ rival_search rival_of(const qap_problem& problem, sense goal) {
 
 check_outcome check_solution(const context& on, const qap_problem& problem,
                              const qap_solve_result& result, const run_control& control) {
-  return check_search(on, verify(problem, result.certificate), result,
+  return check_search(on, verify_result(problem, result, control), result,
                       result.objective ? problem.tolerance(result.assignment) : 0, control,
                       rival_of(problem, result.certificate.sense));
 }

@@ -2,12 +2,9 @@
 
 #include "apps/cli/checks.hpp"
 #include "apps/cli/qap_check.hpp"
-#include "base/message.hpp"
 
 namespace admit::cli {
 namespace {
-
-using detail::message;
 
 json check_solution(const qap_problem& problem, const qap_solution& solution) {
   const solution_check check = verify(problem, solution);

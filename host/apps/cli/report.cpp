@@ -6,15 +6,13 @@
 #include <iostream>
 #include <utility>
 
-#include "io/text.hpp"
-
 namespace admit::cli {
 namespace {
 
 constexpr int label_width = 14;
 
 std::string plain(const json& value) {
-  if (value.is_string()) return detail::printable(value.get<std::string>());
+  if (value.is_string()) return printable(value.get<std::string>());
   if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
   if (value.is_object()) return plain(value.front()) + " -> " + plain(value.back());
   if (!value.is_array()) return value.dump();
@@ -85,8 +83,7 @@ json describe(const verification& proof, const json& assignment) {
           {"assignment", proof.objective ? assignment : json()}};
 }
 
-json describe(objective_kind objective, const algebraic_verification& proof,
-              const json& assignment) {
+json describe(objective_kind objective, const verdict& proof, const json& assignment) {
   const bool assigned = proof.status == status::optimal || proof.status == status::feasible;
   const bool bounded = proof.status == status::optimal || !proof.bound.empty();
   return {{"status", to_string(proof.status)},
@@ -119,8 +116,6 @@ void print_result(const json& result, bool as_json, const part_printer& print_pa
   }
 }
 
-void print_message(std::string_view text) {
-  std::cerr << "admit: " << detail::printable(text) << '\n';
-}
+void print_message(std::string_view text) { std::cerr << "admit: " << printable(text) << '\n'; }
 
 }  // namespace admit::cli

@@ -3,6 +3,7 @@
 
 #include <nlohmann/json.hpp>
 #include <optional>
+#include <sstream>
 #include <string_view>
 
 #include "admit/algebraic.hpp"
@@ -11,6 +12,11 @@
 namespace admit::cli {
 
 using json = nlohmann::ordered_json;
+
+template <class... Parts>
+std::string message(const Parts&... parts) {
+  return (std::ostringstream() << ... << parts).str();
+}
 
 json to_json(const std::optional<number>& value);
 
@@ -44,8 +50,7 @@ double rounded_seconds(double seconds);
 json rejected(const std::string& reason);
 json describe(const verification& proof, const json& assignment);
 /// Without the key "valid".
-json describe(objective_kind objective, const algebraic_verification& proof,
-              const json& assignment);
+json describe(objective_kind objective, const verdict& proof, const json& assignment);
 
 /// Stands for a part of a report that is too large to hold as JSON. It is printed by its number.
 json deferred_part(std::uint64_t number);

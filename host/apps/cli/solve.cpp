@@ -4,8 +4,6 @@
 
 #include "apps/cli/commands.hpp"
 #include "apps/cli/terminal.hpp"
-#include "io/files.hpp"
-#include "runtime/run_clock.hpp"
 
 namespace admit::cli {
 namespace {
@@ -45,7 +43,7 @@ void require_output_paths(const arguments& given) {
                           (other == given.file ? "the instance" : "another of the files given"));
       }
     }
-    detail::require_writable(taken.emplace_back(path));
+    require_writable(taken.emplace_back(path));
   }
 }
 
@@ -63,11 +61,8 @@ answer answer_naming_the_file(const context& on, const instance& problem, const 
 check_outcome interruptible_check(const answer& found, const arguments& given) {
   run_control control{.memory_limit = given.control.memory_limit};
   const terminal_session session(control, true);
-  const detail::run_clock clock(control);
-  check_outcome outcome{};
-  detail::run_until_stopped(clock, detail::stop_when::asked,
-                            [&] { outcome = found.check(control); });
-  return clock.interrupted() ? check_outcome{false, "it was interrupted"} : outcome;
+  const check_outcome outcome = found.check(control);
+  return *control.interrupt ? check_outcome{false, "it was interrupted"} : outcome;
 }
 
 }  // namespace

@@ -1,11 +1,8 @@
 /// The command `verify`.
 #include "apps/cli/commands.hpp"
-#include "base/message.hpp"
 
 namespace admit::cli {
 namespace {
-
-using namespace detail;
 
 /// The answer comes first, since its rules say how to read the instance.
 json check(arguments given) {

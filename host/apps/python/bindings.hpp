@@ -14,7 +14,6 @@
 #include <sstream>
 
 #include "admit/admit.hpp"
-#include "runtime/run_clock.hpp"
 
 namespace admit::python {
 
@@ -89,15 +88,11 @@ auto interruptibly(run_control control, Work work) {
   return result;
 }
 
-/// The same for work that takes no control, which is dropped.
+/// For a single pass over the costs, which needs no control.
 template <class Work>
 auto without_gil(Work work) {
-  return *interruptibly({}, [&](const run_control& control) {
-    std::optional<decltype(work())> result;
-    detail::run_until_stopped(detail::run_clock(control), detail::stop_when::asked,
-                              [&] { result = work(); });
-    return result;
-  });
+  const nb::gil_scoped_release released;
+  return work();
 }
 
 inline run_control limits_of(const nb::dict& given) {

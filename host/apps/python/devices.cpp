@@ -1,7 +1,5 @@
 /// Contexts, and arrays on devices.
 #include "apps/python/bindings.hpp"
-#include "base/access.hpp"
-#include "runtime/buffer.hpp"
 
 namespace admit::python {
 namespace {
@@ -29,9 +27,7 @@ nb::tuple download(const context& on, const held_array& array) {
   std::vector<std::uint8_t> bytes(array.size() == 0 ? 0 : last - first + array.itemsize());
   if (!bytes.empty())
     without_gil([&] {
-      detail::access::executor_of(on).download(
-          bytes.data(), static_cast<const char*>(array.data()) + first, bytes.size());
-      return true;
+      on.download(bytes.data(), static_cast<const char*>(array.data()) + first, bytes.size());
     });
   return nb::make_tuple(to_numpy(std::move(bytes)), array.size() == 0 ? 0 : -first, strides);
 }
@@ -39,18 +35,11 @@ nb::tuple download(const context& on, const held_array& array) {
 /// A dense copy on the device, as a DLPack capsule. It is complete when this returns.
 nb::object upload(const context& on, int device,
                   const nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu>& array) {
-  struct kept {
-    context on;
-    detail::buffer<std::uint8_t> bytes;
-  };
-  const detail::executor& where = detail::access::executor_of(on);
-  auto* copy =
-      new kept{on, {where, static_cast<std::int64_t>(std::max<std::size_t>(array.nbytes(), 1))}};
-  const nb::capsule owner(copy, [](void* held) noexcept { delete static_cast<kept*>(held); });
-  where.upload(copy->bytes.data(), array.data(), array.nbytes());
-  where.synchronize();
+  auto* copy = new std::shared_ptr<void>(on.upload(array.data(), array.nbytes()));
+  const nb::capsule owner(
+      copy, [](void* held) noexcept { delete static_cast<std::shared_ptr<void>*>(held); });
   const std::vector<std::size_t> shape(array.shape_ptr(), array.shape_ptr() + array.ndim());
-  return nb::cast(nb::ndarray<>(copy->bytes.data(), shape.size(), shape.data(), owner, nullptr,
+  return nb::cast(nb::ndarray<>(copy->get(), shape.size(), shape.data(), owner, nullptr,
                                 array.dtype(), nb::device::cuda::value, device));
 }
 

@@ -123,12 +123,14 @@ nb::tuple verify_linear(std::int64_t columns, const std::optional<any_array>& st
   });
 }
 
-template <class T>
-view<const T, 4> in_four_axes(objective_kind objective, const any_array& costs, bool is_batch) {
-  detail::algebraic_axes(objective, static_cast<int>(costs.ndim()), is_batch);
-  if (costs.ndim() == 2) return detail::with_four_axes(objective, view_of<T, 2>(costs), is_batch);
-  return costs.ndim() == 3 ? detail::with_four_axes(objective, view_of<T, 3>(costs), is_batch)
-                           : view_of<T, 4>(costs);
+/// The library refuses a rank that does not fit the objective.
+template <class T, class Work>
+auto with_rank(const any_array& costs, Work work) {
+  if (costs.ndim() < 2 || costs.ndim() > 4)
+    throw input_error("the costs have " + std::to_string(costs.ndim()) +
+                      " axes, but must have 2 to 4");
+  if (costs.ndim() == 2) return work(view_of<T, 2>(costs));
+  return costs.ndim() == 3 ? work(view_of<T, 3>(costs)) : work(view_of<T, 4>(costs));
 }
 
 std::vector<algebraic_result> solve_algebraic(const context& on, int kind, const held_array& costs,
@@ -136,10 +138,12 @@ std::vector<algebraic_result> solve_algebraic(const context& on, int kind, const
   const lap_options options = options_of(given);
   const auto objective = static_cast<objective_kind>(kind);
   return with_type(costs, [&]<class T>(T) {
-    return run_linear(options, limits_of(given),
-                      [&, all = in_four_axes<T>(objective, costs, is_batch)](const auto& asked) {
-                        return detail::solve_algebraic(on, objective, all, asked, is_batch);
-                      });
+    return with_rank<T>(costs, [&](const auto& all) {
+      return run_linear(options, limits_of(given), [&](const auto& asked) {
+        return is_batch ? solve_batch(on, objective, all, asked)
+                        : std::vector{solve(on, objective, all, asked)};
+      });
+    });
   });
 }
 
@@ -149,9 +153,9 @@ nb::tuple verify_algebraic(int kind, const any_array& costs, algebraic_result re
   const auto objective = static_cast<objective_kind>(kind);
   result.assignment = std::move(assignment);
   return with_type<true>(costs, [&]<class T>(T) {
-    return to_python(without_gil([&, all = in_four_axes<T>(objective, costs, false)] {
-      return detail::verify_algebraic(objective, all, result, rules);
-    }));
+    return with_rank<T>(costs, [&](const auto& all) {
+      return to_python(without_gil([&] { return verify(objective, all, result, rules); }));
+    });
   });
 }
 

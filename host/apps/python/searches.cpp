@@ -63,7 +63,7 @@ qap_problem make_qap(const std::vector<any_array>& arrays, const pairs& fixed,
 
 nb::dict run_qap(const context& on, const qap_problem& problem, bool searches,
                  const nb::dict& given) {
-  const auto method = static_cast<qap_method>(get<int>(given, "method"));
+  const auto method = qap_methods().at(get<int>(given, "method"));
   const auto rounds = get<std::optional<std::int64_t>>(given, "rounds");
   const auto level = get<std::optional<int>>(given, "level");
   if (!searches)
@@ -85,15 +85,15 @@ nb::dict run_qap(const context& on, const qap_problem& problem, bool searches,
 }
 
 multi_index_problem make_cube(const nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu>& costs,
-                              bool planar, const std::vector<std::vector<std::int64_t>>& fixed) {
+                              bool planar, const multi_index_problem::cells& fixed,
+                              const multi_index_problem::cells& forbidden) {
   const auto make = [&]<class T>(T) {
     return multi_index_problem(
         planar ? index_form::planar : index_form::axial,
         tensor_view<const T>{static_cast<const T*>(costs.data()),
                              {costs.shape_ptr(), costs.shape_ptr() + costs.ndim()}});
   };
-  const multi_index_problem problem = with_type<true>(any_array(costs), make);
-  return fixed.empty() ? problem : problem.with_fixed(fixed);
+  return with_type<true>(any_array(costs), make).restricted(fixed, forbidden);
 }
 
 nb::dict run_cube(const context& on, const cubes& parts, int kind, bool searches,
@@ -132,6 +132,9 @@ void bind_certificate(nb::module_& module, const char* name,
 void bind_searches(nb::module_& module) {
   nb::class_<qap_problem>(module, "QapProblem");           // NOLINT(bugprone-unused-raii)
   nb::class_<multi_index_problem>(module, "CubeProblem");  // NOLINT(bugprone-unused-raii)
+  nb::list methods;
+  for (const qap_method method : qap_methods()) methods.append(to_string(method));
+  module.attr("qap_methods") = methods;
   module.def("make_qap", make_qap);
   module.def("make_cube", make_cube);
   module.def("run_qap", run_qap);
@@ -139,7 +142,8 @@ void bind_searches(nb::module_& module) {
   bind_certificate<qap_certificate>(
       module, "QapCertificate", read_qap_certificate,
       [](const qap_certificate& asked, const qap_problem& problem) {
-        return to_python(without_gil([&] { return verify(problem, asked); }));
+        return to_python(interruptibly(
+            {}, [&](const run_control& control) { return verify(problem, asked, control); }));
       });
   bind_certificate<multi_index_certificate>(
       module, "CubeCertificate", read_multi_index_certificate,

@@ -1,4 +1,5 @@
-/// The kernels of the `covering` engine (section 3 of the paper), each over a whole batch.
+/// The kernels of the Hungarian method (section 3 of the paper; the engine `covering`), each over a
+/// whole batch in O(n²) time a problem.
 #pragma once
 
 #include "kernels/lap/answer.hpp"

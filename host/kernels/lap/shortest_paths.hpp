@@ -1,4 +1,6 @@
-/// The `fused` engine: a whole shortest-augmenting-path solve in one kernel (Remark 1).
+/// Linear assignment by shortest augmenting paths (Jonker and Volgenant, 1987; the paper's Remark
+/// 1), a whole problem in one kernel: the engine `fused`. O(n³) time at worst, O(n) memory.
+/// Invariant: every reduced cost is nonnegative, and those of matched pairs are zero.
 #pragma once
 
 #include "kernels/lap/answer.hpp"

@@ -161,7 +161,7 @@ struct raise_line {
   }
 };
 
-/// Redistribution: each block takes back its leader's rest, less a remainder. A line is a block.
+/// Redistribution: each block takes back its reduced leader, less a remainder. A line is a block.
 struct spread_line {
   exact_duals duals;
   const i64* reduced_leaders;

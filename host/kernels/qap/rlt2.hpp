@@ -1,4 +1,4 @@
-/// The kernels of the level-2 ascent.
+/// The kernels of the RLT2 ascent.
 ///
 /// The pair of a = (i, j) and b = (k, l), with i < k, has a block of the cells c = (p, q) beside
 /// both, with the duals U(p) and V(q). A triple costs nothing, so what is left of it is minus the
@@ -58,7 +58,7 @@ struct rlt2_state {
   float* mirror_v = nullptr;  ///< (j, k, p, q, l) holds V(j) of that pair.
   float* turned_v = nullptr;  ///< (i, j, p, q, l) holds V(l) of the pair (i, j), (p, q).
   float* costs = nullptr;     ///< (line, l): the pairs.
-  float* parts = nullptr;     ///< Likewise: what each row gets of a pair's rest.
+  float* parts = nullptr;     ///< Likewise: what each row gets of a pair's reduced cost.
 };
 
 /// Adds the soft minima of each block's rows to U, and then those of its columns to V.
@@ -102,7 +102,7 @@ struct reduce_triples_line {
   }
 };
 
-/// Gives level 1 the pairs with their blocks' duals.
+/// Gives RLT1 the pairs with their blocks' duals.
 struct raise_pairs_line {
   rlt2_state s;
   rlt1_layout layout;
@@ -126,7 +126,7 @@ struct raise_pairs_line {
   }
 };
 
-/// Spreads what level 1 leaves of each pair over its block's rows, and carries the duals on.
+/// Spreads what RLT1 leaves of each pair over its block's rows, and carries the duals on.
 struct advance_triples_line {
   rlt2_state s;
   rlt1_state first;

@@ -1,4 +1,5 @@
-/// Many tabu searches at once, each by swaps of two facilities' locations (Taillard, 1991).
+/// Many robust tabu searches at once (Taillard, 1991), by swaps of two facilities' locations. O(n²)
+/// time a move. Invariant: a table holds each facility's cost at each location, beside the others.
 #pragma once
 
 #include "admit/common.hpp"

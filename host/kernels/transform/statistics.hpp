@@ -48,7 +48,7 @@ struct statistics_line {
 
 template <class T>
 struct statistics_kernels {
-  /// Merges the surveys of all lines, and waits for the result.
+  /// Merges the statistics of all lines, and waits for the result.
   array_statistics<T> (*run)(const executor&, const statistics_line<T>&);
 
   static statistics_kernels reference();

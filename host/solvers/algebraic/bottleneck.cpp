@@ -1,6 +1,7 @@
-/// The threshold method. Kernels mark the entries up to a threshold, and the host augments among
-/// them, always from the largest matching below. Once few entries lie between the thresholds that
-/// fail and succeed, the host finishes alone.
+/// The threshold method for the bottleneck problem (Garfinkel, 1971): bisection over costs, with a
+/// maximum matching at each. Kernels mark the entries up to a threshold, in O(n²) time. Invariant:
+/// the lower threshold has a Hall violator and the upper one an assignment. Each matching grows
+/// from the lower one's, and once few entries lie between the two, the host finishes alone.
 #include <algorithm>
 #include <numeric>
 #include <random>

@@ -1,4 +1,5 @@
-/// The generic covering method on the built-in objectives, one problem after the other.
+/// The paper's Hungarian method for d-monoids (Proposition 3) on the built-in objectives, one
+/// problem after the other, in O(n⁴) monoid operations. Invariant: every step is admissible.
 #include "kernels/algebraic/algebras.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/run_clock.hpp"

@@ -1,6 +1,7 @@
-/// Goes down the costs from the bottleneck. At each it uses as few such entries as it can, by
-/// covering steps on bit masks, and keeps only the entries that some such assignment may use: the
-/// optimal face. Each step adds one to the count of entries used, so there are at most n in all.
+/// The lexicographic bottleneck problem (Burkard and Rendl, 1991), by descending the costs from the
+/// bottleneck. At each cost, Hungarian steps on bit masks use it as seldom as possible. Invariant:
+/// the remaining entries are the optimal face of all worse costs. Each step adds one to the count
+/// of entries used, so there are at most n, of O(n²) time each.
 #include <algorithm>
 
 #include "base/bits.hpp"

@@ -1,4 +1,6 @@
-/// Axial and planar problems with a bottleneck or lexicographic objective, through sum problems.
+/// Axial and planar problems with a bottleneck objective, by the threshold method, or a
+/// lexicographic one, by weighting the components. Each takes O(log cells) sum problems, or one.
+/// Invariant: the certificate is that of the last sum problem that proved a bound.
 #include <algorithm>
 #include <cmath>
 
@@ -44,7 +46,7 @@ class cube_solver {
           parts_.storage().assignment_of(*best_);
       sums.objective = weights_ ? weights_->problem().objective(result_.assignment) : 0;
     }
-    const algebraic_verification proof =
+    const verdict proof =
         conclude(parts_, weights_ ? &*weights_ : nullptr, result_.certificate, sums);
     if (!proof.valid) throw internal_error(proof.reason);
     result_.root_bound = proof.bound;

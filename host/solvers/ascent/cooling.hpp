@@ -1,37 +1,54 @@
-/// The temperature of the smoothed ascent, in units of the mean size of a pair's cost.
+/// The cooling schedule of every smoothed dual ascent (entropic smoothing: Nesterov, 2005).
+/// A soft minimum at temperature t loses at most t · log₂(terms), and a dual moves by about t in a
+/// round. So the temperature falls geometrically, and more slowly while the bound still gains.
 #pragma once
 
-#include <span>
+#include <algorithm>
+#include <cmath>
 
+#include "admit/common.hpp"
 #include "base/types.hpp"
 
 namespace admit::detail {
 
 /// Nesterov's momentum for an ascent of this many rounds so far.
-inline float momentum_after(i64 rounds) {
+inline float momentum_after(i64 rounds, float greatest = 0.98F) {
   const auto age = static_cast<float>(rounds);
-  return smaller(0.98F, age / (age + 3));
+  return std::min(greatest, age / (age + 3));
 }
 
-/// Two rules, of which the colder wins. One cools in steps, as fast as the duals keep up. The other
-/// is a geometric curve that reaches a useful temperature by the last round there is room for.
-class cooling {
- public:
-  explicit cooling(int n) : blocks_(static_cast<double>(n) * n) {}
+struct cooling_plan {
+  /// A stage multiplies the temperature by this, or by more if the bound is still gaining.
+  double factor;
+  /// The gain, in temperatures, at which a stage cools half as fast.
+  double brisk_gain = infinity<double>;
+  /// An ascent that aims at a cutoff gives up when so many more stages like the last would miss it.
+  double patience = infinity<double>;
+};
 
-  /// For round `round` of `planned`.
-  float temperature(i64 round, double planned);
-  /// Takes the soft bounds of the rounds since the last step, and the gap, in the same units.
-  void step(std::span<const double> values, double gap, i64 round);
-  /// Whether further cooling would gain too little.
-  [[nodiscard]] bool frozen() const { return frozen_at_ > 0; }
+class cooling_schedule {
+ public:
+  cooling_schedule(double first_temperature, const cooling_plan& plan)
+      : plan_(plan), temperature_(first_temperature) {}
+
+  [[nodiscard]] double temperature() const { return temperature_; }
+  [[nodiscard]] int stage() const { return stage_; }
+
+  /// Ends a stage. The temperature's logarithm falls by at least `least_step`, to meet a deadline.
+  void cool(double gain = 0, double least_step = 0) {
+    const double slowed = std::pow(plan_.factor, 1 / (1 + std::max(0.0, gain / plan_.brisk_gain)));
+    temperature_ *= std::min(slowed, std::exp(-least_step));
+    ++stage_;
+  }
+
+  [[nodiscard]] bool may_reach(double target, double value, double last_gain) const {
+    return value + plan_.patience * last_gain > target;
+  }
 
  private:
-  double blocks_;
-  double stepped_ = 1;  ///< The first rule's share of the starting temperature.
-  double last_ = 0;
-  i64 stepped_at_ = 0;
-  i64 frozen_at_ = 0;
+  cooling_plan plan_;
+  double temperature_;
+  int stage_ = 0;
 };
 
 }  // namespace admit::detail

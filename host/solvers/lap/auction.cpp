@@ -103,7 +103,7 @@ class auction {
     return served;
   }
 
-  /// A bid is capped, or one filler as a row's second choice would leave the duals no digits.
+  /// A bid is capped, or one big-M cost as a row's second choice would leave the duals no digits.
   bool take(int i, const typename candidate_graph<Wide>::ranking& best) {
     if (best.column < 0 || graph_.v[best.column] < -graph_.source.rules.limit) return false;
     const Wide margin =

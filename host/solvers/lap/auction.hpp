@@ -1,3 +1,5 @@
+/// The auction algorithm with ε-scaling (Bertsekas, 1988), as a warm start. It takes O(n) bids a
+/// phase in practice, and gives up if a phase drags on. Invariant: the columns' duals only fall.
 #pragma once
 
 #include "solvers/lap/candidate_graph.hpp"

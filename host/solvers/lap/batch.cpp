@@ -26,7 +26,8 @@ std::vector<T> part_of(std::span<T> all, i64 first, i64 size) {
   return {all.begin() + first, all.begin() + first + size};
 }
 
-/// Runs an engine on the problems from `first` on, and reviews the answers that call for it.
+/// Runs an engine on the problems from `first` on, and runs the fallback solve where an answer
+/// calls for it.
 template <class T>
 void solve_part(const executor& on, const batch_input<T>& input, const lap_options& options,
                 i64 first, std::span<lap_result<wide_t<T>>> results) {

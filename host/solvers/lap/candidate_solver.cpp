@@ -130,7 +130,7 @@ lap_solution<Wide> assign_all(cost_source<Wide>& source) {
   return found;
 }
 
-/// Every largest matching gives the scarce columns to crowded rows, and the other rows other
+/// Every largest matching gives the Hall columns to Hall rows, and the other rows other
 /// columns (Dulmage and Mendelsohn). So these are two problems, each with one side assigned in
 /// full.
 template <class Wide>

@@ -1,4 +1,7 @@
-/// The solver for large and for sparse problems: kernels read the costs, and the host augments.
+/// Linear assignment on a sparse core of candidates, with lazy pricing of the other pairs (after
+/// Volgenant, 1996). Kernels read the costs and the host augments. O(n³) time at worst and O(n)
+/// memory. Invariant: every reduced cost, listed or not, is nonnegative, and those of matched pairs
+/// are zero.
 #pragma once
 
 #include <utility>

@@ -1,4 +1,6 @@
-/// The drivers of the engines, for batches in local memory.
+/// The drivers of the linear methods, for batches in local memory. The engine `covering` is the
+/// Hungarian method (Kuhn, 1955) in the paper's form, O(n⁴) at worst. `fused` is shortest
+/// augmenting paths (Jonker and Volgenant, 1987), O(n³). Both keep every reduced cost nonnegative.
 #pragma once
 
 #include "kernels/lap/answer.hpp"

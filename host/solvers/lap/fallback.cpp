@@ -64,7 +64,7 @@ lap_result<Wide> fallback_solver<Wide>::salvage(lap_progress<Wide> reached, stop
   lap_solution<Wide> found = complete_greedily(source_, std::move(reached));
   if (found.outcome == status::invalid && !source_.rules.priced()) {
     invalid_entry_ = found.invalid_entry;
-    // Fillers past the limit are no error, but the duals that leave them out prove nothing.
+    // Big-M costs past the limit are no error, but the duals that leave them out prove nothing.
     const Wide limit = cost_limit<Wide>(shape_.rows, true);
     if (complete_greedily(*source_.reread(forbidding(source_.rules, limit), false), {}).outcome !=
         status::invalid)
@@ -135,7 +135,7 @@ void fallback_solver<Wide>::solve_exactly(lap_result<Wide>& result) const {
   result.solved_exactly = true;
 }
 
-/// A filler past the limit, such as the type's greatest value, does no harm if the duals of the
+/// A big-M cost past the limit, such as the type's greatest value, does no harm if the duals of the
 /// problem without it stay below it.
 template <class Wide>
 std::optional<lap_solution<Wide>> fallback_solver<Wide>::without_big_m() const {
@@ -148,8 +148,8 @@ std::optional<lap_solution<Wide>> fallback_solver<Wide>::without_big_m() const {
   return found;
 }
 
-/// The best of the largest matchings without fillers is the part of the optimum that matters. The
-/// duals stay, since at the fillers' scale nothing changes.
+/// The best of the largest matchings without big-M costs is the part of the optimum that matters.
+/// The duals stay, since at the big-M costs' scale nothing changes.
 template <class Wide>
 void fallback_solver<Wide>::polish(lap_result<Wide>& result) const {
   const cost_rules<Wide>& rules = source_.rules;

@@ -1,4 +1,5 @@
-/// The fallback solve of a blocking call: it handles whatever an engine's answer leaves open.
+/// The fallback solve of a blocking call. It finds a Hall violator, a partial matching, or the
+/// optimum beside big-M costs, where an engine's answer leaves those open.
 #pragma once
 
 #include <algorithm>
@@ -15,7 +16,7 @@ class fallback_solver {
   fallback_solver(cost_source<Wide>& source, lap_shape shape, const lap_rules& asked)
       : source_(source), shape_(shape), allow_partial_(asked.allow_partial) {}
 
-  /// Proves infeasibility, finds a partial matching, and copes with fillers.
+  /// Proves infeasibility, finds a partial matching, and copes with big-M costs.
   lap_result<Wide> solve();
   /// Repairs what rounding may have done to a real result.
   void refine(lap_result<Wide>& result, bool with_big_m) const;

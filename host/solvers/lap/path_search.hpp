@@ -1,4 +1,5 @@
-/// Shortest augmenting paths on a candidate graph, exact for the whole matrix.
+/// Shortest augmenting paths (Jonker and Volgenant, 1987) on a candidate graph, exact for the whole
+/// matrix. O(m log n) time a path, for m pairs reached. Invariant: no reduced cost is negative.
 #pragma once
 
 #include "solvers/lap/candidate_graph.hpp"

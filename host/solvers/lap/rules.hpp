@@ -2,10 +2,9 @@
 #pragma once
 
 #include "kernels/lap/costs.hpp"
+#include "model/lap_rules.hpp"
 
 namespace admit::detail {
-
-inline constexpr i64 max_lap_side = i64{1} << 30;
 
 /// Costs smaller than this keep every sum in range. Where pairs can be missing, an augmenting path
 /// may be forced through every row, and so needs more room.

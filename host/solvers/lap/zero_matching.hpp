@@ -1,4 +1,6 @@
-/// The host's half of the `covering` engine: matchings and König covers on the zero entries.
+/// Maximum bipartite matching by augmenting paths, and König's minimum vertex cover, on the bit
+/// masks of the zero entries: the host's half of the Hungarian method. O(n² / 32) time a path.
+/// Invariant: the matching only grows, and uses only zeros.
 #pragma once
 
 #include <vector>

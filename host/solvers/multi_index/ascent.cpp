@@ -1,8 +1,10 @@
-/// Soft reductions of one partition after the other, under a falling temperature. Floats only
-/// propose the duals: `reduced_costs` takes them over exactly.
+/// The LP bound of an axial or planar problem, by block-coordinate ascent on its entropically
+/// smoothed dual, which is multi-marginal Sinkhorn scaling (Sinkhorn, 1964) in the log domain.
+/// O(cells) time a round. Floats only propose the duals: `reduced_costs` takes them over exactly.
 #include <algorithm>
 #include <numeric>
 
+#include "solvers/ascent/cooling.hpp"
 #include "solvers/multi_index/run.hpp"
 
 namespace admit::detail {
@@ -95,14 +97,14 @@ class ascent {
         start_(run.clock.elapsed()),
         end_(start_ + share * run.clock.remaining()),
         hottest_(static_cast<double>(run.costs.spread) / 16),
-        temperature_(hottest_) {}
+        cooling_(hottest_, {std::exp(-0.7), effort_.patience}) {}
 
   stop_reason run() {
     std::optional<stop_reason> reason = run_.must_stop();
     while (!reason && hottest_ >= 1) {
-      soft_rounds rounds(run_.costs, temperature_);
-      const double coldest = temperature_ / fall_per_stage;
-      for (age_ = 0; !reason && temperature_ > coldest;) reason = step(rounds);
+      soft_rounds rounds(run_.costs, cooling_.temperature());
+      const double coldest = cooling_.temperature() / fall_per_stage;
+      for (age_ = 0; !reason && cooling_.temperature() > coldest;) reason = step(rounds);
       run_.costs.shift(rounds.proposal());
       run_.keep_duals();
       run_.report();
@@ -117,7 +119,7 @@ class ascent {
     for (double& value : values) {
       for (int round = 0; round < rounds_per_step / 2; ++round, ++run_.rounds, ++age_) {
         if (const auto reason = run_.must_stop()) return reason;
-        rounds.run(temperature_, std::min<float>(greatest_momentum, age_ / (age_ + 3.0F)));
+        rounds.run(cooling_.temperature(), momentum_after(age_, greatest_momentum));
         run_.report();
       }
       const std::vector<i64> amounts = rounds.proposal();
@@ -125,13 +127,12 @@ class ascent {
           static_cast<double>(std::accumulate(amounts.begin(), amounts.end(), run_.costs.bound()));
     }
     const double goal = last_temperature(values[1]);
-    if (temperature_ <= goal) return stop_reason::finished;
-    const double gain = std::abs(values[1] - values[0]) / (temperature_ * chosen_);
-    const double patient = 0.7 / (1 + gain / effort_.patience);
+    if (cooling_.temperature() <= goal) return stop_reason::finished;
+    const double gain = std::abs(values[1] - values[0]) / (cooling_.temperature() * chosen_);
     const double steps = steps_left();
     if (steps < 1 && run_.clock.elapsed() > end_) return stop_reason::time_limit;
-    temperature_ *= std::exp(
-        -std::max(patient, std::min(1.0, std::log(temperature_ / goal) / std::max(steps, 1.0))));
+    cooling_.cool(gain,
+                  std::min(1.0, std::log(cooling_.temperature() / goal) / std::max(steps, 1.0)));
     return std::nullopt;
   }
 
@@ -156,7 +157,7 @@ class ascent {
   double start_;
   double end_;
   double hottest_;
-  double temperature_;
+  cooling_schedule cooling_;
   int age_ = 0;
 };
 

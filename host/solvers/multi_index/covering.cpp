@@ -1,4 +1,6 @@
-/// The paper's steps: cover the zeros with fewer than ν classes, and apply Theorem 1.
+/// The paper's reduction steps (section 5, after Burkard and Fröhlich): cover the zeros with fewer
+/// than ν classes, and apply Theorem 1. O(cells) time and a matching for each step. Invariant: no
+/// reduced cost is negative.
 #include "solvers/lap/candidate_solver.hpp"
 #include "solvers/multi_index/run.hpp"
 

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <numeric>
-#include "base/senses.hpp"
 #include "kernels/transform/blocks.hpp"
 
 namespace admit::detail {

@@ -1,4 +1,6 @@
-/// Good assignments, through linear subproblems on the reduced costs.
+/// Ruin and recreate (Schrimpf et al., 2000) on the reduced costs, with a linear problem for each
+/// axis or slice. A build takes O(cells) time, or n times that if it is planar. Invariant: the
+/// current assignment never gets worse.
 #pragma once
 
 #include "base/rng.hpp"

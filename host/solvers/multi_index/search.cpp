@@ -1,5 +1,7 @@
-/// Searches for an assignment that costs at most a target, and raises the target until there is
-/// one. A low target leaves few live cells, and each search that fails proves a bound.
+/// Iterative-deepening branch and bound (Korf, 1985) with reduced-cost fixing. It searches for an
+/// assignment that costs at most a target, and raises the target until there is one. A low target
+/// leaves few live cells. Invariant: each pass that fails proves its target to be below the
+/// optimum.
 #include "solvers/multi_index/search.hpp"
 
 #include <algorithm>

@@ -1,4 +1,6 @@
-/// A node of the search: the cells that can still be part of a wanted assignment.
+/// A node of the axial or planar search, with unit propagation, reduced-cost fixing and Sinkhorn
+/// scaling, each in O(live cells) time. Invariant: it holds every assignment below the node that
+/// costs at most the target.
 #pragma once
 
 #include <vector>
@@ -29,7 +31,7 @@ struct cell_subproblem {
   std::vector<i64> chosen{};
 };
 
-/// One thread's working memory for tightening subproblems. `target` is the most that a wanted
+/// One thread's working memory for tightening subproblems. `target` is the most that an interesting
 /// assignment costs, and false means that there is none in the subproblem.
 template <int Parts>
 class propagator {

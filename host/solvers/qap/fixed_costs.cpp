@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "base/senses.hpp"
 #include "model/fixed_point.hpp"
 
 namespace admit::detail {

@@ -4,12 +4,11 @@
 #include "base/access.hpp"
 #include "base/indices.hpp"
 #include "base/rng.hpp"
-#include "base/senses.hpp"
 #include "model/conclusion.hpp"
 #include "model/result_gate.hpp"
-#include "solvers/qap/bounds/lower_bound.hpp"
 #include "solvers/qap/bounds/rlt2_rounds.hpp"
 #include "solvers/qap/heuristics/memetic.hpp"
+#include "solvers/qap/lower_bound.hpp"
 #include "solvers/qap/tree/brancher.hpp"
 #include "solvers/qap/values.hpp"
 
@@ -78,7 +77,9 @@ class qap_solver final : public search_job {
             root_.rounds,
             heuristic_ ? heuristic_->iterations : 0,
             nodes_,
-            clock_.elapsed()};
+            clock_.elapsed(),
+            counts_.strong_branchings,
+            counts_.rlt2_nodes};
   }
 
  private:
@@ -196,7 +197,7 @@ class qap_solver final : public search_job {
     return std::exp(std::min(n_ * (0.08 + share), 100.0));
   }
 
-  /// Each thread holds a residual for each level of the tree, and a few more to work in.
+  /// Each thread holds a subproblem for each level of the tree, and a few more to work in.
   [[nodiscard]] bool fits(int level) const {
     const double one =
         std::pow(n_, 3) * static_cast<double>(round_up(n_, subproblem::lanes)) * sizeof(i32);
@@ -222,7 +223,8 @@ class qap_solver final : public search_job {
                              options_,
                              {symmetry(storage_, false), symmetry(storage_, true)},
                              [this](std::span<const i32> found) { offer(found); },
-                             fits(2)});
+                             fits(2),
+                             counts_});
     return true;
   }
 
@@ -249,9 +251,10 @@ class qap_solver final : public search_job {
 
   std::optional<memetic_search> heuristic_;
   qap_bound_result root_;
-  std::optional<qap_certificate> rlt1_root_;  ///< If the root has level 2.
+  std::optional<qap_certificate> rlt1_root_;  ///< If the root has RLT2.
   bool has_root_ = false;
   i64 nodes_ = 0;
+  tree_counts counts_;
   std::optional<qap_tree> tree_;
 };
 

@@ -5,7 +5,6 @@
 #include <numeric>
 
 #include "model/conclusion.hpp"
-#include "solvers/lap/engines.hpp"
 
 namespace admit::detail {
 namespace {
@@ -111,62 +110,26 @@ void subproblem_duals::mirror(const subproblem& node) {
   }
 }
 
-/// From zero duals.
-void subproblem_duals::solve_blocks(const executor& host, const subproblem& node) {
-  const int n = node.n;
-  const int m = n - 1;
-  std::vector<i64> blocks(i64{n} * m * m);
-  std::vector<i64> rows(i64{n} * m);
-  std::vector<i64> columns(rows.size());
-
-  for (int i = 0; i < n; ++i) {
-    auto next = blocks.begin();
-    for (int line = 0; line < n * m; ++line) {
-      for (int l = 0, j = line / m; l < m; ++l)
-        *next++ = node.pairs[node.at(i, skipping(line % m, i), skipping(l, j)) + j] / 2;
-    }
-    solve_lap(host, engine::fused, square_batch(blocks.data(), n, m),
-              {.rows = m, .columns = m, .row_duals = rows.data(), .column_duals = columns.data()});
-    for (int line = 0; line < n * m; ++line) {
-      const int j = line / m;
-      u[node.at(0, i, skipping(line % m, i)) + j] = static_cast<i32>(rows[line]);
-      v[node.at(0, i, skipping(line % m, j)) + j] = static_cast<i32>(columns[line]);
-    }
-  }
+void subproblem_duals::complete(const executor& host, const subproblem& node) {
+  mirror(node);
+  new_u_.resize(u.size());
+  kernels_for<subproblem_kernels>(host).reduce(node, {u.data(), v.data(), mirror_v_.data()},
+                                               new_u_.data());
+  u.swap(new_u_);
+  solve_leaders(host, node);
 }
 
-void subproblem_duals::complete(const executor& host, const subproblem& node, bool fully) {
-  const int n = node.n;
-  if (fully) {
-    solve_blocks(host, node);
-  } else {
-    mirror(node);
-    new_u_.resize(u.size());
-    kernels_for<subproblem_kernels>(host).reduce(node, {u.data(), v.data(), mirror_v_.data()},
-                                                 new_u_.data());
-    u.swap(new_u_);
-  }
-  reduced_leaders.assign(node.leaders.begin(), node.leaders.end());
+void subproblem_duals::solve_leaders(const executor& host, const subproblem& node) {
+  const i64 n = node.n;
+  std::vector<i64> raised(node.leaders.begin(), node.leaders.end());
   for (i64 i = 0; i < n; ++i) {
     for (i64 q = 0; q < n; ++q) {
       const i64 at = node.at(0, i, q);
-      for (i64 j = 0; j < n; ++j) reduced_leaders[i * n + j] += i64{u[at + j]} + v[at + j];
+      for (i64 j = 0; j < n; ++j) raised[i * n + j] += i64{u[at + j]} + v[at + j];
     }
   }
-  alpha.resize(n);
-  beta.resize(n);
-  assignment.resize(n);
-  solve_lap(host, engine::fused, square_batch(reduced_leaders.data(), 1, n),
-            {.rows = n,
-             .columns = n,
-             .assignments = assignment.data(),
-             .row_duals = alpha.data(),
-             .column_duals = beta.data()});
-  total = node.constant;
-  for (int i = 0; i < n; ++i) {
-    total += alpha[i] + beta[i];
-    for (int j = 0; j < n; ++j) reduced_leaders[i * n + j] -= alpha[i] + beta[j];
-  }
+  leaders = solve_leader_matrix(host, std::move(raised), node.n);
+  total = node.constant + static_cast<i64>(leaders.total);
 }
 
 void subproblem_duals::apply(const executor& host, subproblem& node, i64 cutoff) {
@@ -174,7 +137,7 @@ void subproblem_duals::apply(const executor& host, subproblem& node, i64 cutoff)
   kernels_for<subproblem_kernels>(host).subtract(node, {u.data(), v.data(), mirror_v_.data()});
   node.constant = total;
   const i64 gap = node.units(cutoff) - total;
-  std::ranges::transform(reduced_leaders, node.leaders.begin(), [&](i64 rest) {
+  std::ranges::transform(leaders.reduced_leaders, node.leaders.begin(), [&](i64 rest) {
     return rest > gap ? subproblem::cap : static_cast<i32>(std::min<i64>(rest, subproblem::cap));
   });
 }

@@ -1,4 +1,5 @@
-/// What is left of a QAP after some assignments and admissible transformations, in 32-bit integers.
+/// A subproblem of a QAP: its reduced costs after some assignments and admissible transformations,
+/// in 32-bit integers.
 #pragma once
 
 #include <vector>
@@ -7,6 +8,7 @@
 #include "kernels/qap/subproblem.hpp"
 #include "runtime/buffer.hpp"
 #include "solvers/qap/fixed_costs.hpp"
+#include "solvers/qap/leaders.hpp"
 
 namespace admit::detail {
 
@@ -45,27 +47,25 @@ struct subproblem : pair_array {
   buffer<i32> storage{};       ///< Of the pairs.
 };
 
-/// Level-1 duals of a residual, and what they prove.
+/// RLT1 duals of a subproblem, and what they prove.
 struct subproblem_duals {
   /// Starts with zero duals.
   void reset(const subproblem& node);
   /// Reduces the blocks, after splitting what the duals leave of each pair, and solves the leaders.
-  /// With `fully`, it solves the blocks too. The duals are then feasible.
-  void complete(const executor& host, const subproblem& node, bool fully = false);
+  /// The duals are then feasible.
+  void complete(const executor& host, const subproblem& node);
+  /// The last step of that, for duals that are feasible already.
+  void solve_leaders(const executor& host, const subproblem& node);
   /// Moves the duals from the node's costs to its constant, and forbids the leaders above `cutoff`.
   void apply(const executor& host, subproblem& node, i64 cutoff);
 
-  std::vector<i32> u{};  ///< (i, k, j), with rows of `pitch`.
-  std::vector<i32> v{};  ///< (i, l, j)
-  std::vector<i64> alpha{};
-  std::vector<i64> beta{};
-  std::vector<i64> reduced_leaders{};  ///< The raised leaders, less α and β.
-  std::vector<i32> assignment{};
-  i64 total = 0;  ///< The bound, in units.
+  std::vector<i32> u{};      ///< (i, k, j), with rows of `pitch`.
+  std::vector<i32> v{};      ///< (i, l, j)
+  leader_optimum leaders{};  ///< Raised by the blocks' duals.
+  i64 total = 0;             ///< The bound, in units.
 
  private:
   void mirror(const subproblem& node);
-  void solve_blocks(const executor& host, const subproblem& node);
 
   std::vector<i32> mirror_v_;  ///< (k, l, j) holds v(k, j, l).
   std::vector<i32> new_u_;

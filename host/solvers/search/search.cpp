@@ -5,6 +5,7 @@
 #include <future>
 #include <system_error>
 
+#include "runtime/memory.hpp"
 #include "solvers/search/exchange.hpp"
 
 namespace admit::detail {
@@ -87,7 +88,7 @@ class searcher {
     const std::span<const open_node> nodes = open_.take(lane, plan_.batch, patience);
     if (nodes.empty()) return false;
     if (lane == 0) idle_ = false;
-    const bool done = within_memory([&] {
+    const bool done = attempt([&] {
       return observer.cutoff() < proved_ ||
              run_until_stopped(
                  clock_, stop_when::asked, [&] { nodes_ += worker(nodes, observer, children); });
@@ -97,17 +98,13 @@ class searcher {
     return done;
   }
 
-  /// Returns what `step` does, or false after asking all to stop.
+  /// Returns what `step` does, or false after asking all to stop for lack of memory.
   template <class Step>
-  bool within_memory(Step step) {
-    try {
-      return local_stop_ == stop_reason::finished && step();
-    } catch (const std::bad_alloc&) {
+  bool attempt(Step step) {
+    bool done = false;
+    if (local_stop_ == stop_reason::finished && !within_memory([&] { done = step(); }))
       local_stop_ = stop_reason::memory_limit;
-    } catch (const memory_error&) {
-      local_stop_ = stop_reason::memory_limit;
-    }
-    return false;
+    return done;
   }
 
   /// If the system has no more threads to give, the search goes on with those that it has.
@@ -164,7 +161,7 @@ class searcher {
   }
 
   void open_pass(i64 target, std::vector<open_node> nodes) {
-    if (stop_ == stop_reason::finished && !within_memory([&] { return job_.prepare(target); }))
+    if (stop_ == stop_reason::finished && !attempt([&] { return job_.prepare(target); }))
       local_stop_ = stop_reason::memory_limit;
     adopt(exchange_.meet(local_bulletin()));
     if (stop_ != stop_reason::finished) halt();

@@ -1,8 +1,9 @@
-/// Branch and bound for any kind of problem: on threads, across processes, and with checkpoints.
+/// Depth-first branch and bound with work stealing, for any kind of problem: on threads, across
+/// processes, and with checkpoints. Costs are minimised, in fixed point.
 ///
 /// A pass searches the whole tree for assignments that cost at most its target. If it finds none,
-/// that proves a bound, and the next pass gets a higher target. Costs are minimised, in fixed
-/// point.
+/// that proves a bound, and the next pass gets a higher target. Invariant: every better assignment
+/// within the target lies below an open node.
 #pragma once
 
 #include "runtime/run_clock.hpp"

@@ -13,7 +13,6 @@ namespace admit {
 
 enum class objective_kind : std::uint8_t;
 struct algebraic_result;
-struct algebraic_verification;
 
 namespace detail {
 
@@ -39,9 +38,8 @@ ADMIT_API std::vector<algebraic_result> solve_algebraic(const context& on, objec
                                                         view<const T, 4> costs,
                                                         const lap_options& options, bool is_batch);
 template <cost_type T>
-ADMIT_API algebraic_verification verify_algebraic(objective_kind objective, view<const T, 4> costs,
-                                                  const algebraic_result& result,
-                                                  const lap_rules& rules);
+ADMIT_API verdict verify_algebraic(objective_kind objective, view<const T, 4> costs,
+                                   const algebraic_result& result, const lap_rules& rules);
 
 }  // namespace detail
 

@@ -23,6 +23,7 @@ from ._searches import (
     verify_multi_index,
     verify_qap,
 )
+from ._verify import verify
 
 __version__: str = _core.version
 
@@ -45,6 +46,7 @@ __all__ = [
     "solve_linear",
     "solve_multi_index",
     "solve_qap",
+    "verify",
     "verify_linear",
     "verify_multi_index",
     "verify_qap",

@@ -1,4 +1,4 @@
-"""The ways in which an array can forbid its entries: a mask, NaN, or absence from a sparse matrix."""
+"""How an array can forbid its entries: a mask, NaN, or absence from a sparse matrix."""
 
 from typing import Any
 

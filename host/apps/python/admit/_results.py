@@ -27,7 +27,7 @@ def value_of(objective: str, value: Any) -> Value:
 
 @dataclass(frozen=True)
 class Verification:
-    """What an answer proves, by a checker that shares no code with the solvers."""
+    """What an answer proves, by a checker that runs none of the solvers."""
 
     valid: bool
     reason: str

@@ -15,7 +15,6 @@ from ._results import ENGINES, OBJECTIVES, Value, Verification, choice, value_of
 Cells = Iterable[Sequence[int]]
 Path = str | os.PathLike[str]
 
-_METHODS = ("smooth", "hahn-grant", "glb")
 _FORMS = ("axial", "planar")
 
 
@@ -101,7 +100,7 @@ def _run_qap(searches: bool, given: dict[str, Any]) -> SearchResult:
     start = given.get("start")
     options = {
         **given,
-        "method": choice("method", given["method"], _METHODS),
+        "method": choice("method", given["method"], _core.qap_methods),
         "maximize": bool(given["maximize"]),
         "start": [] if start is None else fetched(start).tolist(),
     }
@@ -170,16 +169,19 @@ def _cube_costs(place: Place, costs: Any, problem: dict[str, Any]) -> Any:
     return with_infinities(costs, maximize, nan) if has_marks(costs, nan) else place.on_host(costs)
 
 
-def _cubes(costs: Any, form: str, objective: str, fixed: Cells, **_: object) -> list[Any]:
+def _cubes(
+    costs: Any, form: str, objective: str, fixed: Cells, forbidden: Cells = (), **_: object
+) -> list[Any]:
     parts = list(np.moveaxis(costs, -1, 0)) if objective == "lex" else [costs]
     planar = bool(choice("form", form, _FORMS))
-    return [_core.make_cube(np.ascontiguousarray(part), planar, fixed) for part in parts]
+    return [_core.make_cube(np.ascontiguousarray(part), planar, fixed, forbidden) for part in parts]
 
 
 def _run_cube(searches: bool, given: dict[str, Any]) -> SearchResult:
     place = Place(given["costs"], given["device"], given["threads"], given["stream"])
     form, objective = given["form"], given["objective"]
     problem = {"form": form, "objective": objective, "fixed": _listed(given["fixed"])}
+    problem["forbidden"] = _listed(given["forbidden"])
     problem.update(maximize=bool(given["maximize"]), nan=given["nan"])
     costs = _cube_costs(place, given["costs"], problem)
     options = {
@@ -203,6 +205,7 @@ def bound_multi_index(
     objective: str = "sum",
     maximize: bool = False,
     fixed: Cells = (),
+    forbidden: Cells = (),
     nan: str = "error",
     engine: str = "auto",
     rounds: int | None = None,
@@ -224,6 +227,7 @@ def solve_multi_index(
     objective: str = "sum",
     maximize: bool = False,
     fixed: Cells = (),
+    forbidden: Cells = (),
     nan: str = "error",
     engine: str = "auto",
     rounds: int | None = None,

@@ -18,27 +18,44 @@ bound_run::bound_run(const executor& where, const qap_problem& problem,
       round_limit(options.rounds),
       clock(limits),
       costs(on, access::storage_of(problem), options.sense, magnitude),
-      pass(on, costs, options.engine, clock),
       problem_(problem),
+      engine_(options.engine),
       incumbent_(best),
       best_{problem.size(), options.sense, problem.fingerprint(), costs.scale_exponent()} {
   incumbent_.start_run(magnitude, {costs.scale_exponent(), 0, greatest_total});
 }
 
-leader_optimum bound_run::certify_without_symmetrizing() {
+memory_need bound_run::memory(const executor& on, int n, bool dense) {
+  const double costs = std::pow(n, dense ? 4 : 2) * sizeof(i64);
+  return {2 * std::pow(n, 3) * sizeof(i64) + costs,
+          exact_pass::memory(on, n) + (on.traits().shares_host_memory ? 0 : costs)};
+}
+
+stop_reason bound_run::ascend_from_gilmore_lawler(
+    const std::function<stop_reason(leader_optimum)>& ascent) {
   const double start = clock.elapsed();
-  return record(pass.without_symmetrizing(), start);
+  leader_optimum first =
+      record(pass_.emplace(on, costs, engine_, clock).without_symmetrizing(), start);
+  // Up to n = 2 a block has one entry, and Gilmore-Lawler is exact.
+  if (!ascent || costs.n() <= 2)
+    return pass_->was_cut_short() ? clock.reason() : stop_reason::finished;
+  std::optional<stop_reason> reason;
+  if (!within_memory([&] {
+        run_until_stopped(clock, stop_when::overdue, [&] { reason = ascent(std::move(first)); });
+      }))
+    return stop_reason::memory_limit;
+  return reason ? *reason : clock.reason();
 }
 
 leader_optimum bound_run::certify(effort how) {
   const double start = clock.elapsed();
-  return record(pass.symmetrized(how), start);
+  return record(pass_->symmetrized(how), start);
 }
 
 leader_optimum bound_run::record(leader_optimum optimum, double start) {
   if (optimum.total > best_total_) {
     best_total_ = optimum.total;
-    pass.download(best_.block_rows, best_.block_columns);
+    pass_->download(best_.block_rows, best_.block_columns);
     best_.leader_rows = optimum.alpha;
     best_.leader_columns = optimum.beta;
     reduced_leaders = optimum.reduced_leaders;

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "admit/qap_bound.hpp"
+#include "runtime/memory.hpp"
 #include "solvers/qap/bounds/exact_pass.hpp"
 #include "solvers/search/incumbent.hpp"
 
@@ -15,11 +16,17 @@ class bound_run {
   bound_run(const executor& where, const qap_problem& problem, const qap_bound_options& options,
             run_clock& limits, incumbent& best, long double magnitude);
 
+  /// For the costs, the exact pass and a certificate.
+  static memory_need memory(const executor& on, int n, bool dense);
+
+  /// Certifies the Gilmore-Lawler bound, and then runs `ascent`, if there is one, until it ends, is
+  /// overdue, or runs out of memory.
+  stop_reason ascend_from_gilmore_lawler(const std::function<stop_reason(leader_optimum)>& ascent);
+  [[nodiscard]] exact_pass& pass() { return *pass_; }
   /// Runs a pass, and keeps its bound and its permutation if they are the best so far.
-  leader_optimum certify_without_symmetrizing();
   leader_optimum certify(effort how);
 
-  /// Keeps a level-2 bound if it is the best so far.
+  /// Keeps a RLT2 bound if it is the best so far.
   void record(qap_certificate duals, std::vector<i32> permutation, double start);
   /// A short tabu search, for a bound that is dear enough to repay it.
   void search_assignments();
@@ -44,15 +51,17 @@ class bound_run {
   std::optional<i64> round_limit;
   run_clock& clock;
   const fixed_costs costs;
-  exact_pass pass;
+
   i64 rounds = 0;
-  std::vector<i64> reduced_leaders;  ///< The reduced leaders of the best level-1 bound.
+  std::vector<i64> reduced_leaders;  ///< The reduced leaders of the best RLT1 bound.
 
  private:
   leader_optimum record(leader_optimum optimum, double start);
   void improve(std::vector<i32> permutation, double start);
 
   const qap_problem& problem_;
+  admit::engine engine_;
+  std::optional<exact_pass> pass_;
   incumbent& incumbent_;
   qap_certificate best_;
   verification proved_;
@@ -60,10 +69,5 @@ class bound_run {
 
   double exact_seconds_ = 0;
 };
-
-/// The methods. Each starts from a run that holds the Gilmore-Lawler bound.
-stop_reason ascend_exactly(bound_run& run, leader_optimum start);
-stop_reason ascend_smoothly(bound_run& run);
-stop_reason ascend_rlt2(bound_run& run);
 
 }  // namespace admit::detail

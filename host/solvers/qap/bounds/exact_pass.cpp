@@ -168,27 +168,11 @@ leader_optimum exact_pass::solve_leaders(const status* statuses) {
   const buffer<i64> raises(on_, n_ * n_);
   kernels_for<exact_pass_kernels>(on_).raise(on_, {n_, n_ * n_},
                                              {duals(), statuses, raises.data()});
-  leader_optimum optimum{std::vector<i64>(n_), std::vector<i64>(n_), raises.to_host(),
-                         std::vector<i32>(n_)};
-  std::vector<i64>& leaders = optimum.reduced_leaders;
-  status outcome = status::invalid;
-  if (std::ranges::count(leaders, infinity<i64>) == 0) {
-    std::ranges::transform(leaders, costs_.leaders(), leaders.begin(), std::plus());
-    solve_lap(on_.host(), block_engine(), square_batch(leaders.data(), 1, costs_.n()),
-              {.rows = n_,
-               .columns = n_,
-               .statuses = &outcome,
-               .assignments = optimum.assignment.data(),
-               .row_duals = optimum.alpha.data(),
-               .column_duals = optimum.beta.data()});
-  }
-  if (outcome != status::optimal) throw internal_error("a block left the engines' range");
-
-  for (i64 i = 0; i < n_; ++i) {
-    optimum.total += i128{optimum.alpha[i]} + optimum.beta[i];
-    for (i64 j = 0; j < n_; ++j) leaders[i * n_ + j] -= optimum.alpha[i] + optimum.beta[j];
-  }
-  return optimum;
+  std::vector<i64> leaders = raises.to_host();
+  if (std::ranges::count(leaders, infinity<i64>) > 0)
+    throw internal_error("a block left the engines' range");
+  std::ranges::transform(leaders, costs_.leaders(), leaders.begin(), std::plus());
+  return solve_leader_matrix(on_.host(), std::move(leaders), costs_.n(), block_engine());
 }
 
 }  // namespace admit::detail

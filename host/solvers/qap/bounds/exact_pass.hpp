@@ -1,4 +1,6 @@
-/// The paper's steps 1-4 in exact arithmetic. Every bound that the library reports comes from here.
+/// The paper's steps 1-4 in exact integers: the Gilmore-Lawler pass, with the RLT1 symmetrization.
+/// It certifies the root's RLT1 duals in O(n⁵) time, or O(n⁴) with quick effort, and O(n³) memory.
+/// Invariant: it leaves feasible duals, whatever it started from.
 #pragma once
 
 #include <vector>
@@ -6,17 +8,9 @@
 #include "runtime/memory.hpp"
 #include "runtime/run_clock.hpp"
 #include "solvers/qap/fixed_costs.hpp"
+#include "solvers/qap/leaders.hpp"
 
 namespace admit::detail {
-
-/// The optimum of the leader matrix (Corollary 1).
-struct leader_optimum {
-  std::vector<i64> alpha{};
-  std::vector<i64> beta{};
-  std::vector<i64> reduced_leaders{};  ///< The leaders less α and β.
-  std::vector<i32> assignment{};
-  i128 total = 0;  ///< Σα + Σβ: the bound, in fixed point.
-};
 
 /// Whether the blocks are solved, or only have their rows and columns reduced.
 enum class effort : std::uint8_t { full, quick };
@@ -40,7 +34,8 @@ class exact_pass {
   /// Whether a limit made a pass finish with quick effort.
   [[nodiscard]] bool was_cut_short() const { return cut_short_; }
 
-  /// Gives the leaders' rests back to their blocks. The duals are not feasible until the next pass.
+  /// Gives the reduced leaders back to their blocks. The duals are not feasible until the next
+  /// pass.
   void redistribute(const leader_optimum& optimum);
 
   [[nodiscard]] exact_duals duals() const;

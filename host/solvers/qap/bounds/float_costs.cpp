@@ -5,7 +5,7 @@
 #include <numeric>
 
 #include "runtime/run_clock.hpp"
-#include "solvers/lap/engines.hpp"
+#include "solvers/qap/leaders.hpp"
 
 namespace admit::detail {
 namespace {
@@ -139,14 +139,11 @@ void load_leaders(const executor& host, const std::vector<i64>& exact, double mo
                   const rlt1_layout& layout, float_costs& out) {
   const int n = layout.n;
   // The offsets add the same to a whole row or column of leaders, so the reduced costs ignore them.
-  std::vector<i64> alpha(n);
-  std::vector<i64> beta(n);
-  solve_lap(host, engine::fused, square_batch(exact.data(), 1, n),
-            {.rows = n, .columns = n, .row_duals = alpha.data(), .column_duals = beta.data()});
+  const std::vector<i64> reduced_leaders = solve_leader_matrix(host, exact, n).reduced_leaders;
   out.leaders.resize(layout.square_size());
   for (int i = 0; i < n; ++i) {
     for (int j = 0; j < n; ++j) {
-      const auto reduced = static_cast<double>(exact[i * n + j] - alpha[i] - beta[j]);
+      const auto reduced = static_cast<double>(reduced_leaders[i * n + j]);
       out.leaders[layout.plain(i, j)] = static_cast<float>(std::min(reduced / out.unit, most));
     }
   }

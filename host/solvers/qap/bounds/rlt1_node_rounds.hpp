@@ -1,28 +1,25 @@
-/// The smoothed ascent on residuals of one size. A device takes many in each launch.
+/// The rounds of the RLT1 ascent on subproblems of one size. A device takes many in each launch.
 #pragma once
 
 #include <cmath>
 
+#include "solvers/ascent/cooling.hpp"
 #include "solvers/qap/subproblem.hpp"
 
 namespace admit::detail {
 
-/// How far the soft bound would lie below the true one if all assignments were alike.
-inline double softness(int n, double temperature) {
-  return temperature * n * (n - 1) * std::log2(n);
-}
-
 /// How the ascent at a node of the search cools, and when it gives up.
 struct stage_plan {
+  /// By how much the certified bound is likely to lie above the soft one.
+  [[nodiscard]] double likely_gain(int n, double temperature) const {
+    return entropy_share * (temperature * n * (n - 1) * std::log2(n));
+  }
+
   double first_temperature;  ///< In the unit of the floats.
-  double cooling;            ///< From stage to stage.
-  int rounds;                ///< In a stage.
+  cooling_plan cooling;
+  int rounds;  ///< In a stage.
   int most_stages;
-  /// An ascent ends when so many more stages like the last would not prune.
-  double patience;
-  /// The share of the greatest possible entropy that the certified bound usually has over the soft
-  /// one.
-  double entropy_share;
+  double entropy_share;  ///< Of the greatest entropy that a soft assignment can have.
 };
 
 class rlt1_node_rounds {

@@ -6,15 +6,8 @@
 namespace admit::detail {
 namespace {
 
-/// 1.0F is this many times the gap over n², which makes it about as large as at level 1.
+/// 1.0F is this many times the gap over n², which makes it about as large as at RLT1.
 constexpr double gaps_per_unit = 4;
-constexpr stage_plan rlt2_plan{.first_temperature = 0.06,
-                               .cooling = 0.8,
-                               .rounds = 8,
-                               .most_stages = 30,
-                               .patience = 5,
-                               .entropy_share = 1.7};
-
 }  // namespace
 
 rlt2_rounds::rlt2_rounds(const executor& on, const executor& host, const subproblem& node, i64 gap)
@@ -117,8 +110,8 @@ qap_certificate composed(qap_certificate duals, const subproblem& root, const rl
     }
   }
   for (i64 i = 0; i < n; ++i) {
-    duals.leader_rows[i] += unit * proof.first.alpha[i];
-    duals.leader_columns[i] += unit * proof.first.beta[i];
+    duals.leader_rows[i] += unit * proof.first.leaders.alpha[i];
+    duals.leader_columns[i] += unit * proof.first.leaders.beta[i];
   }
   const rlt2_state layout = rlt2_state::of(root.n);
   duals.pair_rows.resize(layout.lines() * n * n);
@@ -132,32 +125,6 @@ qap_certificate composed(qap_certificate duals, const subproblem& root, const rl
     }
   }
   return duals;
-}
-
-i64 rlt2_node_bound(const executor& on, const executor& host, const subproblem& node,
-                    search_watch& watch) {
-  const auto gap = [&] { return node.units(watch.cutoff()) - node.constant; };
-  rlt2_rounds rounds(on, host, node, gap());
-  double temperature = rlt2_plan.first_temperature;
-  double before = 0;
-  i64 best = node.constant;
-  for (int stage = 0; stage < rlt2_plan.most_stages && best <= node.constant + gap();
-       ++stage, temperature *= rlt2_plan.cooling) {
-    for (int round = 0; round < rlt2_plan.rounds; ++round) {
-      if (watch.must_stop()) return node.fixed_point(best);
-      rounds.run(static_cast<float>(temperature));
-    }
-
-    const double value =
-        (rounds.value() + rlt2_plan.entropy_share * softness(node.n, temperature)) * rounds.unit;
-    const bool hopeless =
-        stage > 2 && !(value + rlt2_plan.patience * (value - before) > static_cast<double>(gap()));
-    before = value;
-    if (hopeless) break;
-    if (value < static_cast<double>(gap())) continue;
-    if (const auto proof = rounds.certify()) best = std::max(best, proof->first.total);
-  }
-  return node.fixed_point(best);
 }
 
 }  // namespace admit::detail

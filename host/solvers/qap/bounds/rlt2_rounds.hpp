@@ -1,14 +1,13 @@
-/// The level-2 ascent on a residual: Adams, Guignard, Hahn and Hightower's bound, smoothed.
+/// The rounds of the RLT2 ascent on a subproblem, and their exact pass.
 #pragma once
 
 #include "kernels/qap/rlt2.hpp"
 #include "runtime/memory.hpp"
 #include "solvers/qap/bounds/rlt1_node_rounds.hpp"
-#include "solvers/search/search.hpp"
 
 namespace admit::detail {
 
-/// Feasible duals of both levels, in the residual's units.
+/// Feasible duals of both levels, in the subproblem's units.
 struct rlt2_duals {
   std::vector<i32> pair_u;  ///< Laid out as in `rlt2_state`.
   std::vector<i32> pair_v;
@@ -42,11 +41,7 @@ class rlt2_rounds {
   int age_ = 0;
 };
 
-/// The duals that made a root residual, together with a proof on it.
+/// The duals that made a root subproblem, together with a proof on it.
 qap_certificate composed(qap_certificate duals, const subproblem& root, const rlt2_duals& proof);
-
-/// Ascends for as long as that may still pass the cutoff, and returns a bound in fixed point.
-i64 rlt2_node_bound(const executor& on, const executor& host, const subproblem& node,
-                    search_watch& watch);
 
 }  // namespace admit::detail

@@ -1,4 +1,4 @@
-/// A descent for the permutations that the bounds meet.
+/// First-improvement 2-opt descent, for the permutations that the bounds meet. O(n³) time a sweep.
 #pragma once
 
 #include <span>

@@ -11,7 +11,7 @@
 namespace admit::detail {
 namespace {
 
-/// Shares of n: the most facilities that a crossing shuffles, and the fewest in which members
+/// Shares of n: the most facilities that a crossover shuffles, and the fewest in which members
 /// differ.
 constexpr double mutation = 0.25;
 constexpr double least_distance = 0.15;
@@ -19,7 +19,7 @@ constexpr int idle_generations = 12;
 /// Searches have 4 n moves at first, and double with each restart, this often.
 constexpr int doublings = 6;
 constexpr std::size_t population_size = 16;
-/// A search takes at most this many entries of its table, so that a brood can be waited for.
+/// A search takes at most this many entries of its table, so that a generation can be waited for.
 constexpr i64 entries_per_search = 200'000'000;
 
 }  // namespace

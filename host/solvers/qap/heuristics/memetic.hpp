@@ -1,4 +1,6 @@
-/// The QAP's heuristic: tabu searches from crossings of the best permutations so far.
+/// A memetic algorithm (after Benlic and Hao, 2015): robust tabu searches (Taillard, 1991) from
+/// uniform crossovers of the best permutations. O(n²) time a move. Invariant: the members differ
+/// from each other in value, and in a share of their locations.
 #pragma once
 
 #include "base/rng.hpp"

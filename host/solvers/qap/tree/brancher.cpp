@@ -4,21 +4,20 @@
 #include <cmath>
 
 #include "base/indices.hpp"
-#include "solvers/qap/bounds/rlt2_rounds.hpp"
 
 namespace admit::detail {
 namespace {
 
-// Fitted on QAPLIB's had, nug and tai families, where predicted and true rises correlate by 0.85 to
-// 0.96.
+// Fitted on QAPLIB's had, nug and tai families, where predicted and true bound gains correlate by
+// 0.85 to 0.96.
 constexpr double gain_per_leader = 2;
 constexpr double gain_per_pair = 0.8;
-/// The logarithm of the growth of a subtree for each mean rise in its gap.
+/// The logarithm of the growth of a subtree for each mean gain in its gap.
 constexpr double growth = 2.5;
-/// Looking ahead pays from a subtree of this size on.
+/// Strong branching pays from a subtree of this size on.
 constexpr double large_subtree = 3e4;
 constexpr double most_strong_branching_lines = 12;
-/// Level 2 closes a gap of up to n times this many rises, for the price of n² times that many
+/// RLT2 closes a gap of up to n times this many mean gains, for the price of n² times that many
 /// nodes.
 constexpr double rlt2_reach = 0.17;
 constexpr double rlt2_price = 25;
@@ -42,7 +41,8 @@ brancher::brancher(const qap_tree& tree)
     : tree_(tree),
       on_(tree.on.for_one_thread()),
       host_(tree.on.host().for_one_thread()),
-      bounds_(on_, host_) {}
+      bound_(make_qap_bound(on_, tree.options.method)),
+      rlt2_(make_rlt2(on_)) {}
 
 /// A node that was saved or sent is rebuilt from the root.
 void brancher::enter(const open_node& node, i64 cutoff, subproblem& out) const {
@@ -81,16 +81,14 @@ i64 brancher::expand(std::span<const open_node> nodes, search_watch& watch,
     }
     const int size = nodes_[first].costs.n;
 
-    const node_effort effort =
-        tree_.options.method == qap_method::glb ? node_effort::blocks_only : node_effort::full;
     if (size > smallest_size)
-      bounds_.raise(std::span(nodes_).subspan(first, last - first), effort, watch);
+      bound_->bound_nodes(std::span(nodes_).subspan(first, last - first), node_effort::full, watch);
     for (std::size_t at = last; at-- > first;) split(*live[at], nodes_[at], watch, children);
   }
   return std::ssize(live);
 }
 
-/// Level 2 is tried where it is likely to close the gap, and the subtree would cost more.
+/// RLT2 is tried where it is likely to close the gap, and the subtree would cost more.
 bool brancher::closed_by_rlt2(bounded_node& bounded, search_watch& watch) const {
   const subproblem& costs = bounded.costs;
   const double depth =
@@ -100,7 +98,8 @@ bool brancher::closed_by_rlt2(bounded_node& bounded, search_watch& watch) const 
   if (!tree_.has_room_for_rlt2 || tree_.options.method == qap_method::glb ||
       !(tree_.options.level ? tree_.options.level == 2 : pays))
     return false;
-  bounded.bound = std::max(bounded.bound, rlt2_node_bound(on_, host_, costs, watch));
+  ++tree_.counts.rlt2_nodes;
+  rlt2_->bound_nodes({&bounded, 1}, node_effort::full, watch);
   return bounded.bound > watch.cutoff();
 }
 
@@ -116,13 +115,13 @@ void brancher::split(const open_node& node, bounded_node& bounded, search_watch&
     return;
   }
   if (bounded.bound <= watch.cutoff() && tree_.options.iterations != 0)
-    offer(node, costs, bounded.proof.assignment);
+    offer(node, costs, bounded.proof.leaders.assignment);
   const i64 cutoff = watch.cutoff();
   if (bounded.bound > cutoff) return;
   bounded.proof.apply(host_, costs, cutoff);
   const i64 gap = costs.units(cutoff) - costs.constant;
   child_bounds_.clear();
-  for (const i64 rest : bounded.proof.reduced_leaders)
+  for (const i64 rest : bounded.proof.leaders.reduced_leaders)
     child_bounds_.push_back(costs.fixed_point(costs.constant + rest));
   std::vector<line> lines = rank_lines(bounded, gap);
   if (closed_by_rlt2(bounded, watch)) return;
@@ -131,6 +130,7 @@ void brancher::split(const open_node& node, bounded_node& bounded, search_watch&
     lines.resize(std::min<std::size_t>(
         lines.size(),
         std::min(most_strong_branching_lines, 3 + std::log(lines[0].size / large_subtree))));
+    ++tree_.counts.strong_branchings;
     strong_branch(costs, lines, watch);
   }
   std::vector<int>& cells = std::ranges::min_element(lines, {}, &line::size)->cells;
@@ -145,7 +145,7 @@ void brancher::split(const open_node& node, bounded_node& bounded, search_watch&
   }
 }
 
-/// A subtree grows exponentially with the number of rises that its gap holds.
+/// A subtree grows exponentially with the number of mean gains that its gap holds.
 double brancher::subtree(int cell, double gap) const {
   return 0.3 + std::exp(std::min(growth * (gap - bound_gains_[cell]) / mean_gain_, 200.0));
 }
@@ -175,7 +175,8 @@ std::vector<brancher::line> brancher::rank_lines(const bounded_node& bounded, i6
     line& next = lines.emplace_back();
     for (int other = 0; other < n; ++other) {
       const int cell = side == 0 ? at * n + other : other * n + at % n;
-      if (orbits[1 - side][other] != other || bounded.proof.reduced_leaders[cell] > gap) continue;
+      if (orbits[1 - side][other] != other || bounded.proof.leaders.reduced_leaders[cell] > gap)
+        continue;
       next.cells.push_back(cell);
       next.size += subtree(cell, static_cast<double>(gap));
     }
@@ -201,7 +202,7 @@ void brancher::strong_branch(subproblem& costs, std::span<line> lines, search_wa
         some[at].costs.become_child(host_, costs, cells[first + at] / n, cells[first + at] % n);
         some[at].bound = child_bounds_[cells[first + at]];
       }
-      bounds_.raise(some, node_effort::strong_branching, watch);
+      bound_->bound_nodes(some, node_effort::strong_branching, watch);
       for (std::size_t at = 0; at < some.size(); ++at) {
         const int cell = cells[first + at];
         seen[cell] = true;

@@ -1,23 +1,31 @@
-/// One thread's share of the QAP's search: it bounds nodes, and splits those that it cannot prune.
+/// One thread's share of the QAP's branch and bound, with polytomic and strong branching (after
+/// Anstreicher, Brixius, Goux and Linderoth, 2002). A node takes O(n⁴) time and memory. Invariant:
+/// a node's children hold all its assignments within the cutoff, up to symmetry.
 #pragma once
 
 #include <array>
 
 #include "admit/qap_solve.hpp"
-#include "solvers/qap/bounds/node_bounds.hpp"
+#include "solvers/qap/bounds/qap_bound.hpp"
 #include "solvers/qap/tree/symmetry.hpp"
 
 namespace admit::detail {
 
-/// What all threads read.
+struct tree_counts {
+  std::atomic<i64> strong_branchings = 0;
+  std::atomic<i64> rlt2_nodes = 0;
+};
+
+/// What all threads share.
 struct qap_tree {
   const executor& on;
   const fixed_costs& costs;
-  const qap_certificate& root;  ///< With level-1 duals.
+  const qap_certificate& root;  ///< With RLT1 duals.
   const qap_solve_options& options;
   std::array<symmetry, 2> symmetries;  ///< Of the rows and of the columns.
   std::function<void(std::span<const i32>)> offer;
   bool has_room_for_rlt2;
+  tree_counts& counts;
 };
 
 /// A fixed cell is i·n + j.
@@ -47,7 +55,8 @@ class brancher {
   const qap_tree& tree_;
   const executor& on_;
   const executor& host_;
-  node_bounds bounds_;
+  std::unique_ptr<qap_bound> bound_;
+  std::unique_ptr<qap_bound> rlt2_;
   std::vector<bounded_node> nodes_;
   std::vector<bounded_node> trials_;
   std::vector<double>

@@ -1,4 +1,6 @@
-/// The symmetries of one matrix of a Koopmans-Beckmann problem.
+/// The automorphisms of one matrix of a Koopmans-Beckmann problem, by colour refinement and bounded
+/// backtracking (after McKay, 1981), for orbital branching. Each one that it uses is checked entry
+/// by entry.
 #pragma once
 
 #include <span>

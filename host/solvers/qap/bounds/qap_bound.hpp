@@ -1,0 +1,45 @@
+/// What the root and the tree ask of a lower bound for the QAP.
+#pragma once
+
+#include <memory>
+
+#include "runtime/memory.hpp"
+#include "solvers/qap/bounds/bound_run.hpp"
+#include "solvers/qap/subproblem.hpp"
+#include "solvers/search/search.hpp"
+
+namespace admit::detail {
+
+struct bounded_node {
+  subproblem costs{};
+  subproblem_duals proof{};
+  std::vector<float> weights{};  ///< The soft assignment, if the node is not pruned.
+  i64 bound = 0;                 ///< In fixed point.
+};
+
+/// Strong branching only compares nodes. A full ascent goes on for as long as it may still prune.
+enum class node_effort : std::uint8_t { strong_branching, full };
+
+/// An object serves one thread.
+class qap_bound {
+ public:
+  virtual ~qap_bound() = default;
+
+  /// What `bound_root` needs. `dense` says whether all n⁴ costs are stored.
+  [[nodiscard]] virtual memory_need memory(int n, bool dense) const = 0;
+  /// Raises the run's certified bound until it gains too little, or a limit ends it.
+  virtual stop_reason bound_root(bound_run& run) = 0;
+  /// Raises each node's `bound`. The nodes have one size, of at least 3. A bound that the tree
+  /// branches on also sets their `proof` and `weights`.
+  virtual void bound_nodes(std::span<bounded_node> nodes, node_effort effort, search_watch& watch);
+};
+
+/// Throws `input_error` for a level that the method does not have.
+std::unique_ptr<qap_bound> make_qap_bound(const executor& on, qap_method method, int level = 1);
+
+std::unique_ptr<qap_bound> make_gilmore_lawler(const executor& on);
+std::unique_ptr<qap_bound> make_hahn_grant(const executor& on);
+std::unique_ptr<qap_bound> make_rlt1(const executor& on);
+std::unique_ptr<qap_bound> make_rlt2(const executor& on);
+
+}  // namespace admit::detail

@@ -1,0 +1,32 @@
+/// Readers for files whose kind of problem is not known in advance.
+#pragma once
+
+#include "admit/algebraic.hpp"
+#include "admit/lap_certificate.hpp"
+#include "admit/lap_io.hpp"
+
+namespace admit {
+
+enum class problem_kind : std::uint8_t { lap, qap, axial, planar };
+
+/// An axial or planar problem comes as the components of its objective: one, unless that is `lex`.
+using any_instance = std::variant<qap_problem, lap_file, std::vector<multi_index_problem>>;
+
+/// Without a `kind`, the content and the name decide; where they leave doubt, it is an error.
+ADMIT_API any_instance read_instance(std::istream& in, const std::string& name,
+                                     std::optional<problem_kind> kind = {},
+                                     objective_kind objective = objective_kind::sum,
+                                     const read_options& options = {});
+
+/// A list of fixed or forbidden cells, one to a line, each as its indices from 0.
+ADMIT_API std::vector<std::vector<std::int64_t>> read_cells(
+    std::istream& file, const std::string& name, const std::vector<std::int64_t>& extents);
+
+using any_certificate = std::variant<qap_certificate, lap_certificate, multi_index_certificate,
+                                     algebraic_certificate, algebraic_cube_certificate>;
+
+/// The stream must be able to seek. If it holds no certificate, it is left at its start.
+ADMIT_API std::optional<any_certificate> read_any_certificate(std::istream& in,
+                                                              const std::string& name);
+
+}  // namespace admit
