@@ -1,9 +1,12 @@
 #include "runtime.hpp"
 
 #include <exception>
+#include <mutex>
+#include <optional>
 
 #include "admit/error.hpp"
 #include "base/message.hpp"
+#include "cublas.hpp"
 
 namespace admit::detail {
 namespace {
@@ -49,10 +52,15 @@ class cuda_executor final : public executor {
     }
   }
   ~cuda_executor() override {
+    cublas_.reset();
     if (owns_stream_) cudaStreamDestroy(stream_);
   }
 
   [[nodiscard]] int device() const { return device_; }
+  [[nodiscard]] const cublas_handle& cublas() const {
+    const std::scoped_lock lock(guard_);
+    return cublas_ ? *cublas_ : cublas_.emplace(*this);
+  }
   [[nodiscard]] cuda_stream stream() const override { return stream_; }
   [[nodiscard]] const executor& host() const override { return host_; }
   [[nodiscard]] const executor& for_one_thread() const override { return *this; }
@@ -119,6 +127,8 @@ class cuda_executor final : public executor {
   cuda_stream stream_;
   std::shared_ptr<device_allocator> allocator_;
   executor host_;
+  mutable std::mutex guard_;
+  mutable std::optional<cublas_handle> cublas_;
 };
 
 }  // namespace
@@ -140,6 +150,10 @@ device_scope::device_scope(int device) {
 
 device_scope::device_scope(const executor& on)
     : device_scope(static_cast<const cuda_executor&>(on).device()) {}
+
+const cublas_handle& cublas_of(const executor& on) {
+  return static_cast<const cuda_executor&>(on).cublas();
+}
 
 device_scope::~device_scope() {
   if (previous_ >= 0) cudaSetDevice(previous_);

@@ -21,6 +21,12 @@ __device__ T warp_minimum(T value) {
   return __shfl_sync(whole_warp, reduce_warp(value, ::cuda::minimum<>()), 0);
 }
 
+/// Every lane gets the result.
+template <class T>
+__device__ T warp_sum(T value) {
+  return __shfl_sync(whole_warp, reduce_warp(value, ::cuda::std::plus<>()), 0);
+}
+
 /// A value, and a rank that settles ties.
 template <class Wide>
 struct ranked {

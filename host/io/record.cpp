@@ -87,7 +87,8 @@ void write_record(std::ostream& out, record_kind kind,
 
 std::vector<std::vector<i64>> read_record(std::istream& in, const std::string& name,
                                           record_kind kind) {
-  const std::string noun = kind == record_kind::checkpoint ? "checkpoint" : "certificate";
+  const bool resumes = kind == record_kind::checkpoint || kind == record_kind::sdp_checkpoint;
+  const std::string noun = resumes ? "checkpoint" : "certificate";
   word_reader words(in, name);
   const std::vector<i64> first = words.take(1);
   if (!resembles_record({reinterpret_cast<const char*>(first.data()), magic.size()})) {

@@ -18,7 +18,8 @@ enum class record_kind : std::uint8_t {
   multi_index = 3,
   checkpoint = 4,
   algebraic = 5,
-  algebraic_cube = 6
+  algebraic_cube = 6,
+  sdp_checkpoint = 7
 };
 
 /// Whether these first bytes are a record's, though perhaps damaged.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <bit>
+#include <cstring>
 #include <optional>
 #include <utility>
 
@@ -33,6 +34,16 @@ struct word_writer {
     value->is_integer() ? put(value->as_integer()) : put(value->as_double());
   }
 
+  /// A list of 32-bit values, two to a word.
+  template <class T>
+  void put_packed(const std::vector<T>& values) {
+    static_assert(sizeof(T) == 4);
+    put(values.size());
+    const std::size_t first = words.size();
+    words.resize(first + (values.size() + 1) / 2);
+    if (!values.empty()) std::memcpy(&words[first], values.data(), values.size() * 4);
+  }
+
   template <class... Values>
   void put_all(const Values&... values) {
     (put(values), ...);
@@ -50,8 +61,9 @@ class word_parser {
     require(arrays_.size() == 1);
     words_ = arrays_[0];
   }
-  word_parser(std::vector<i64> words, const std::string& name)
-      : arrays_{std::move(words)}, words_(arrays_[0]), name_(name) {}
+  word_parser(std::vector<i64> words, const std::string& name) : arrays_(1), name_(name) {
+    words_ = arrays_[0] = std::move(words);
+  }
 
   template <class T>
   T take() {
@@ -82,6 +94,15 @@ class word_parser {
   std::vector<T> take_list() {
     std::vector<T> values(take_length());
     for (T& value : values) value = take<T>();
+    return values;
+  }
+  template <class T>
+  std::vector<T> take_packed() {
+    const auto length = take<u64>();
+    require(length <= 2 * words_.size());
+    std::vector<T> values(length);
+    if (length > 0) std::memcpy(values.data(), words_.data(), length * 4);
+    words_ = words_.subspan((length + 1) / 2);
     return values;
   }
   std::optional<number> take_number() {

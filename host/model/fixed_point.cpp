@@ -29,17 +29,19 @@ double real_bound(i128 total, int exponent) {
 
 }  // namespace
 
+i128 shifted_down(i128 value, int shift) {
+  i128 scaled = value >> std::clamp(-shift, 0, 127);
+  if (shift > 0) {
+    const int bits = std::min(shift, 102);
+    scaled = clamped(value, 4 * huge >> bits) * (i128{1} << bits);
+  }
+  return scaled < -huge ? -4 * huge : std::min(scaled, huge);
+}
+
 i128 scaled_product(double a, double b, int sign, int exponent) {
   const binary_number x = binary_of(a);
   const binary_number y = binary_of(b);
-  const i128 product = i128{x.mantissa} * y.mantissa * sign;
-  const int shift = x.exponent + y.exponent + exponent;
-  i128 scaled = product >> std::clamp(-shift, 0, 127);
-  if (shift > 0) {
-    const int bits = std::min(shift, 102);
-    scaled = clamped(product, 4 * huge >> bits) * (i128{1} << bits);
-  }
-  return scaled < -huge ? -4 * huge : std::min(scaled, huge);
+  return shifted_down(i128{x.mantissa} * y.mantissa * sign, x.exponent + y.exponent + exponent);
 }
 
 number bound_from(i128 total, int exponent, bool is_integer, sense goal) {

@@ -32,6 +32,9 @@ inline i128 scaled_product(i64 a, i64 b, int sign, int exponent) {
 /// inequality unless the other cost in it is forbidden.
 i128 scaled_product(double a, double b, int sign, int exponent);
 
+/// ⌊value · 2^shift⌋, cut off likewise.
+i128 shifted_down(i128 value, int shift);
+
 template <class T>
 i128 scaled_cost(T cost, int sign, int exponent) {
   return is_infinite(cost) ? 8 * huge : scaled_product(cost, T{1}, sign, exponent);

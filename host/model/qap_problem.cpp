@@ -141,6 +141,19 @@ void summarize_terms(const qap_arrays<T>& arrays, qap_storage& problem) {
 }
 
 template <class T>
+bool is_symmetric(const std::vector<T>& matrix, i64 n) {
+  constexpr i64 tile = 32;  // Rows and columns of a tile stay in the cache.
+  for (i64 first = 0; !matrix.empty() && first < n; first += tile) {
+    for (i64 i = first; i < n; ++i) {
+      for (i64 k = first; k < std::min(first + tile, i); ++k) {
+        if (matrix[i * n + k] != matrix[k * n + i]) return false;
+      }
+    }
+  }
+  return true;
+}
+
+template <class T>
 qap_problem seal(qap_storage problem, qap_arrays<T> arrays) {
   const auto is_zero = [](T x) { return x == 0; };
   if (std::ranges::all_of(arrays.linear, is_zero)) arrays.linear.clear();
@@ -153,6 +166,7 @@ qap_problem seal(qap_storage problem, qap_arrays<T> arrays) {
   }
   problem.fingerprint = hash.digest();
   summarize_terms(arrays, problem);
+  problem.symmetric = {is_symmetric(arrays.a, problem.n), is_symmetric(arrays.b, problem.n)};
   problem.arrays = std::move(arrays);
   return access::make_problem(std::make_shared<const qap_storage>(std::move(problem)));
 }

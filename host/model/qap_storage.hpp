@@ -26,6 +26,8 @@ struct qap_storage : cost_summary {
   std::variant<qap_arrays<i64>, qap_arrays<double>> arrays{};
   long double greatest_pair = 0;  ///< The greatest size of a(i, k) · b(j, l) with i ≠ k and j ≠ l.
 
+  std::array<bool, 2> symmetric{};  ///< Whether A is, and whether B is.
+
   [[nodiscard]] bool is_integer() const { return arrays.index() == 0; }
   /// Nothing if it uses a forbidden entry. Throws `input_error` if it is no permutation.
   [[nodiscard]] std::optional<valuation> value_of(std::span<const i32> permutation) const;

@@ -6,6 +6,7 @@
 #include "base/message.hpp"
 #include "runtime/executor.hpp"
 #include "runtime/memory.hpp"
+#include "runtime/openblas.hpp"
 #include "runtime/parallel.hpp"
 
 namespace admit {
@@ -77,8 +78,11 @@ std::string_view to_string(backend value) {
 std::vector<device_info> devices() {
   auto found = cuda_devices();
   const std::size_t memory = available_host_memory();
-  found.push_back(
-      {backend::cpu, 0, message(simd_target_name(), ", ", default_threads(), " threads"), memory});
+  const std::string blas = openblas_description();
+  found.push_back({backend::cpu, 0,
+                   message(simd_target_name(), ", ", default_threads(), " threads, ",
+                           blas.empty() ? "no OpenBLAS" : blas),
+                   memory});
   found.push_back({backend::reference, 0, "scalar, 1 thread", memory});
   return found;
 }

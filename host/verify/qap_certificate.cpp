@@ -1,14 +1,17 @@
 /// Checks the inequalities of docs/certificates.md, from the caller's own costs.
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
 #include "admit/certificate.hpp"
 #include "base/access.hpp"
+#include "base/exact_products.hpp"
 #include "base/indices.hpp"
 #include "base/views.hpp"
 #include "model/conclusion.hpp"
 #include "model/fixed_point.hpp"
 #include "model/qap_storage.hpp"
+#include "model/spectral_leaders.hpp"
 #include "runtime/run_clock.hpp"
 
 namespace admit {
@@ -20,7 +23,11 @@ template <class T>
 class inequalities {
  public:
   inequalities(const qap_arrays<T>& costs, const qap_certificate& proof)
-      : costs_(costs), proof_(proof), n_(proof.size), sign_(sign_of(proof.sense)) {}
+      : costs_(costs),
+        proof_(proof),
+        n_(proof.size),
+        sign_(sign_of(proof.sense)),
+        rank_(std::ssize(proof.squares) / std::max<i64>(n_ * n_, 1)) {}
 
   /// The first inequality that fails, or "".
   [[nodiscard]] std::string fault() const {
@@ -32,7 +39,6 @@ class inequalities {
     for (i64 k = 0; k < n_; ++k) {
       for (i64 i = 0; i < k; ++i) {
         throw_if_stopped();
-
         if (std::string found = pair_fault(i, k); !found.empty()) return found;
         for (i64 p = k + 1; p < n_ && !proof_.pair_rows.empty(); ++p) {
           if (!triples_hold(i, k, p))
@@ -59,17 +65,33 @@ class inequalities {
     return scaled_product(costs_.a[i * n_ + k], costs_.b[j * n_ + l], sign_, proof_.scale_exponent);
   }
 
+  /// What the squares take from the entries of `count` cells from `first` on, with as many from
+  /// `other` on.
+  [[nodiscard]] std::vector<i128> squares(i64 first, i64 other, i64 count) const {
+    std::vector<i128> taken(count * count);
+    const i32* rows = proof_.squares.data();
+    if (rank_ == 0) return taken;
+    for_each_row_product<i64>(rows + first * rank_, 0, count, rows + other * rank_, count, rank_,
+                              [&](i64 j, i64 l, i64 product) {
+                                taken[j * count + l] =
+                                    product * (i128{1} << proof_.square_exponent);
+                              });
+    return taken;
+  }
+
   [[nodiscard]] bool leader_holds(i64 i, i64 j) const {
-    i128 left = cost(i, j, i, j) - proof_.leader_rows[i] - proof_.leader_columns[j];
+    i128 left = cost(i, j, i, j) - squares(i * n_ + j, i * n_ + j, 1)[0] - proof_.leader_rows[i] -
+                proof_.leader_columns[j];
     if (!costs_.linear.empty()) left += scaled(costs_.linear[i * n_ + j]);
     for (i64 q = 0; q < n_; ++q) left += (q == i ? 0 : u(i, j, q)) + (q == j ? 0 : v(i, j, q));
     return left >= 0;
   }
 
   [[nodiscard]] std::string pair_fault(i64 i, i64 k) const {
+    const std::vector<i128> squared = squares(i * n_, k * n_, n_);
     for (i64 j = 0; j < n_; ++j) {
       for (i64 l = 0; l < n_; ++l) {
-        i128 taken = u(i, j, k) + v(i, j, l) + u(k, l, i) + v(k, l, j);
+        i128 taken = u(i, j, k) + v(i, j, l) + u(k, l, i) + v(k, l, j) + 2 * squared[j * n_ + l];
         for (i64 q = 0, first = pair_at(i, j, k, l); q < n_ && !proof_.pair_rows.empty(); ++q) {
           taken -= i128{q == i || q == k ? 0 : proof_.pair_rows[first + q]} +
                    (q == j || q == l ? 0 : proof_.pair_columns[first + q]);
@@ -109,7 +131,39 @@ class inequalities {
   const qap_certificate& proof_;
   i64 n_;
   int sign_;
+  i64 rank_;  ///< The number of squares.
 };
+
+/// Rows whose squared length is at most 2⁶² keep every partial sum of their products within that.
+bool squares_are_in_range(const qap_certificate& proof, i64 cells) {
+  constexpr int greatest_square_exponent = 30;
+  if (proof.squares.empty()) return true;
+  if (cells == 0 || std::ssize(proof.squares) % cells != 0 || proof.square_exponent < 0 ||
+      proof.square_exponent > greatest_square_exponent)
+    return false;
+  for (i64 cell = 0, rank = std::ssize(proof.squares) / cells; cell < cells; ++cell) {
+    i128 length = 0;
+    for (const i64 entry : std::span(proof.squares).subspan(cell * rank, rank))
+      length += i128{entry} * entry;
+    if (length > greatest_total) return false;
+  }
+  return true;
+}
+
+std::string spectral_fault(const qap_storage& problem, const qap_certificate& proof) {
+  const spectral_leaders leaders(problem, proof, 1);
+  if (!leaders.fault().empty()) return leaders.fault();
+  std::vector<i128> row(problem.n);
+  for (i64 i = 0; i < problem.n; ++i) {
+    throw_if_stopped();
+    leaders.row(i, row);
+    for (i64 j = 0; j < problem.n; ++j) {
+      if (i128{proof.leader_rows[i]} + proof.leader_columns[j] > row[j])
+        return message("the duals exceed the cost of ", i, " -> ", j);
+    }
+  }
+  return {};
+}
 
 /// Why the certificate cannot belong to the problem, or "".
 std::string mismatch(const qap_storage& problem, const qap_certificate& proof) {
@@ -118,7 +172,11 @@ std::string mismatch(const qap_storage& problem, const qap_certificate& proof) {
   std::string fault = header_fault(problem, problem.is_integer(), proof.fingerprint,
                                    proof.scale_exponent, proof.sense);
   if (!fault.empty()) return fault;
-  if (std::ssize(proof.block_rows) != n * n * n || std::ssize(proof.block_columns) != n * n * n ||
+  if (!squares_are_in_range(proof, n * n)) return "its squares have the wrong size or range";
+  if (proof.spectral && !(proof.squares.empty() && proof.pair_rows.empty()))
+    return "it mixes two kinds of proof";
+  const i64 duals = proof.spectral ? 0 : n * n * n;
+  if (std::ssize(proof.block_rows) != duals || std::ssize(proof.block_columns) != duals ||
       std::ssize(proof.leader_rows) != n || std::ssize(proof.leader_columns) != n ||
       proof.pair_rows.size() != proof.pair_columns.size() ||
       (!proof.pair_rows.empty() && std::ssize(proof.pair_rows) != n * (n - 1) / 2 * n * n * n)) {
@@ -134,7 +192,9 @@ std::string mismatch(const qap_storage& problem, const qap_certificate& proof) {
 verification verify(const qap_problem& problem, const qap_certificate& certificate) {
   const qap_storage& storage = access::storage_of(problem);
   std::string reason = mismatch(storage, certificate);
-  if (reason.empty()) {
+  if (reason.empty() && certificate.spectral) {
+    reason = spectral_fault(storage, certificate);
+  } else if (reason.empty()) {
     reason = std::visit([&](const auto& costs) { return inequalities(costs, certificate).fault(); },
                         storage.arrays);
   }

@@ -13,6 +13,25 @@
 
 namespace admit {
 
+/// One matrix's part of a spectral proof. It has n - 1 eigenvalues, or none.
+struct spectral_factor {
+  int exponent = 0;                      ///< The matrix is scaled by 2^exponent, and rounded.
+  std::vector<std::int32_t> shifts{};    ///< Taken from each row and its column.
+  std::vector<std::int32_t> diagonal{};  ///< It stands in for the matrix's own.
+  std::vector<std::int32_t> eigenvalues{};
+  std::vector<std::int32_t> eigenvectors{};  ///< One to a row, in units of 2^-30.
+  std::vector<std::int64_t> duals{};         ///< Of the assignment of eigenvalues to eigenvalues.
+};
+
+/// Writes a product of two matrices as a linear term, a sum of squares, and a small remainder.
+struct spectral_proof {
+  spectral_factor a{};
+  spectral_factor b{};
+  /// The slopes of the tangents that replace the squares, in units of 2^tangent_exponent, or none.
+  std::vector<std::int32_t> tangents{};
+  int tangent_exponent = 0;
+};
+
 /// The duals of an admissible transformation that leaves no cost negative. They count units of
 /// 2^-scale_exponent, and belong to the negated costs when maximising. docs/certificates.md states
 /// the inequalities that they satisfy.
@@ -30,6 +49,12 @@ struct qap_certificate {
   /// ((k (k - 1) / 2 + i) n + j) n² + l n + p.
   std::vector<std::int64_t> pair_rows{};
   std::vector<std::int64_t> pair_columns{};
+  /// From `sdp`: n² rows of equal length, one for each i -> j. The product of two rows, times
+  /// 2^square_exponent, is taken from their entry's cost, which takes squares from the objective.
+  std::vector<std::int32_t> squares{};
+  int square_exponent = 0;
+  /// From `spectral`, in place of all duals but α and β.
+  std::optional<spectral_proof> spectral{};
 };
 
 /// What a certificate proves. Only `reason` has a meaning unless it is valid.
@@ -41,8 +66,8 @@ struct verification {
   std::optional<number> objective{};  ///< Of the certificate's assignment.
 };
 
-/// Checks every inequality in exact integer arithmetic, with no code of the solvers. O(n⁴) time, or
-/// at level 2 O(n⁶).
+/// Checks every inequality in exact integer arithmetic, with no code of the solvers. O(n⁴) time;
+/// O(n³) for a spectral proof, and O(n⁶) at level 2 or with squares.
 ADMIT_API verification verify(const qap_problem& problem, const qap_certificate& certificate);
 /// The same within limits. A check that is stopped is not valid.
 ADMIT_API verification verify(const qap_problem& problem, const qap_certificate& certificate,

@@ -2,7 +2,10 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
+#include <functional>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "admit/certificate.hpp"
@@ -15,7 +18,13 @@ namespace admit {
 enum class qap_method : std::uint8_t {
   smooth,      ///< RLT1 or RLT2, by smoothed dual ascent and then one exact pass.
   hahn_grant,  ///< The paper's steps 1-4, repeated with redistribution.
-  glb,         ///< Gilmore-Lawler. The other two never fall below it.
+  glb,         ///< Gilmore-Lawler. The two above never fall below it.
+  /// The projection bound with the convex quadratic step: O(n³) time and O(n²) memory. It needs two
+  /// matrices, of which one is symmetric.
+  spectral,
+  /// The doubly nonnegative bound: by far the strongest, at O(n⁶) time a round and O(n⁴) memory.
+  sdp,
+  automatic,  ///< The better of `spectral` and `smooth`, which runs only where it can win.
 };
 
 /// The name on the command line.
@@ -23,7 +32,7 @@ ADMIT_API std::string_view to_string(qap_method value);
 ADMIT_API std::vector<qap_method> qap_methods();
 
 struct qap_bound_options {
-  qap_method method = qap_method::smooth;
+  qap_method method = qap_method::automatic;
   /// For the linear subproblems. With `automatic`, `glb` sorts where the form allows it.
   admit::engine engine = engine::automatic;
   /// When maximising, the bound is an upper one.
@@ -32,8 +41,14 @@ struct qap_bound_options {
   std::optional<std::int64_t> rounds{};
   run_control control{};
   /// Of the RLT hierarchy. 2 is much stronger, but takes O(n⁶) time for a round and O(n⁵) memory.
-  /// It needs `smooth`.
+  /// It needs `smooth`, which `automatic` then stands for.
   int level = 1;
+  /// For `sdp`. If set, the run resumes from this file if it exists, and saves itself there at each
+  /// interval and when it ends.
+  std::filesystem::path checkpoint{};
+  double checkpoint_interval = 60;  ///< Seconds.
+  /// Told why a save failed, after which the run goes on. Without this, the failure is thrown.
+  std::function<void(const std::string&)> on_save_failure{};
 };
 
 struct qap_bound_result {
@@ -48,9 +63,11 @@ struct qap_bound_result {
   std::int64_t rounds = 0;
   double seconds = 0;
   double exact_seconds = 0;  ///< The part of `seconds` spent in exact passes, certifying.
+  qap_method method = qap_method::smooth;  ///< The one that found the bound; never `automatic`.
 };
 
 /// Without a time limit or an interrupt, the result is the same on every run and thread count.
+/// Only the eigensolver of a matrix of order 1500 or more rounds differently on more threads.
 ADMIT_API qap_bound_result lower_bound(const context& on, const qap_problem& problem,
                                        const qap_bound_options& options = {});
 

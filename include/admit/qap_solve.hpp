@@ -8,8 +8,10 @@ namespace admit {
 
 struct qap_solve_options {
   admit::sense sense = sense::minimize;
-  /// `smooth`, or `glb` for a search that solves each node's blocks once and does not ascend.
-  qap_method method = qap_method::smooth;
+  /// `automatic` adds `spectral` at the root, and `sdp` at the root and the nodes near it, where
+  /// they pay. Those two names make the root use that bound in any case, and `smooth` uses neither.
+  /// `glb` solves each node's blocks once, and does not ascend.
+  qap_method method = qap_method::automatic;
   /// 1 or 2. By default each node's gap decides.
   std::optional<int> level{};
   /// At most this many rounds for the bound at the root.
@@ -43,6 +45,7 @@ struct qap_solve_result {
   /// Of this process's nodes: those with strong branching, and those that tried level 2 (RLT2).
   std::int64_t strong_branchings = 0;
   std::int64_t level_2_nodes = 0;
+  std::int64_t sdp_nodes = 0;  ///< Those that tried the doubly nonnegative bound.
 };
 
 /// Tabu search, a bound at the root, and then branch and bound. Without a time limit the first two

@@ -15,7 +15,7 @@ class exact_lap {
     const long double wide = std::is_integral_v<T> ? 0x1p52L : 0x1p1014L;
     cost_drawer<T> drawer(
         random, goal,
-        static_cast<T>(std::min<long double>(wide, std::numeric_limits<T>::max() / 2)));
+        static_cast<T>(std::min(wide, std::floor(std::numeric_limits<T>::max() / 2.0L))));
     const double forbidden = random.chance(0.4) ? random.between(0.0, 0.7) / components_ : 0;
     costs_ = drawer.draw(rows_ * columns_ * components_, forbidden);
     if (std::is_integral_v<T> && forbidden > 0)

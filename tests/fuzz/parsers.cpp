@@ -88,7 +88,7 @@ void solve_file(std::istream& in, int format, unsigned options) {
   if (rest == 14) given.engine = engine::covering;
   if (rest == 15) given.command = command::bound;
   const instance problem = read_instance(in, given);
-  if (const check_outcome outcome = answer_to(problem, given).check(); !outcome.passed)
+  if (const check_outcome outcome = answer_to(problem, given).check({}); !outcome.passed)
     throw std::logic_error(outcome.account);
 }
 

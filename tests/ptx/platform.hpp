@@ -45,6 +45,9 @@ void wait_for(cudaStream_t stream);
 
 std::recursive_mutex& runtime_lock();
 
+/// The stand-in for a function of cuBLAS.
+void* cublas_function(std::string_view name);
+
 /// The body of every function of the runtime. It returns nothing, or an error for the caller.
 template <class Body>
 cudaError_t runtime_call(Body body) {

@@ -36,6 +36,9 @@ void copy(void* to, const void* from, size_t size, cudaMemcpyKind kind, int devi
 // NOLINTBEGIN(readability-identifier-naming,readability-named-parameter)
 extern "C" {
 
+/// The library's reference to this is weak, so it stands in a file that is always linked.
+void* admit_cublas_stand_in(const char* name) { return cublas_function(name); }
+
 cudaError_t cudaPeekAtLastError() { return last_error(); }
 cudaError_t cudaGetLastError() { return std::exchange(last_error(), cudaSuccess); }
 const char* cudaGetErrorName(cudaError_t error) { return cudaGetErrorString(error); }

@@ -189,7 +189,7 @@ TEST(qap_tree, chooses_rlt2_by_itself_where_it_can_close_a_large_gap) {
   std::pair<i64, int> repeats;
   const auto watch = [&](const progress& now) {
     repeats = {now.rounds, now.rounds == repeats.first ? repeats.second + 1 : 0};
-    return repeats.second < 40;
+    return repeats.second < 24;
   };
   const auto result = solve(context::cpu(1), generate_qap(qap_family::grid, 28, 1),
                             {.method = qap_method::smooth,

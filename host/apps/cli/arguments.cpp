@@ -144,7 +144,8 @@ void add_solver_options(CLI::App& app, arguments& out) {
       "auto (default), cuda, cuda:N, cpu or reference");
   std::vector<std::pair<std::string, qap_method>> methods;
   for (const qap_method method : qap_methods()) methods.emplace_back(to_string(method), method);
-  add_choice(app, "--method", out.method, methods, "The bound; smooth by default");
+  add_choice(app, "--method", out.method, methods,
+             "QAP: the bound; sdp is the strongest and the slowest, and auto the default");
   add_choice(
       app, "--engine", out.engine,
       {{"auto", engine::automatic}, {"covering", engine::covering}, {"fused", engine::fused}},
@@ -159,24 +160,25 @@ void add_solver_options(CLI::App& app, arguments& out) {
   add_number(app, "--seed", out.seed, std::uint64_t{0}, "Of the search for good assignments");
   app.add_option("--certificate", out.certificate, "Write the proof there")->type_name("FILE");
   app.add_flag("--check", out.check, "Verify the proof, and compare with the CPU reference");
+  app.add_option("--checkpoint", out.search.checkpoint,
+                 "Save a search or an sdp bound there, and resume from it if it exists")
+      ->type_name("FILE");
+  add_number(app, "--checkpoint-interval", out.search.checkpoint_interval, 0.0,
+             "Seconds between saves; 60 by default");
+  out.search.on_save_failure = print_message;
 }
 
 void add_search_options(CLI::App& app, arguments& out) {
   add_solver_options(app, out);
   add_number(app, "--gap", out.search.gap, 0.0,
              "Stop when the bound is within this share of the objective, such as 0.01");
-  app.add_option("--checkpoint", out.search.checkpoint,
-                 "Save the search there, and resume from it if it exists")
-      ->type_name("FILE");
-  add_number(app, "--checkpoint-interval", out.search.checkpoint_interval, 0.0,
-             "Seconds between saves; 60 by default");
+
   add_number(app, "--iterations", out.iterations, std::int64_t{0},
              "QAP: the moves of the tabu search; 0 switches it off");
   app.add_flag("--no-branch", out.no_branch, "QAP: stop after the tabu search and the root bound");
   app.add_option("--start", out.start, "QAP: a known solution, as a .sln file")->type_name("FILE");
   app.add_option("--solution", out.solution, "QAP: write the answer there, as a .sln file")
       ->type_name("FILE");
-  out.search.on_save_failure = print_message;
 }
 
 void add_generate_options(CLI::App& app, arguments& out) {
@@ -233,6 +235,7 @@ std::optional<arguments> parse_arguments(int argc, const char* const* argv) {
   }
   for (const CLI::Option* option : app.get_subcommands()[0]->parse_order())
     out.flags.insert(option->get_name());
+  if (out.level && out.method == qap_method::automatic) out.method = qap_method::smooth;
   return out;
 }
 
@@ -262,6 +265,8 @@ void arguments::refuse_unusable(problem_kind kind, bool is_table) const {
     refuse({"--checkpoint"}, name);
     if (search.gap != 0) refuse({"--gap"}, name);
   }
+  if (command == command::bound && method != qap_method::sdp)
+    refuse({"--checkpoint"}, "a bound without --method sdp");
   if (search.checkpoint.empty()) refuse({"--checkpoint-interval"}, "a run without --checkpoint");
 }
 

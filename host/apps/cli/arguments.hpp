@@ -32,7 +32,7 @@ struct arguments {
   int device_index = -1;
   int threads = 0;
   admit::engine engine = engine::automatic;
-  qap_method method = qap_method::smooth;
+  qap_method method = qap_method::automatic;
   std::optional<std::int64_t> rounds;
   run_control control;
   search_options search;

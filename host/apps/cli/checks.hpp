@@ -69,8 +69,8 @@ check_outcome check_search(const context& on, const verdict& proof, const Result
   if (!proof.valid) return {false, "the certificate is not valid: " + proof.reason};
   const bool whole = result.bound == result.root_bound;
   if (whole && !search) return {true, "certificate verified"};
-  const check_outcome tree = check_tree(on, stated_result::of(result, tolerance), result.seconds,
-                                        result.certificate.sense, control, search);
+  check_outcome tree = check_tree(on, stated_result::of(result, tolerance), result.seconds,
+                                  result.certificate.sense, control, search);
   if (!tree.passed) return tree;
   return {true,
           (whole ? "certificate verified"

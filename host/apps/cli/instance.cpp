@@ -92,7 +92,7 @@ instance read_instance(std::istream& in, const arguments& given) {
       .memory_limit = given.control.memory_limit, .names = given.names, .decimal = given.decimal};
   if (given.nan_forbids) options.nan_forbids = given.rules.sense;
   return std::visit(
-      [&](auto read) { return with_options(std::move(read), given); },
+      [&]<class Read>(Read&& read) { return with_options(std::forward<Read>(read), given); },
       admit::read_instance(in, shown_name(given.file), given.problem, given.objective, options));
 }
 

@@ -12,10 +12,25 @@ namespace {
 /// counts as n / 2 smoothed ones.
 constexpr double reference_budget = 1.2e9;
 
+/// The reference's plain eigensolver is compared up to these sizes, and for so many rounds.
+constexpr int greatest_spectral_comparison = 128;
+constexpr int greatest_sdp_comparison = 14;
+constexpr std::int64_t compared_rounds = 60;
+
+bool is_exact(qap_method method) {
+  return method == qap_method::glb || method == qap_method::hahn_grant;
+}
+
 /// Shortens a run that is too long for the reference, or that the clock shaped. Returns what the
 /// comparison then covers, or "" if it is the run itself.
 std::string plan_comparison(const qap_problem& problem, const qap_bound_result& result,
                             qap_bound_options& options) {
+  options.checkpoint.clear();
+  if (options.method == qap_method::automatic) options.method = result.method;
+  if (options.method == qap_method::spectral || options.method == qap_method::sdp) {
+    options.rounds = compared_rounds;
+    return message(" on a run of ", compared_rounds, " rounds");
+  }
   const bool clocked = options.control.time_limit || result.stopped == stop_reason::interrupted;
   options.control = {};
   if (options.method == qap_method::glb && result.stopped == stop_reason::finished) return {};
@@ -39,6 +54,10 @@ check_outcome check_bound(const context& on, const qap_problem& problem, qap_bou
   if (!proof.valid) return {false, "the certificate is not valid: " + proof.reason};
   if (on.backend() == backend::reference) return {true, "certificate verified"};
 
+  if ((options.method == qap_method::sdp && problem.size() > greatest_sdp_comparison) ||
+      (result.method == qap_method::spectral && problem.size() > greatest_spectral_comparison))
+    return {true, "certificate verified; the instance is too large for the reference"};
+
   const std::string scope = plan_comparison(problem, result, options);
   options.control = control;
   qap_bound_result repeated;
@@ -46,7 +65,7 @@ check_outcome check_bound(const context& on, const qap_problem& problem, qap_bou
   const qap_bound_result& ours = scope.empty() ? result : repeated;
   const qap_bound_result reference = lower_bound(context::reference(), problem, options);
   const bool passed =
-      options.method == qap_method::smooth
+      !is_exact(options.method)
           ? smoothed_bounds_agree(ours.bound, reference.bound,
                                   (reference.objective ? reference : ours).objective)
           : ours.bound == reference.bound;
@@ -54,7 +73,7 @@ check_outcome check_bound(const context& on, const qap_problem& problem, qap_bou
       message("certificate verified; the reference ", passed ? "agrees" : "differs", scope);
   if (ours.bound != reference.bound) {
     account += message(": ", reference.bound.to_string(), " against ", ours.bound.to_string());
-    if (options.method == qap_method::smooth)
+    if (!is_exact(options.method))
       account += message(", tolerance ", 100 * smoothing_tolerance, "%");
   }
   return {passed, account};

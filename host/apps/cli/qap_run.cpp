@@ -4,15 +4,29 @@
 namespace admit::cli {
 namespace {
 
+/// Past this size, the matrices of `sdp` outgrow a large machine.
+constexpr int greatest_sdp_hint = 256;
+
 answer find_bound(const context& on, const qap_problem& problem, const arguments& given) {
-  const qap_bound_options options{given.method, given.engine,  given.rules.sense,
-                                  given.rounds, given.control, given.level.value_or(1)};
+  const qap_bound_options options{given.method,
+                                  given.engine,
+                                  given.rules.sense,
+                                  given.rounds,
+                                  given.control,
+                                  given.level.value_or(1),
+                                  given.search.checkpoint,
+                                  given.search.checkpoint_interval,
+                                  given.search.on_save_failure};
   qap_bound_options watched = options;
   const terminal_session session(watched.control, given.quiet);
   const auto result = std::make_shared<qap_bound_result>(lower_bound(on, problem, watched));
   json report = describe_outcome(*result, result->assignment);
   describe_run(on, given, *result, report);
   report["exact_seconds"] = rounded_seconds(result->exact_seconds);
+  report["method"] = to_string(result->method);
+  if (given.method == qap_method::automatic && !given.json && result->status == status::feasible &&
+      problem.size() <= greatest_sdp_hint)
+    report["stronger"] = "--method sdp usually gives a much stronger bound, in more time";
   return {report,
           [result](const std::string& path) { write_certificate(path, result->certificate); },
           [&on, &problem, options, result](const run_control& control) {

@@ -46,6 +46,7 @@ auto run_search(Options options, const nb::dict& given, Work work) {
   out["seconds"] = result.seconds;
   if constexpr (requires { result.nodes; }) out["nodes"] = result.nodes;
   if constexpr (requires { result.iterations; }) out["iterations"] = result.iterations;
+  if constexpr (requires { result.method; }) out["method"] = to_string(result.method);
   out["certificate"] = std::move(result.certificate);
   return out;
 }
@@ -63,14 +64,22 @@ qap_problem make_qap(const std::vector<any_array>& arrays, const pairs& fixed,
 
 nb::dict run_qap(const context& on, const qap_problem& problem, bool searches,
                  const nb::dict& given) {
-  const auto method = qap_methods().at(get<int>(given, "method"));
+  auto method = qap_methods().at(get<int>(given, "method"));
   const auto rounds = get<std::optional<std::int64_t>>(given, "rounds");
   const auto level = get<std::optional<int>>(given, "level");
+  const search_options search = search_of(given);
+  if (level && method == qap_method::automatic) method = qap_method::smooth;
   if (!searches)
-    return run_search(
-        qap_bound_options{
-            method, engine::automatic, sense_of(given), rounds, {}, level.value_or(1)},
-        given, [&](const auto& asked) { return lower_bound(on, problem, asked); });
+    return run_search(qap_bound_options{method,
+                                        engine::automatic,
+                                        sense_of(given),
+                                        rounds,
+                                        {},
+                                        level.value_or(1),
+                                        search.checkpoint,
+                                        search.checkpoint_interval,
+                                        search.on_save_failure},
+                      given, [&](const auto& asked) { return lower_bound(on, problem, asked); });
   const qap_solve_options options{sense_of(given),
                                   method,
                                   level,
@@ -80,7 +89,7 @@ nb::dict run_qap(const context& on, const qap_problem& problem, bool searches,
                                   get<std::uint64_t>(given, "seed"),
                                   get<std::vector<std::int32_t>>(given, "start"),
                                   {},
-                                  search_of(given)};
+                                  search};
   return run_search(options, given, [&](const auto& asked) { return solve(on, problem, asked); });
 }
 

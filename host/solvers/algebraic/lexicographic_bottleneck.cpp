@@ -114,6 +114,7 @@ void require_room(const key_batch& batch, std::span<const key_solution> found, i
   const auto [rows, columns] = batch.layout;
   if (rows < 256 && !memory_limit_in_force()) return;
   std::vector<key_place> places;
+  places.reserve(found[0].column_of.size());
   for (i32 i = 0; i < std::ssize(found[0].column_of); ++i)
     places.push_back({i, found[0].column_of[i]});
   std::vector<i64> levels = batch.gather(places, 0);

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "kernels/lap/shortest_paths.hpp"
+#include "runtime/parallel.hpp"
 #include "runtime/run_clock.hpp"
 
 namespace admit::detail {

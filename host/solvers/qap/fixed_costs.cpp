@@ -136,6 +136,19 @@ fixed_costs::fixed_costs(const executor& on, const qap_storage& problem, sense g
   std::visit(load, problem.arrays);
 }
 
+fixed_costs::fixed_costs(const fixed_costs& scale, int n, std::vector<i64> leaders,
+                         std::vector<i64> entries)
+    : n_(n),
+      sign_(scale.sign_),
+      limit_(scale.limit_),
+      scale_exponent_(scale.scale_exponent_),
+      magnitude_(scale.magnitude_),
+      whole_(false),
+      leaders_(std::move(leaders)),
+      values_(kept<i64>{std::move(entries), {}}),
+      host_(array_costs{n, std::get<kept<i64>>(values_).host.data()}),
+      local_(host_) {}
+
 i64 fixed_costs::entry(i128 scaled, bool exact) {
   if (scaled >= limit_) return limit_;
   whole_ = whole_ && exact;

@@ -21,6 +21,9 @@ class fixed_costs {
   fixed_costs(const executor& on, const qap_storage& problem, sense goal)
       : fixed_costs(on, problem, goal, problem.magnitude) {}
 
+  /// Other costs on the same scale, in Lawler's form and for a host. None may be above its limit.
+  fixed_costs(const fixed_costs& scale, int n, std::vector<i64> leaders, std::vector<i64> entries);
+
   /// Whether all n⁴ entries are stored: in Lawler's form, and where products must be cut off.
   static bool is_dense(const qap_storage& problem, long double magnitude);
 

@@ -1,5 +1,6 @@
 #include "solvers/qap/leaders.hpp"
 
+#include "admit/error.hpp"
 #include "solvers/lap/engines.hpp"
 
 namespace admit::detail {

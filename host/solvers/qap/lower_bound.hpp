@@ -9,10 +9,18 @@ namespace admit::detail {
 void require_boundable(const executor& on, const qap_problem& problem,
                        const qap_bound_options& options, long double magnitude);
 
-/// The bound on a scale that holds `magnitude`. `reduced_leaders` gets the reduced leaders of the
-/// best bound.
-qap_bound_result bound_qap(const executor& on, const qap_problem& problem,
-                           const qap_bound_options& options, long double magnitude,
-                           std::vector<i64>* reduced_leaders = nullptr);
+struct sdp_point;
+
+/// What a search takes from its root's bound.
+struct root_bound {
+  qap_bound_result result{};
+  std::vector<i64> reduced_leaders{};
+  std::shared_ptr<const sdp_point> relaxation{};
+};
+
+/// The bound on a scale that holds `magnitude`. `start` is a known permutation, or empty.
+root_bound bound_qap(const executor& on, const qap_problem& problem,
+                     const qap_bound_options& options, long double magnitude,
+                     std::vector<i32> start = {});
 
 }  // namespace admit::detail

@@ -4,9 +4,11 @@
 #include "base/access.hpp"
 #include "base/indices.hpp"
 #include "base/rng.hpp"
+#include "kernels/dense/matrices.hpp"
 #include "model/conclusion.hpp"
 #include "model/result_gate.hpp"
 #include "solvers/qap/bounds/rlt2_rounds.hpp"
+#include "solvers/qap/bounds/spectral.hpp"
 #include "solvers/qap/heuristics/memetic.hpp"
 #include "solvers/qap/lower_bound.hpp"
 #include "solvers/qap/tree/brancher.hpp"
@@ -28,6 +30,13 @@ constexpr double root_budget = 3e10;
 constexpr double moves_per_node = 25;
 /// Some hundred times what a search does, since the size of a tree is only a guess.
 constexpr double hopeless_nodes_per_second = 1e6;
+
+/// Up to this size, the tree with RLT bounds alone is as fast as any.
+constexpr int greatest_plain_size = 22;
+/// The root's doubly nonnegative bound takes about this many rounds, and is useful after that many.
+constexpr double usual_sdp_rounds = 300;
+constexpr double fewest_sdp_rounds = 60;
+constexpr double most_saved_bytes = 2e9;
 
 /// One run, on one scale.
 class qap_solver final : public search_job {
@@ -57,10 +66,16 @@ class qap_solver final : public search_job {
     start_heuristic();
     improve(std::min(40.0 * n_ * n_, 1e9 / n_ / n_), 0.1);
     if (!clock_.must_stop() || clock_.reason() != restart_reason) bound_root();
+    uses_sdp_ = sdp_pays();
     if (!file_.resumes_a_tree()) improve_in_earnest();
+    if (uses_sdp_ && !file_.resumes_a_tree() && !within_gap() && !clock_.must_stop())
+      raise_root(qap_method::sdp, 1, 1);
+    // The relaxation's rounded solution has joined the population.
+    if (root_relaxation_ && heuristic_)
+      improve(static_cast<double>(heuristic_->iterations) + std::pow(n_, 3), 0.1);
     return run_search(*this, best_,
-                      {on_.threads(), static_cast<std::size_t>(on_.traits().batch_jobs)}, file_,
-                      clock_);
+                      {on_.threads(), static_cast<std::size_t>(on_.traits().batch_jobs), uses_sdp_},
+                      file_, clock_);
   }
 
   qap_solve_result finish(stop_reason reason) {
@@ -79,7 +94,8 @@ class qap_solver final : public search_job {
             nodes_,
             clock_.elapsed(),
             counts_.strong_branchings,
-            counts_.rlt2_nodes};
+            counts_.rlt2_nodes,
+            counts_.sdp_nodes};
   }
 
  private:
@@ -139,45 +155,81 @@ class qap_solver final : public search_job {
     }
   }
 
-  /// A tree that cannot be finished in time leaves nearly all of it to the heuristic. But a search
-  /// that is saved is meant to go on, and only its tree is saved.
+  /// A tree that cannot be finished in time leaves nearly all of it to the heuristic, unless the
+  /// doubly nonnegative bound can use it. A search that is saved is meant to go on, and only its
+  /// tree is saved.
   void improve_in_earnest() {
     const double nodes = likely_nodes();
     const bool searches = options_.branch && fits(1);
     const bool timed = clock_.limit() < infinity<double> && options_.search.checkpoint.empty();
     const bool hopeless =
-        timed && (!searches || nodes > hopeless_nodes_per_second * clock_.limit());
+        timed && !uses_sdp_ && (!searches || nodes > hopeless_nodes_per_second * clock_.limit());
     const double moves =
         std::min(moves_per_node * nodes + 10 * std::pow(n_, 3), heuristic_budget / n_ / n_);
-    improve(options_.iterations || hopeless ? infinity<double> : moves,
-            !searches ? 1 : (hopeless ? 0.9 : 0.5));
+    const double share = !searches ? 1 : (hopeless ? 0.9 : 0.5);
+    improve(options_.iterations || hopeless ? infinity<double> : moves, uses_sdp_ ? 0.4 : share);
   }
 
+  /// Whether the time and the memory allow it, and the tree would take longer without it.
+  [[nodiscard]] bool sdp_pays() const {
+    if (options_.method == qap_method::sdp) return n_ > 2;
+    const bool timed = clock_.limit() < infinity<double>;
+    if (options_.method != qap_method::automatic || options_.level || n_ <= greatest_plain_size ||
+        !has_root_ || within_gap() || (!timed && !(options_.branch && fits(1))) ||
+        sdp_round_seconds(on_, n_, 10) > clock_.remaining() ||
+        !has_room(make_sdp(on_)->memory(n_, fixed_costs::is_dense(storage_, magnitude_))))
+      return false;
+    const double round = sdp_round_seconds(on_, storage_);
+    return fewest_sdp_rounds * round < clock_.remaining() / 2 &&
+           usual_sdp_rounds * round < likely_nodes() * seconds_per_node / on_.threads() &&
+           has_dense_kernels(on_.host());
+  }
+
+  /// The tree starts from the duals of the first bound, which are those of level 1.
   void bound_root() {
-    qap_bound_options root_options{options_.method, engine::automatic, options_.sense,
-                                   options_.rounds,
-                                   clock_.phase(n_ > greatest_tree_size ? 0.1 : 0.2)};
+    const qap_method asked = options_.method;
+    const bool plain = asked == qap_method::smooth || asked == qap_method::glb || options_.level;
+    const bool large = n_ > greatest_tree_size;
+    const qap_method level_1 = asked == qap_method::glb ? asked : qap_method::smooth;
+    raise_root(large && !plain ? qap_method::automatic : level_1, 1, large ? 0.1 : 0.2);
+    if (options_.level == 2 && fits(2) && !clock_.must_stop()) raise_root(level_1, 2, 0.2);
+    if (!large && !clock_.must_stop() && spectral_obstacle(storage_).empty() &&
+        (asked == qap_method::spectral ||
+         (!plain && n_ > greatest_plain_size && !within_gap() && has_dense_kernels(on_.host()))))
+      raise_root(qap_method::spectral, 1, 0.1);
+  }
+
+  /// It runs a bound for this share of the time left, and keeps it if it is the best so far.
+  void raise_root(qap_method method, int level, double share) {
+    qap_bound_options asked{method,          engine::automatic,   options_.sense,
+                            options_.rounds, clock_.phase(share), level};
     const auto watch = [&](const progress& now) {
       const std::optional<number> objective = best_.objective();
-      clock_.report({now.bound, objective ? objective : now.objective, now.rounds});
+      const bool behind = has_root_ && is_better(now.bound, root_.bound, options_.sense);
+      clock_.report(
+          {behind ? root_.bound : now.bound, objective ? objective : now.objective, now.rounds});
       return true;
     };
-    if (options_.control.on_progress) root_options.control.on_progress = watch;
-    if (!root_options.rounds && n_ <= greatest_tree_size) root_options.rounds = 12 * n_;
-    if (!root_options.rounds && !root_options.control.time_limit)
-      root_options.rounds = static_cast<i64>(root_budget / std::pow(n_, 4));
-    std::vector<i64> reduced_leaders;
-    root_ = bound_qap(on_, problem_, root_options, magnitude_, &reduced_leaders);
-    if (options_.level == 2 && fits(2) && !clock_.must_stop()) {
-      rlt1_root_ = std::move(root_.certificate);
-      root_options.level = 2;
-      root_options.rounds = options_.rounds;
-      root_ = bound_qap(on_, problem_, root_options, magnitude_);
-    }
+    if (options_.control.on_progress) asked.control.on_progress = watch;
+    if (!has_root_ && !asked.rounds && n_ <= greatest_tree_size) asked.rounds = 12 * n_;
+    if (!has_root_ && !asked.rounds && !asked.control.time_limit)
+      asked.rounds = static_cast<i64>(root_budget / std::pow(n_, 4));
+    if (method == qap_method::sdp && !asked.rounds && options_.branch && fits(1) &&
+        clock_.remaining() > n_ * usual_sdp_rounds * sdp_round_seconds(on_, n_) / 4)
+      asked.rounds = static_cast<i64>(usual_sdp_rounds);
+    auto [found, reduced_leaders, relaxation] =
+        bound_qap(on_, problem_, asked, magnitude_,
+                  method == qap_method::sdp ? best_.assignment() : std::vector<i32>());
+    if (options_.iterations != 0 && found.objective) offer(found.assignment);
+    if (heuristic_ && found.objective && method == qap_method::sdp)
+      heuristic_->add(found.assignment);
+    if (heuristic_ && !has_root_) heuristic_->guide(std::move(reduced_leaders));
+    if (relaxation) root_relaxation_ = std::move(relaxation);
+    if (has_root_ && total_of(found.certificate) < total_of(root_.certificate)) return;
+    if (has_root_ && !rlt1_root_) rlt1_root_ = std::move(root_.certificate);
+    root_ = std::move(found);
     best_.raise_bound(total_of(root_.certificate));
     has_root_ = true;
-    if (options_.iterations != 0 && root_.objective) offer(root_.assignment);
-    if (heuristic_) heuristic_->guide(std::move(reduced_leaders));
   }
 
   /// Trees grow exponentially with n times the gap, measured by how far the best is below the mean.
@@ -203,15 +255,23 @@ class qap_solver final : public search_job {
         std::pow(n_, 3) * static_cast<double>(round_up(n_, subproblem::lanes)) * sizeof(i32);
     const double each = one * (n_ / 4.0 + 6) * on_.traits().batch_jobs;
     const memory_need second = level == 2 ? rlt2_rounds::memory(on_, n_) : memory_need{};
-    try {
-      require_memory(on_,
-                     {(each + second.host) * on_.threads() + 32 * std::pow(n_, 3),
-                      (second.local + 2 * one) * on_.threads()},
-                     options_.control.memory_limit, "");
-    } catch (const memory_error&) {
-      return false;
+    return n_ <= greatest_tree_size &&
+           has_room({(each + second.host) * on_.threads() + 32 * std::pow(n_, 3),
+                     (second.local + 2 * one) * on_.threads()});
+  }
+
+  [[nodiscard]] bool has_room(memory_need need) const {
+    return within_memory([&] { require_memory(on_, need, options_.control.memory_limit, ""); });
+  }
+
+  /// For the relaxations that open nodes start from, after one for each thread to work in.
+  [[nodiscard]] double room_for_relaxations() const {
+    const memory_need one = make_sdp(on_)->memory(n_, false);
+    const double threads = on_.threads() + 1;
+    for (double saved = most_saved_bytes; uses_sdp_ && saved > one.host / 4; saved /= 2) {
+      if (has_room({one.host * threads + 2 * saved, one.local * threads})) return saved;
     }
-    return n_ <= greatest_tree_size;
+    return 0;
   }
 
   bool prepare(i64 /*target*/) override {
@@ -224,6 +284,8 @@ class qap_solver final : public search_job {
                              {symmetry(storage_, false), symmetry(storage_, true)},
                              [this](std::span<const i32> found) { offer(found); },
                              fits(2),
+                             room_for_relaxations(),
+                             std::move(root_relaxation_),
                              counts_});
     return true;
   }
@@ -251,7 +313,9 @@ class qap_solver final : public search_job {
 
   std::optional<memetic_search> heuristic_;
   qap_bound_result root_;
-  std::optional<qap_certificate> rlt1_root_;  ///< If the root has RLT2.
+  std::optional<qap_certificate> rlt1_root_;  ///< If the root has a stronger bound.
+  std::shared_ptr<const sdp_point> root_relaxation_;
+  bool uses_sdp_ = false;
   bool has_root_ = false;
   i64 nodes_ = 0;
   tree_counts counts_;
@@ -264,21 +328,29 @@ qap_solve_result solve(const context& on, const qap_problem& problem,
                        const qap_solve_options& options) {
   const executor& where = access::executor_of(on);
   if (options.method == qap_method::hahn_grant)
-    throw input_error("a search takes the methods smooth and glb");
+    throw input_error("a search takes the methods auto, smooth, glb, spectral and sdp");
   if (options.iterations.value_or(0) < 0)
     throw input_error("the number of iterations must be 0 or more");
   const qap_storage& storage = access::storage_of(problem);
   const qap_bound_options root{options.method, engine::automatic, options.sense,
                                options.rounds, options.control,   options.level.value_or(1)};
   run_clock clock(options.control);
-  require_boundable(where, problem, root, storage.magnitude);
+  const auto require_root = [&](long double magnitude) {
+    require_boundable(where, problem, root, magnitude);
+    if (problem.size() <= greatest_tree_size && options.method != qap_method::glb)
+      require_boundable(
+          where, problem,
+          {.method = qap_method::smooth, .sense = options.sense, .control = options.control},
+          magnitude);
+  };
+  require_root(storage.magnitude);
   checkpoint file(options.search, {record_kind::qap, options.sense, problem.fingerprint()});
   incumbent best(storage, storage.is_integer(), options.sense, &clock);
   while (true) {
     qap_solver solver(where, problem, options, clock, file, best, best.magnitude());
     const stop_reason reason = solver.run();
     if (must_restart(reason, options.search, clock)) {
-      require_boundable(where, problem, root, best.magnitude());
+      require_root(best.magnitude());
       continue;
     }
     qap_solve_result result = solver.finish(reason);

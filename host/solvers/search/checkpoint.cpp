@@ -23,8 +23,7 @@ checkpoint::checkpoint(const search_options& asked, const search_identity& ident
       identity_(identity),
       writes_(!asked.checkpoint.empty() && (asked.peers == nullptr || asked.peers->rank() == 0)) {
   if (!(options.gap >= 0) || options.gap > 1) throw input_error("the gap must lie between 0 and 1");
-  if (!(options.checkpoint_interval >= 0))
-    throw input_error("the checkpoint interval must be 0 or more seconds");
+  require_checkpoint_interval(options.checkpoint_interval);
   if (!writes_) return;
   if (std::error_code ignored; std::filesystem::exists(options.checkpoint, ignored)) read();
   require_writable(options.checkpoint);
@@ -34,12 +33,7 @@ void checkpoint::read() {
   const std::string name = options.checkpoint.string();
   std::ifstream file = open_input(options.checkpoint);
   word_parser in(file, name, record_kind::checkpoint);
-  const auto require_same = [&](bool same, const char* what) {
-    if (!same) throw input_error(name + ": this checkpoint is for another " + what);
-  };
-  require_same(in.take<i64>() == static_cast<i64>(identity_.problem), "kind of problem");
-  require_same(static_cast<u64>(in.take<i64>()) == identity_.fingerprint, "instance");
-  require_same(in.take<i64>() == static_cast<i64>(identity_.goal), "objective");
+  require_identity(in, identity_, name);
   restored_exponent_ = in.take<int>();
   in.require(*restored_exponent_ >= -greatest_exponent && *restored_exponent_ <= greatest_exponent);
   restored_ = search_state::take(in);
@@ -69,14 +63,31 @@ void checkpoint::save(const search_state& state, int exponent, double seconds) {
   word_writer all;
   all.put_all(identity_.problem, identity_.fingerprint, identity_.goal, exponent);
   state.put(all);
+  save_record(options.checkpoint, record_kind::checkpoint, all, options.on_save_failure);
+}
+
+void require_checkpoint_interval(double seconds) {
+  if (!(seconds >= 0)) throw input_error("the checkpoint interval must be 0 or more seconds");
+}
+
+void require_identity(word_parser& in, const search_identity& identity, const std::string& name) {
+  const auto require_same = [&](bool same, const char* what) {
+    if (!same) throw input_error(name + ": this checkpoint is for another " + what);
+  };
+  require_same(in.take<i64>() == static_cast<i64>(identity.problem), "kind of problem");
+  require_same(static_cast<u64>(in.take<i64>()) == identity.fingerprint, "instance");
+  require_same(in.take<i64>() == static_cast<i64>(identity.goal), "objective");
+}
+
+void save_record(const std::filesystem::path& path, record_kind kind, const word_writer& content,
+                 const std::function<void(const std::string&)>& on_failure) {
   try {
     replace_file(
-        options.checkpoint,
-        [&](std::ostream& out) { write_record(out, record_kind::checkpoint, {all.words}); },
+        path, [&](std::ostream& out) { write_record(out, kind, {content.words}); },
         durability::on_disk);
   } catch (const input_error& failure) {
-    if (!options.on_save_failure) throw;
-    options.on_save_failure(std::string(failure.what()) + "; the last checkpoint is kept");
+    if (!on_failure) throw;
+    on_failure(std::string(failure.what()) + "; the last checkpoint is kept");
   }
 }
 

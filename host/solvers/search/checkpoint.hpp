@@ -28,6 +28,13 @@ struct search_identity {
   u64 fingerprint;
 };
 
+void require_checkpoint_interval(double seconds);
+/// Takes a checkpoint's first words, and throws `input_error` if they are another problem's.
+void require_identity(word_parser& in, const search_identity& identity, const std::string& name);
+/// Replaces the file durably. Without `on_failure`, a failure is thrown.
+void save_record(const std::filesystem::path& path, record_kind kind, const word_writer& content,
+                 const std::function<void(const std::string&)>& on_failure);
+
 class checkpoint {
  public:
   /// Reads the file if there is one, and makes sure that a new one can be written.

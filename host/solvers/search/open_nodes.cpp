@@ -14,12 +14,31 @@ open_nodes::lane_nodes* open_nodes::richest() {
   return best.waiting.empty() ? nullptr : &best;
 }
 
+void open_nodes::put(std::vector<open_node>& nodes, std::deque<open_node>& waiting) {
+  for (open_node& node : nodes) {
+    if (node.large) {
+      large_.push_back(std::move(node));
+      std::ranges::push_heap(large_, std::greater(), &open_node::bound);
+    } else {
+      waiting.push_back(std::move(node));
+    }
+  }
+}
+
+open_node open_nodes::take_large() {
+  std::ranges::pop_heap(large_, std::greater(), &open_node::bound);
+  open_node least = std::move(large_.back());
+  large_.pop_back();
+  return least;
+}
+
 std::span<const open_node> open_nodes::take(int lane, std::size_t most,
                                             std::chrono::microseconds patience) {
   auto& [waiting, working] = lanes_[lane];
   std::unique_lock lock(guard_);
   if (waiting.empty()) {
-    if (richest() == nullptr && !closed_) changed_.wait_for(lock, patience);
+    if (richest() == nullptr && large_.empty() && !closed_) changed_.wait_for(lock, patience);
+    if (waiting.empty() && !large_.empty()) waiting.push_back(take_large());
     if (lane_nodes* other = richest(); other != nullptr && waiting.empty()) {
       waiting.push_back(std::move(other->waiting.front()));
       other->waiting.pop_front();
@@ -34,7 +53,7 @@ void open_nodes::replace(int lane, std::vector<open_node>& children) {
   auto& [waiting, working] = lanes_[lane];
   {
     const std::scoped_lock lock(guard_);
-    std::ranges::move(children, std::back_inserter(waiting));
+    put(children, waiting);
     // The old nodes may hold the last reference to a large parent, which is freed outside the lock.
     working.swap(children);
     working.clear();
@@ -46,12 +65,19 @@ void open_nodes::replace(int lane, std::vector<open_node>& children) {
 void open_nodes::add(std::vector<open_node> nodes) {
   std::ranges::stable_sort(nodes, {}, [](const open_node& node) { return node.fixed.size(); });
   const std::scoped_lock lock(guard_);
-  std::ranges::move(nodes, std::back_inserter(lanes_[0].waiting));
+  put(nodes, lanes_[0].waiting);
 }
 
 std::vector<open_node> open_nodes::give_away() {
   const std::scoped_lock lock(guard_);
   std::vector<open_node> given;
+  if (!large_.empty()) {
+    // The least bounds are dealt out in turn.
+    std::vector<open_node> kept;
+    while (!large_.empty()) (given.size() > kept.size() ? kept : given).push_back(take_large());
+    put(kept, lanes_[0].waiting);
+    return given;
+  }
   lane_nodes* lane = richest();
   if (lane == nullptr) return given;
   auto& waiting = lane->waiting;
@@ -72,6 +98,7 @@ void open_nodes::close() {
 template <class Visit>
 void open_nodes::for_each(Visit visit) const {
   const std::scoped_lock lock(guard_);
+  for (const open_node& node : large_) visit(node, true);
   for (const lane_nodes& lane : lanes_) {
     for (const open_node& node : lane.waiting) visit(node, true);
     for (const open_node& node : lane.working) visit(node, false);

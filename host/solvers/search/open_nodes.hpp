@@ -17,10 +17,14 @@ struct open_node {
   i64 bound = 0;  ///< In fixed point.
   std::vector<u32> fixed{};
   std::shared_ptr<const void> parent{};  ///< Where to start from, if the node was made here.
+  bool large =
+      false;  ///< Its subtree may take long, so the global bound decides when its turn comes.
 };
 
 /// Each thread has a lane, and goes depth first. An idle one takes another lane's oldest node, the
-/// largest subtree. A node stays listed while it is worked on, so every moment can be saved.
+/// largest subtree. Large nodes wait in a common
+/// heap instead, from which a thread without work takes the least bound first. A node stays listed
+/// while it is worked on, so every moment can be saved.
 class open_nodes {
  public:
   explicit open_nodes(int lanes) : lanes_(lanes) {}
@@ -52,10 +56,13 @@ class open_nodes {
   template <class Visit>
   void for_each(Visit visit) const;
   lane_nodes* richest();
+  void put(std::vector<open_node>& nodes, std::deque<open_node>& waiting);
+  open_node take_large();
 
   mutable std::mutex guard_;
   std::condition_variable changed_;
   std::vector<lane_nodes> lanes_;
+  std::vector<open_node> large_;
   bool closed_ = false;
 };
 

@@ -167,6 +167,11 @@ class searcher {
     if (stop_ != stop_reason::finished) halt();
     target_ = target;
     pass_over_ = false;
+    add(std::move(nodes));
+  }
+
+  void add(std::vector<open_node> nodes) {
+    for (open_node& node : nodes) node.large = plan_.large_nodes;
     open_.add(std::move(nodes));
   }
 
@@ -209,7 +214,7 @@ class searcher {
       whole.target = std::min(whole.target, each.cutoff);
       least = std::min(least, each.held.bound);
       whole.open.insert(whole.open.end(), each.state.open.begin(), each.state.open.end());
-      if (each.receiver == exchange_.rank()) open_.add(each.parcel);
+      if (each.receiver == exchange_.rank()) add(each.parcel);
     }
     if (!pass_over_) proved_ = std::max(proved_.load(), std::min(least, whole.target + 1));
     pass_over_ = pass_over_ || least == infinity<i64>;

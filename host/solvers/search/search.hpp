@@ -49,7 +49,8 @@ class search_job {
 
 struct search_plan {
   int threads;
-  std::size_t batch = 1;  ///< The nodes that a worker takes at once.
+  std::size_t batch = 1;     ///< The nodes that a worker takes at once.
+  bool large_nodes = false;  ///< Whether those from a file or another process count as large.
 };
 
 /// Raises the incumbent's bound. Running out of memory ends it with `memory_limit`.

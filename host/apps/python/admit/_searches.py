@@ -35,6 +35,7 @@ class SearchResult:
     _certificate: Any = field(repr=False)
     _problem: dict[str, Any] = field(repr=False)  # All that defines it, but for the costs.
     root_bound: Value = None
+    method: str | None = None  # From `bound_qap`: the one that found the bound.
 
     def write_certificate(self, path: Path) -> None:
         """`admit verify` checks the file."""
@@ -61,6 +62,7 @@ def _result(
         found["certificate"],
         problem,
         None if found["bound"] is None else value_of(kind, found.get("root_bound", found["bound"])),
+        found.get("method"),
     )
 
 
@@ -99,6 +101,7 @@ def _run_qap(searches: bool, given: dict[str, Any]) -> SearchResult:
     instance = _qap(place, (given["a"], given["b"], given["linear"]), **problem)
     start = given.get("start")
     options = {
+        "gap": 0.0,
         **given,
         "method": choice("method", given["method"], _core.qap_methods),
         "maximize": bool(given["maximize"]),
@@ -116,9 +119,11 @@ def bound_qap(
     fixed: Cells = (),
     forbidden: Cells = (),
     nan: str = "error",
-    method: str = "smooth",
-    level: int = 1,
+    method: str = "auto",
+    level: int | None = None,
     rounds: int | None = None,
+    checkpoint: Path | None = None,
+    checkpoint_interval: float = 60.0,
     time_limit: float | None = None,
     memory_limit: int | None = None,
     device: str = "cpu",
@@ -138,7 +143,7 @@ def solve_qap(
     fixed: Cells = (),
     forbidden: Cells = (),
     nan: str = "error",
-    method: str = "smooth",
+    method: str = "auto",
     level: int | None = None,
     rounds: int | None = None,
     iterations: int | None = None,

@@ -1,6 +1,7 @@
 #include "solvers/qap/bounds/bound_run.hpp"
 
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 #include "base/access.hpp"
@@ -12,14 +13,15 @@
 namespace admit::detail {
 
 bound_run::bound_run(const executor& where, const qap_problem& problem,
-                     const qap_bound_options& options, run_clock& limits, incumbent& best,
+                     const qap_bound_options& asked, run_clock& limits, incumbent& best,
                      long double magnitude)
     : on(where),
+      options(asked),
       round_limit(options.rounds),
       clock(limits),
       costs(on, access::storage_of(problem), options.sense, magnitude),
       problem_(problem),
-      engine_(options.engine),
+
       incumbent_(best),
       best_{problem.size(), options.sense, problem.fingerprint(), costs.scale_exponent()} {
   incumbent_.start_run(magnitude, {costs.scale_exponent(), 0, greatest_total});
@@ -35,7 +37,7 @@ stop_reason bound_run::ascend_from_gilmore_lawler(
     const std::function<stop_reason(leader_optimum)>& ascent) {
   const double start = clock.elapsed();
   leader_optimum first =
-      record(pass_.emplace(on, costs, engine_, clock).without_symmetrizing(), start);
+      record(pass_.emplace(on, costs, options.engine, clock).without_symmetrizing(), start);
   // Up to n = 2 a block has one entry, and Gilmore-Lawler is exact.
   if (!ascent || costs.n() <= 2)
     return pass_->was_cut_short() ? clock.reason() : stop_reason::finished;
@@ -55,6 +57,7 @@ leader_optimum bound_run::certify(effort how) {
 leader_optimum bound_run::record(leader_optimum optimum, double start) {
   if (optimum.total > best_total_) {
     best_total_ = optimum.total;
+    best_.spectral.reset();
     pass_->download(best_.block_rows, best_.block_columns);
     best_.leader_rows = optimum.alpha;
     best_.leader_columns = optimum.beta;
@@ -67,7 +70,8 @@ leader_optimum bound_run::record(leader_optimum optimum, double start) {
 void bound_run::record(qap_certificate duals, std::vector<i32> permutation, double start) {
   if (const i128 total = total_of(duals); total > best_total_) {
     best_total_ = total;
-    duals.assignment = std::move(best_.assignment);
+    std::tie(duals.size, duals.sense, duals.fingerprint, duals.scale_exponent) =
+        std::tie(best_.size, best_.sense, best_.fingerprint, best_.scale_exponent);
     best_ = std::move(duals);
   }
   improve(std::move(permutation), start);
@@ -76,15 +80,26 @@ void bound_run::record(qap_certificate duals, std::vector<i32> permutation, doub
 void bound_run::search_assignments() {
   memetic_search heuristic(on.host(), costs, 0);
   while (heuristic.iterations < 10 * std::pow(costs.n(), 3) && !settled() && !clock.must_stop()) {
-    std::vector<i32> found = heuristic.next_generation(infinity<i64>);
-    improve(std::move(found), clock.elapsed());
+    offer(heuristic.next_generation(infinity<i64>));
   }
+}
+
+const qap_storage& bound_run::storage() const { return access::storage_of(problem_); }
+
+bool bound_run::has_room(memory_need need) const {
+  return within_memory([&] { require_memory(on, need, options.control.memory_limit, ""); });
+}
+
+void bound_run::offer(std::vector<i32> permutation) {
+  improve(std::move(permutation), clock.elapsed());
 }
 
 void bound_run::improve(std::vector<i32> permutation, double start) {
   exact_seconds_ += clock.elapsed() - start;
-  run_until_stopped(clock, stop_when::overdue, [&] { descend(costs, permutation); });
-  offer(costs, access::storage_of(problem_), permutation, incumbent_);
+  if (std::ssize(permutation) == costs.n()) {
+    run_until_stopped(clock, stop_when::overdue, [&] { descend(costs, permutation); });
+    detail::offer(costs, storage(), permutation, incumbent_);
+  }
   best_.assignment = incumbent_.assignment();
   proved_ = conclude(problem_, best_);
   report();
@@ -101,6 +116,13 @@ std::optional<stop_reason> bound_run::must_stop() const {
 void bound_run::report() { clock.report({proved_.bound, proved_.objective, rounds}); }
 
 qap_bound_result bound_run::finish(stop_reason reason) {
+  qap_method method = options.method;
+  if (method != qap_method::glb && method != qap_method::hahn_grant) {
+    const bool ascended = rounds > 0 || method != qap_method::spectral;
+    method =
+        best_.spectral ? qap_method::spectral : (ascended ? qap_method::smooth : qap_method::glb);
+    if (!best_.squares.empty()) method = qap_method::sdp;
+  }
   return {.status = proved_.status,
           .bound = proved_.bound,
           .objective = proved_.objective,
@@ -109,7 +131,8 @@ qap_bound_result bound_run::finish(stop_reason reason) {
           .stopped = settled() ? stop_reason::finished : reason,
           .rounds = rounds,
           .seconds = clock.elapsed(),
-          .exact_seconds = exact_seconds_};
+          .exact_seconds = exact_seconds_,
+          .method = method};
 }
 
 }  // namespace admit::detail

@@ -10,10 +10,12 @@
 
 namespace admit::detail {
 
+struct sdp_point;
+
 class bound_run {
  public:
   /// It starts a run of `best`, on a scale that holds `magnitude`.
-  bound_run(const executor& where, const qap_problem& problem, const qap_bound_options& options,
+  bound_run(const executor& where, const qap_problem& problem, const qap_bound_options& asked,
             run_clock& limits, incumbent& best, long double magnitude);
 
   /// For the costs, the exact pass and a certificate.
@@ -26,8 +28,10 @@ class bound_run {
   /// Runs a pass, and keeps its bound and its permutation if they are the best so far.
   leader_optimum certify(effort how);
 
-  /// Keeps a RLT2 bound if it is the best so far.
+  /// Keeps a certified bound if it is the best so far. The permutation may be empty.
   void record(qap_certificate duals, std::vector<i32> permutation, double start);
+  /// Improves a permutation by swaps, and keeps it if it is the best so far.
+  void offer(std::vector<i32> permutation);
   /// A short tabu search, for a bound that is dear enough to repay it.
   void search_assignments();
   [[nodiscard]] const qap_certificate& best() const { return best_; }
@@ -35,6 +39,13 @@ class bound_run {
   [[nodiscard]] i64 cutoff() const {
     return static_cast<i64>(std::min<i128>(incumbent_.fixed_value(), best_total_ + costs.limit()));
   }
+
+  [[nodiscard]] const qap_storage& storage() const;
+  [[nodiscard]] sense goal() const { return options.sense; }
+  [[nodiscard]] i128 best_total() const { return best_total_; }
+  /// The least total that would prove the best permutation optimal, or that there is none.
+  [[nodiscard]] i64 proving_total() const { return incumbent_.cutoff() + 1; }
+  [[nodiscard]] bool has_room(memory_need need) const;
 
   /// Whether the status is `optimal` or `infeasible`.
   [[nodiscard]] bool settled() const;
@@ -48,19 +59,22 @@ class bound_run {
   qap_bound_result finish(stop_reason reason);
 
   const executor& on;
+  const qap_bound_options& options;
   std::optional<i64> round_limit;
   run_clock& clock;
   const fixed_costs costs;
 
   i64 rounds = 0;
-  std::vector<i64> reduced_leaders;  ///< The reduced leaders of the best RLT1 bound.
+  std::vector<i64> reduced_leaders;          ///< Those of the best RLT1 or SDP bound.
+  std::shared_ptr<const sdp_point> sdp_end;  ///< Where an SDP bound ended, if the tree wants that.
+  bool keeps_sdp_end = false;
 
  private:
   leader_optimum record(leader_optimum optimum, double start);
   void improve(std::vector<i32> permutation, double start);
 
   const qap_problem& problem_;
-  admit::engine engine_;
+
   std::optional<exact_pass> pass_;
   incumbent& incumbent_;
   qap_certificate best_;

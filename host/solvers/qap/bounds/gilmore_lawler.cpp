@@ -2,6 +2,7 @@
 /// Hahn and Grant (1998), which repeats them after redistributing the leaders. O(n⁵) time a round,
 /// or O(n³) for the first on a product of matrices. Invariant: after each pass no reduced cost is
 /// negative.
+#include <tuple>
 #include <utility>
 
 #include "solvers/lap/engines.hpp"
@@ -53,7 +54,9 @@ class gilmore_lawler : public qap_bound {
   void bound_nodes(std::span<bounded_node> nodes, node_effort /*effort*/,
                    search_watch& /*watch*/) override {
     const executor& host = on_.host().for_one_thread();
-    for (auto& [costs, proof, weights, bound] : nodes) {
+    for (bounded_node& node : nodes) {
+      const auto& [costs, proof, weights, bound] =
+          std::tie(node.costs, node.proof, node.weights, node.bound);
       proof.reset(costs);
       solve_node_blocks(host, costs, proof);
       proof.solve_leaders(host, costs);

@@ -16,6 +16,9 @@ constexpr std::array methods{
     method_entry{qap_method::smooth, "smooth", detail::make_rlt1},
     method_entry{qap_method::hahn_grant, "hahn-grant", detail::make_hahn_grant},
     method_entry{qap_method::glb, "glb", detail::make_gilmore_lawler},
+    method_entry{qap_method::spectral, "spectral", detail::make_spectral},
+    method_entry{qap_method::sdp, "sdp", detail::make_sdp},
+    method_entry{qap_method::automatic, "auto", detail::make_automatic_bound},
 };
 
 const method_entry& entry_of(qap_method method) {
@@ -36,7 +39,8 @@ std::vector<qap_method> qap_methods() {
 
 std::unique_ptr<detail::qap_bound> detail::make_qap_bound(const executor& on, qap_method method,
                                                           int level) {
-  if (level != 1 && (level != 2 || method != qap_method::smooth))
+  if (level != 1 &&
+      (level != 2 || (method != qap_method::smooth && method != qap_method::automatic)))
     throw input_error("the level must be 1, or with the method smooth 2");
   return level == 2 ? make_rlt2(on) : entry_of(method).make(on);
 }

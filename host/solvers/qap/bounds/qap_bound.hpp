@@ -15,6 +15,13 @@ struct bounded_node {
   subproblem_duals proof{};
   std::vector<float> weights{};  ///< The soft assignment, if the node is not pruned.
   i64 bound = 0;                 ///< In fixed point.
+
+  // For a bound that starts from the whole problem's costs.
+  const fixed_costs* whole = nullptr;
+  std::span<const u32> fixed{};
+  std::shared_ptr<const sdp_point>
+      relaxation{};                           ///< The parent's, if any, and then the node's own.
+  std::vector<std::vector<i32>> roundings{};  ///< Permutations of the whole problem to try.
 };
 
 /// Strong branching only compares nodes. A full ascent goes on for as long as it may still prune.
@@ -27,6 +34,10 @@ class qap_bound {
 
   /// What `bound_root` needs. `dense` says whether all n⁴ costs are stored.
   [[nodiscard]] virtual memory_need memory(int n, bool dense) const = 0;
+  /// Why it does not apply to this problem, or "".
+  [[nodiscard]] virtual std::string obstacle(const qap_storage& /*problem*/) const { return {}; }
+  /// Whether it gains from a finer scale, on which the terms that are ruled out are cut off.
+  [[nodiscard]] virtual bool can_cut_off_terms() const { return true; }
   /// Raises the run's certified bound until it gains too little, or a limit ends it.
   virtual stop_reason bound_root(bound_run& run) = 0;
   /// Raises each node's `bound`. The nodes have one size, of at least 3. A bound that the tree
@@ -41,5 +52,12 @@ std::unique_ptr<qap_bound> make_gilmore_lawler(const executor& on);
 std::unique_ptr<qap_bound> make_hahn_grant(const executor& on);
 std::unique_ptr<qap_bound> make_rlt1(const executor& on);
 std::unique_ptr<qap_bound> make_rlt2(const executor& on);
+std::unique_ptr<qap_bound> make_spectral(const executor& on);
+std::unique_ptr<qap_bound> make_sdp(const executor& on);
+std::unique_ptr<qap_bound> make_automatic_bound(const executor& on);
+
+/// A rough estimate for a host, which only decides whether a run is worth starting.
+double sdp_round_seconds(const executor& on, int n, int symmetries = 0);
+double sdp_round_seconds(const executor& on, const qap_storage& problem);
 
 }  // namespace admit::detail

@@ -1,6 +1,7 @@
 /// The RLT1 bound (Adams and Johnson, 1994), or RLT1, by smoothed dual ascent. O(n⁴) time a
 /// round, and O(n³) memory for the duals. Every shift of a block's row or column is admissible, so
 /// any duals that the floats propose become a bound after one exact pass.
+#include <tuple>
 #include <utility>
 
 #include "solvers/qap/bounds/qap_bound.hpp"
@@ -95,7 +96,9 @@ class rlt1 final : public qap_bound {
   /// It certifies only when that is likely to prune, or at the end.
   void assess(int member, node_ascent& ascent, const cooling_schedule& cooling, bool last,
               i64 cutoff) {
-    auto& [costs, proof, weights, bound] = *ascent.node;
+    bounded_node& node = *ascent.node;
+    const auto& [costs, proof, weights, bound] =
+        std::tie(node.costs, node.proof, node.weights, node.bound);
     const double needed = static_cast<double>(costs.units(cutoff) - costs.constant) / ascent.unit;
     const double value =
         rounds_.value(member) + node_plan.likely_gain(costs.n, cooling.temperature());

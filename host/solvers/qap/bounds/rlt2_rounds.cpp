@@ -1,6 +1,7 @@
 #include "solvers/qap/bounds/rlt2_rounds.hpp"
 
 #include <algorithm>
+#include "runtime/run_clock.hpp"
 #include "solvers/ascent/cooling.hpp"
 
 namespace admit::detail {

@@ -8,6 +8,8 @@ namespace {
 
 /// A sweep takes O(n³). Few instances need more than ten.
 constexpr int most_sweeps = 32;
+/// The terms that all sweeps together may read: under a second's work.
+constexpr i64 most_terms = i64{1} << 26;
 
 template <class Costs>
 class swapper {
@@ -17,8 +19,9 @@ class swapper {
 
   bool sweep() {
     bool improved = false;
-    for (int r = 0; r < n_; ++r) {
+    for (int r = 0; r < n_ && terms_ < most_terms; ++r) {
       throw_if_stopped();
+      terms_ += i64{n_} * (n_ - r);
       for (int s = r + 1; s < n_; ++s) {
         if (share_of(r, p_[s], s, p_[r]) >= share_of(r, p_[r], s, p_[s])) continue;
         std::swap(p_[r], p_[s]);
@@ -48,6 +51,7 @@ class swapper {
   const std::vector<i64>& leaders_;
   std::span<i32> p_;
   int n_;
+  i64 terms_ = 0;
 };
 
 }  // namespace

@@ -7,7 +7,7 @@
 
 namespace admit::detail {
 
-/// Swaps pairs until no swap helps.
+/// Swaps pairs until no swap helps, or on a large problem until a fixed amount of work is done.
 void descend(const fixed_costs& costs, std::span<i32> permutation);
 
 }  // namespace admit::detail

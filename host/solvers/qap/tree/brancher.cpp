@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/indices.hpp"
+#include "solvers/qap/bounds/sdp_costs.hpp"
 
 namespace admit::detail {
 namespace {
@@ -27,6 +28,43 @@ constexpr int smallest_size = 3;
 /// A parent whose unit is so coarse that the gap has shrunk below this is not used.
 constexpr i64 coarsest_gap = 1 << 14;
 
+/// The doubly nonnegative bound is tried where the subtree would cost this many of its rounds.
+constexpr double sdp_price = 50;
+constexpr double cold_sdp_price = 400;  ///< Without a parent's to start from.
+/// The estimates of subtrees are trusted until about this many nodes say otherwise.
+constexpr double prior_nodes = 300;
+/// A child whose cell the relaxation does not use is nearly always pruned in a few rounds.
+constexpr double least_survival = 0.001;
+
+/// What a node's children start from.
+class parent_state {
+ public:
+  parent_state(const executor& host, const bounded_node& node, tree_counts& counts)
+      : relaxation(node.relaxation),
+        bytes_(relaxation ? 4 * (node.costs.storage.size() + 2 * std::ssize(relaxation->state))
+                          : 0),
+        counts_(counts) {
+    costs.copy(host, node.costs);
+    if (bytes_ > 0) counts_.saved_bytes += bytes_;
+  }
+  parent_state(const parent_state&) = delete;
+  parent_state& operator=(const parent_state&) = delete;
+  ~parent_state() {
+    if (bytes_ > 0) counts_.saved_bytes -= bytes_;
+  }
+
+  static const parent_state* of(const open_node& node) {
+    return static_cast<const parent_state*>(node.parent.get());
+  }
+
+  subproblem costs;
+  std::shared_ptr<const sdp_point> relaxation;
+
+ private:
+  i64 bytes_;
+  tree_counts& counts_;
+};
+
 int place_of(const std::vector<i32>& sorted, u32 item) {
   const auto found = std::ranges::find(sorted, static_cast<i32>(item));
   if (found == sorted.end())
@@ -41,8 +79,9 @@ brancher::brancher(const qap_tree& tree)
     : tree_(tree),
       on_(tree.on.for_one_thread()),
       host_(tree.on.host().for_one_thread()),
-      bound_(make_qap_bound(on_, tree.options.method)),
-      rlt2_(make_rlt2(on_)) {}
+      bound_(tree.options.method == qap_method::glb ? make_gilmore_lawler(on_) : make_rlt1(on_)),
+      rlt2_(make_rlt2(on_)),
+      sdp_(make_sdp(on_)) {}
 
 /// A node that was saved or sent is rebuilt from the root.
 void brancher::enter(const open_node& node, i64 cutoff, subproblem& out) const {
@@ -50,7 +89,7 @@ void brancher::enter(const open_node& node, i64 cutoff, subproblem& out) const {
   const auto descend = [&](const subproblem& from, u32 cell) {
     out.become_child(host_, from, place_of(from.rows, cell / n), place_of(from.columns, cell % n));
   };
-  const auto* parent = static_cast<const subproblem*>(node.parent.get());
+  const subproblem* parent = node.parent ? &parent_state::of(node)->costs : nullptr;
   if (parent != nullptr && (parent->shift == 0 || parent->units(cutoff) >= coarsest_gap))
     return descend(*parent, node.fixed.back());
   out = subproblem::of(tree_.on.host(), tree_.costs, tree_.root, cutoff);
@@ -85,6 +124,8 @@ i64 brancher::expand(std::span<const open_node> nodes, search_watch& watch,
       bound_->bound_nodes(std::span(nodes_).subspan(first, last - first), node_effort::full, watch);
     for (std::size_t at = last; at-- > first;) split(*live[at], nodes_[at], watch, children);
   }
+  if (tree_.room_for_relaxations > 0)
+    tree_.counts.small_nodes += std::ranges::count(live, false, &open_node::large);
   return std::ssize(live);
 }
 
@@ -119,12 +160,19 @@ void brancher::split(const open_node& node, bounded_node& bounded, search_watch&
   const i64 cutoff = watch.cutoff();
   if (bounded.bound > cutoff) return;
   bounded.proof.apply(host_, costs, cutoff);
-  const i64 gap = costs.units(cutoff) - costs.constant;
   child_bounds_.clear();
   for (const i64 rest : bounded.proof.leaders.reduced_leaders)
     child_bounds_.push_back(costs.fixed_point(costs.constant + rest));
-  std::vector<line> lines = rank_lines(bounded, gap);
-  if (closed_by_rlt2(bounded, watch)) return;
+  survivals_.clear();
+  std::vector<line> lines = rank_lines(bounded, cutoff);
+  bounded.relaxation.reset();
+  if (sdp_pays(node, n, lines[0].size)) {
+    bound_by_sdp(node, bounded, watch);
+    if (bounded.bound > cutoff) return;
+    lines = rank_lines(bounded, cutoff);
+  } else if (closed_by_rlt2(bounded, watch)) {
+    return;
+  }
 
   if (lines[0].size > large_subtree && tree_.options.method != qap_method::glb) {
     lines.resize(std::min<std::size_t>(
@@ -133,26 +181,73 @@ void brancher::split(const open_node& node, bounded_node& bounded, search_watch&
     ++tree_.counts.strong_branchings;
     strong_branch(costs, lines, watch);
   }
-  std::vector<int>& cells = std::ranges::min_element(lines, {}, &line::size)->cells;
+  add_children(node, bounded, std::move(std::ranges::min_element(lines, {}, &line::size)->cells),
+               cutoff, children);
+}
+
+/// Once the saved relaxations fill their room, further children are rebuilt from the root.
+void brancher::add_children(const open_node& node, bounded_node& bounded, std::vector<int> cells,
+                            i64 cutoff, std::vector<open_node>& children) const {
+  const subproblem& costs = bounded.costs;
+  const bool large = bounded.relaxation != nullptr;
   std::ranges::sort(cells, std::greater(), [&](int cell) { return bound_gains_[cell]; });
-  const auto kept = std::make_shared<subproblem>();
-  kept->copy(tree_.on.host(), costs);
+  std::shared_ptr<const parent_state> kept;
+  if (!large || static_cast<double>(tree_.counts.saved_bytes) < tree_.room_for_relaxations)
+    kept = std::make_shared<parent_state>(tree_.on.host(), bounded, tree_.counts);
   for (const int cell : cells) {
     if (child_bounds_[cell] > cutoff) continue;
-    children.push_back({std::max(bounded.bound, child_bounds_[cell]), node.fixed, kept});
-    children.back().fixed.push_back(costs.rows[cell / n] * tree_.costs.n() +
-                                    costs.columns[cell % n]);
+    children.push_back({std::max(bounded.bound, child_bounds_[cell]), node.fixed, kept, large});
+    children.back().fixed.push_back(costs.rows[cell / costs.n] * tree_.costs.n() +
+                                    costs.columns[cell % costs.n]);
+  }
+}
+
+/// The estimates of subtrees can be far off, so they are corrected by how those without it turned
+/// out. By name, it also bounds the root's children in any case.
+bool brancher::sdp_pays(const open_node& node, int n, double subtree_size) const {
+  if (tree_.room_for_relaxations == 0) return false;
+  if (node.fixed.empty() || (tree_.options.method == qap_method::sdp && node.fixed.size() == 1))
+    return true;
+  tree_counts& counts = tree_.counts;
+  const double correction = (static_cast<double>(counts.small_nodes) + prior_nodes) /
+                            (static_cast<double>(counts.predicted_small_nodes) + prior_nodes);
+  const double price = (node.large ? sdp_price : cold_sdp_price) * sdp_round_seconds(host_, n);
+  if (correction * subtree_size * seconds_per_node > price) return true;
+  if (node.large) counts.predicted_small_nodes += static_cast<i64>(std::min(subtree_size, 1e12));
+  return false;
+}
+
+/// The children that it prunes are forbidden in the whole subtree.
+void brancher::bound_by_sdp(const open_node& node, bounded_node& bounded, search_watch& watch) {
+  bounded.relaxation = node.parent ? parent_state::of(node)->relaxation : nullptr;
+  if (node.fixed.empty() && tree_.root_relaxation) {
+    bounded.relaxation = tree_.root_relaxation;
+  } else {
+    ++tree_.counts.sdp_nodes;
+    bounded.whole = &tree_.costs;
+    bounded.fixed = node.fixed;
+    sdp_->bound_nodes({&bounded, 1}, node_effort::full, watch);
+    for (const std::vector<i32>& rounding : std::exchange(bounded.roundings, {}))
+      tree_.offer(rounding);
+  }
+  for (std::size_t cell = 0; bounded.relaxation && cell < child_bounds_.size(); ++cell) {
+    child_bounds_[cell] = std::max(child_bounds_[cell], bounded.relaxation->child_bounds[cell]);
+    if (child_bounds_[cell] > watch.cutoff()) bounded.costs.leaders[cell] = subproblem::cap;
+    const double share = bounded.relaxation->share_of(static_cast<i64>(cell)) * bounded.costs.n;
+    survivals_.push_back(std::clamp(share * share, least_survival, 1.0));
   }
 }
 
 /// A subtree grows exponentially with the number of mean gains that its gap holds.
 double brancher::subtree(int cell, double gap) const {
-  return 0.3 + std::exp(std::min(growth * (gap - bound_gains_[cell]) / mean_gain_, 200.0));
+  const double size = std::exp(std::min(growth * (gap - bound_gains_[cell]) / mean_gain_, 200.0));
+  return 0.3 + (survivals_.empty() ? size : survivals_[cell] * size);
 }
 
 /// A child's bound rises with its leader, and with what its pairs cost under the soft assignment.
-std::vector<brancher::line> brancher::rank_lines(const bounded_node& bounded, i64 gap) {
+std::vector<brancher::line> brancher::rank_lines(const bounded_node& bounded, i64 cutoff) {
   const subproblem& costs = bounded.costs;
+  const i64 gap = costs.units(cutoff) - costs.constant;
   const int n = costs.n;
   std::vector<float> sums(bounded.weights.size());
   kernels_for<subproblem_kernels>(host_).weigh(costs, bounded.weights.data(),
@@ -175,8 +270,7 @@ std::vector<brancher::line> brancher::rank_lines(const bounded_node& bounded, i6
     line& next = lines.emplace_back();
     for (int other = 0; other < n; ++other) {
       const int cell = side == 0 ? at * n + other : other * n + at % n;
-      if (orbits[1 - side][other] != other || bounded.proof.leaders.reduced_leaders[cell] > gap)
-        continue;
+      if (orbits[1 - side][other] != other || child_bounds_[cell] > cutoff) continue;
       next.cells.push_back(cell);
       next.size += subtree(cell, static_cast<double>(gap));
     }

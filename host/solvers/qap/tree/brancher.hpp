@@ -7,14 +7,22 @@
 
 #include "admit/qap_solve.hpp"
 #include "solvers/qap/bounds/qap_bound.hpp"
-#include "solvers/qap/tree/symmetry.hpp"
+#include "solvers/qap/symmetry.hpp"
 
 namespace admit::detail {
 
 struct tree_counts {
   std::atomic<i64> strong_branchings = 0;
   std::atomic<i64> rlt2_nodes = 0;
+  std::atomic<i64> sdp_nodes = 0;
+  /// Those below a node that did without the doubly nonnegative bound, and their estimate.
+  std::atomic<i64> small_nodes = 0;
+  std::atomic<i64> predicted_small_nodes = 0;
+  std::atomic<i64> saved_bytes = 0;  ///< What the parents of large open nodes hold.
 };
+
+/// What a node with RLT1 costs, averaged over a subtree, on the core of `sdp_round_seconds`.
+inline constexpr double seconds_per_node = 8e-4;
 
 /// What all threads share.
 struct qap_tree {
@@ -25,6 +33,8 @@ struct qap_tree {
   std::array<symmetry, 2> symmetries;  ///< Of the rows and of the columns.
   std::function<void(std::span<const i32>)> offer;
   bool has_room_for_rlt2;
+  double room_for_relaxations;  ///< In bytes. With 0, no node tries the doubly nonnegative bound.
+  std::shared_ptr<const sdp_point> root_relaxation;
   tree_counts& counts;
 };
 
@@ -46,9 +56,13 @@ class brancher {
   void enter(const open_node& node, i64 cutoff, subproblem& out) const;
   void offer(const open_node& node, const subproblem& costs, std::span<const i32> assignment) const;
   [[nodiscard]] bool closed_by_rlt2(bounded_node& bounded, search_watch& watch) const;
+  [[nodiscard]] bool sdp_pays(const open_node& node, int n, double subtree_size) const;
+  void bound_by_sdp(const open_node& node, bounded_node& bounded, search_watch& watch);
+  void add_children(const open_node& node, bounded_node& bounded, std::vector<int> cells,
+                    i64 cutoff, std::vector<open_node>& children) const;
   void split(const open_node& node, bounded_node& bounded, search_watch& watch,
              std::vector<open_node>& children);
-  [[nodiscard]] std::vector<line> rank_lines(const bounded_node& bounded, i64 gap);
+  [[nodiscard]] std::vector<line> rank_lines(const bounded_node& bounded, i64 cutoff);
   [[nodiscard]] double subtree(int cell, double gap) const;
   void strong_branch(subproblem& costs, std::span<line> lines, search_watch& watch);
 
@@ -57,12 +71,15 @@ class brancher {
   const executor& host_;
   std::unique_ptr<qap_bound> bound_;
   std::unique_ptr<qap_bound> rlt2_;
+  std::unique_ptr<qap_bound> sdp_;
   std::vector<bounded_node> nodes_;
   std::vector<bounded_node> trials_;
   std::vector<double>
       bound_gains_;  ///< For each cell, by how much its child's bound is likely to rise.
   double mean_gain_ = 1;
   std::vector<i64> child_bounds_;
+  /// After a doubly nonnegative bound, how likely each child is to outlast its own.
+  std::vector<double> survivals_;
 };
 
 }  // namespace admit::detail

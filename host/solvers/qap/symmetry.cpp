@@ -1,4 +1,4 @@
-#include "solvers/qap/tree/symmetry.hpp"
+#include "solvers/qap/symmetry.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -98,6 +98,57 @@ std::vector<int> symmetry::orbits(std::span<const i32> free) const {
     }
   }
   return first;
+}
+
+/// Adds a ↔ b to a partial map, with all that commuting with the others implies. Returns false if
+/// that contradicts the map or the costs.
+bool symmetry::exchange(std::vector<i32>& map, int a, int b, const permutations& others) const {
+  if (map[a] >= 0 || map[b] >= 0) return map[a] == b;
+  map[a] = b;
+  map[b] = a;
+  for (int other = 0; other < n_; ++other) {
+    if (map[other] >= 0 &&
+        (edge(a, other) != edge(b, map[other]) || edge(other, a) != edge(map[other], b)))
+      return false;
+  }
+  return classes_[a] == classes_[b] && std::ranges::all_of(others, [&](const auto& other) {
+           return exchange(map, other[a], other[b], others);
+         });
+}
+
+/// It tries to move an item before it leaves it in place, which splits an eigenproblem more evenly.
+bool symmetry::complete(std::vector<i32>& map, const std::vector<u64>& colours,
+                        const permutations& others, int& budget) const {
+  const auto a = static_cast<int>(std::ranges::find(map, -1) - map.begin());
+  for (int b = n_ - 1; b >= a; --b) {
+    if (map[b] >= 0 || colours[a] != colours[b] || --budget < 0) continue;
+    std::vector<i32> longer = map;
+    if (exchange(longer, a, b, others) && complete(longer, colours, others, budget)) {
+      map = std::move(longer);
+      return true;
+    }
+  }
+  return a == n_;
+}
+
+/// Each new one joins two orbits of those before it, so it is no product of them.
+permutations symmetry::involutions(int most) const {
+  permutations found;
+  if (edges_.empty()) return found;
+  std::vector<i32> orbit = first_numbers(n_);
+  const std::vector<u64> colours = refined_colours(orbit);
+  for (int pair = 0; pair < n_ * n_ && std::ssize(found) < most; ++pair) {
+    const int a = pair / n_;
+    const int b = n_ - 1 - pair % n_;
+    if (b <= a || orbit[a] == orbit[b] || colours[a] != colours[b]) continue;
+    std::vector<i32> map(n_, -1);
+    int budget = steps_per_item * n_;
+    if (!exchange(map, a, b, found) || !complete(map, colours, found, budget)) continue;
+    for (int item = 0; item < n_; ++item)
+      std::ranges::replace(orbit, i32{orbit[item]}, i32{orbit[map[item]]});
+    found.push_back(std::move(map));
+  }
+  return found;
 }
 
 }  // namespace admit::detail

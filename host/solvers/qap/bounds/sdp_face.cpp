@@ -1,0 +1,217 @@
+#include "solvers/qap/bounds/sdp_face.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "kernels/dense/matrices.hpp"
+#include "runtime/parallel.hpp"
+
+namespace admit::detail {
+namespace {
+
+/// The sign iteration resolves eigenvalues down to this share of the norm, on tensor cores and in
+/// single precision.
+constexpr double coarse_resolution = 1e-4;
+constexpr double fine_resolution = 1e-5;
+/// It allows for rounding to push a singular value this far above 1.
+constexpr double sign_margin = 1.01;
+/// Its matrices are scaled by this, which keeps their entries clear of half precision's subnormals.
+constexpr double sign_scale = 128;
+
+struct side_basis {
+  std::vector<float> vectors;
+  /// For each vector, a bit for each symmetry that negates it.
+  std::vector<int> characters;
+};
+
+/// The first vector is the weights themselves. The others span the weighted vectors that add up to
+/// 0, and are the eigenvectors of a matrix whose eigenvalues spell their characters.
+side_basis basis_of(const executor& host, std::span<const float> weights,
+                    const permutations& symmetries) {
+  const i64 n = std::ssize(weights);
+  double norm = 0;
+  double inverse_norm = 0;
+  for (const double weight : weights) {
+    norm += weight * weight;
+    inverse_norm += 1 / (weight * weight);
+  }
+  std::vector<double> matrix(n * n);
+  for (i64 at = 0; at < n * n; ++at)
+    matrix[at] = -1 / (inverse_norm * weights[at / n] * weights[at % n]);
+  for (int bit = 0; bit < std::ssize(symmetries); ++bit) {
+    for (i64 i = 0; i < n; ++i) {
+      matrix[i * n + i] += std::ldexp(0.5, bit);
+      matrix[i * n + symmetries[bit][i]] -= std::ldexp(0.5, bit);
+    }
+  }
+  std::vector<double> values(n);
+  kernels_for<eigen_kernels<double>>(host).decompose(host, n, matrix.data(), values.data(),
+                                                     infinity<double>);
+  side_basis basis{std::vector<float>(n * n), {}};
+  for (i64 p = 0; p < n; ++p) {
+    basis.characters.push_back(p == 0 ? 0 : static_cast<int>(std::lround(values[p])));
+    for (i64 i = 0; i < n; ++i)
+      basis.vectors[i * n + p] =
+          static_cast<float>(p == 0 ? weights[i] / std::sqrt(norm) : matrix[p * n + i]);
+  }
+  return basis;
+}
+
+}  // namespace
+
+sdp_face::sdp_face(const executor& on, std::span<const float> weights,
+                   const face_symmetries& symmetries)
+    : on_(on),
+      kernels_(kernels_for<sdp_kernels>(on)),
+      n_(std::ssize(weights)),
+      spare_(on, n_ * n_ * n_ * n_) {
+  const side_basis first = basis_of(on.host(), weights, symmetries[0]);
+  const side_basis second = basis_of(on.host(), std::vector<float>(n_, 1), symmetries[1]);
+  bases_ = {buffer<float>(on, first.vectors), buffer<float>(on, second.vectors)};
+  std::map<std::pair<int, int>, std::vector<i32>> places;
+  for (i64 p = 0; p < n_; ++p) {
+    for (i64 q = 0; q < n_; ++q) {
+      if ((p == 0) == (q == 0))
+        places[{first.characters[p], second.characters[q]}].push_back(
+            static_cast<i32>(p * n_ * n_ + q));
+    }
+  }
+  float* next = spare_.data();
+  i64 greatest = 0;
+  for (auto& [character, list] : places) {
+    block& part = blocks_.emplace_back(block{std::move(list)});
+    part.local_places = {on, part.places};
+    part.matrix = std::exchange(next, next + part.order() * part.order());
+    greatest = std::max(greatest, part.order() * part.order());
+  }
+  if (!on.traits().shares_host_memory) signs_ = buffer<float>(on, 2 * greatest + 1);
+}
+
+/// Transforms the first index, and makes it the last.
+void sdp_face::change_basis(int side, bool back, i64 others, const float* from, float* to) const {
+  multiply<float>(on_, {others, n_, n_, {from, others, true}, {bases_[side].data(), n_, back}, to});
+}
+
+void sdp_face::enter(float* array) {
+  for (const int side : {0, 1}) {
+    change_basis(side, false, n_ * n_ * n_, array, spare_.data());
+    change_basis(side, false, n_ * n_ * n_, spare_.data(), array);
+  }
+  for (const block& part : blocks_)
+    kernels_.gather(on_, {part.order(), part.order()},
+                    {n_, part.order(), part.local_places.data(), array, part.matrix, false});
+}
+
+void sdp_face::leave(float* array) {
+  on_.clear(array, spare_.size() * sizeof(float));
+  for (const block& part : blocks_)
+    kernels_.gather(on_, {part.order(), part.order()},
+                    {n_, part.order(), part.local_places.data(), array, part.matrix, true});
+  for (const int side : {0, 1}) {
+    change_basis(side, true, n_ * n_ * n_, array, spare_.data());
+    change_basis(side, true, n_ * n_ * n_, spare_.data(), array);
+  }
+}
+
+void sdp_face::project(float* array, sign_precision precision) {
+  enter(array);
+  if (on_.traits().shares_host_memory) {
+    project_by_eigenvectors(false);
+  } else {
+    for (const block& part : blocks_) project_by_signs(part, array, precision);
+  }
+  leave(array);
+}
+
+std::vector<float> sdp_face::project_and_factor(float* array) {
+  enter(array);
+  project_by_eigenvectors(true);
+  leave(array);
+  i64 rank = 0;
+  for (const block& part : blocks_) rank += std::ssize(part.factor) / part.order();
+  std::vector<float> factor(n_ * n_ * rank);
+  i64 column = 0;
+  for (block& part : blocks_) {
+    const std::vector<float> rows = std::exchange(part.factor, {});
+    const i64 count = std::ssize(rows) / part.order();
+    for (i64 a = 0; a < part.order(); ++a) {
+      float* out = factor.data() + (part.places[a] / n_ + part.places[a] % n_) * rank + column;
+      for (i64 r = 0; r < count; ++r) out[r] = rows[r * part.order() + a];
+    }
+    column += count;
+  }
+  change_basis(0, true, n_ * rank, factor.data(), spare_.data());
+  change_basis(1, true, n_ * rank, spare_.data(), factor.data());
+  return factor;
+}
+
+/// It needs only the eigenvectors of one sign, and takes the sign that had fewer last time.
+void sdp_face::project_by_eigenvectors(bool keep_factors) {
+  const executor& each = blocks_.size() > 1 ? on_.for_one_thread() : on_;
+  const auto project_block = [&](block& part) {
+    const i64 order = part.order();
+    const bool positive = part.mostly_negative && !keep_factors;
+    std::vector<float> vectors(part.matrix, part.matrix + order * order);
+    if (positive) std::ranges::transform(vectors, vectors.begin(), std::negate());
+    std::vector<float> values(order);
+    const i64 count = kernels_for<eigen_kernels<float>>(each).decompose(each, order, vectors.data(),
+                                                                        values.data(), 0);
+    vectors.resize(count * order);
+    for (i64 r = 0; r < count; ++r) {
+      for (const float root = std::sqrt(-values[r]);
+           float& entry : std::span(vectors).subspan(r * order, order))
+        entry *= root;
+    }
+    multiply<float>(each, {order,
+                           order,
+                           count,
+                           {vectors.data(), order, true},
+                           {vectors.data(), order},
+                           part.matrix,
+                           1,
+                           positive ? 0.0F : 1.0F,
+                           true});
+    part.mostly_negative = (2 * count > order) != positive;
+    if (keep_factors) part.factor = std::move(vectors);
+  };
+  parallel_for(on_.threads(), std::ssize(blocks_), spare_.size() * n_ / std::ssize(blocks_),
+               [&](i64 first, i64 last) {
+                 std::ranges::for_each(std::span(blocks_).subspan(first, last - first),
+                                       project_block);
+               });
+}
+
+/// The projection is (M + M sign(M)) / 2. Each scaled Newton-Schulz step (Chen and Chow, 2014) maps
+/// the singular values in [least, margin] to a narrower range below 1.
+void sdp_face::project_by_signs(const block& part, float* scratch, sign_precision precision) const {
+  const i64 order = part.order();
+  const i64 size = order * order;
+  const bool coarse = precision == sign_precision::tensor_cores;
+  float* sign = scratch;
+  float* next = signs_.data();
+  float* square = signs_.data() + size;
+  float* norm = signs_.data() + 2 * size;
+  const auto times = [&](matrix_operand<float> a, const float* b, float* out, double factor,
+                         bool rough) {
+    multiply<float>(
+        on_,
+        {order, order, order, a, {b, order}, out, static_cast<float>(factor), 0, false, rough});
+  };
+  multiply<float>(on_, {1, 1, size, {part.matrix, size}, {part.matrix, size, true}, norm});
+  kernels_.combine(on_, {order}, {order, part.matrix, sign, sign_scale, 0, norm});
+  for (double least = coarse ? coarse_resolution : fine_resolution; least < 1 - 1e-5;) {
+    const double most = least < 0.9 ? sign_margin : 1;
+    const double stretch = std::sqrt(3 / (most * most + most * least + least * least));
+    times({sign, order, true}, sign, square, -std::pow(stretch, 3) / 2 / sign_scale, coarse);
+    kernels_.combine(on_, {order},
+                     {order, square, square, 1, static_cast<float>(1.5 * stretch * sign_scale)});
+    times({sign, order}, square, next, 1 / sign_scale, coarse);
+    std::swap(sign, next);
+    least *= stretch * (3 - stretch * stretch * least * least) / 2;
+  }
+  times({part.matrix, order}, sign, square, 0.5 / sign_scale, false);
+  kernels_.combine(on_, {order}, {order, part.matrix, part.matrix, 0.5F, 0, nullptr, square});
+}
+
+}  // namespace admit::detail

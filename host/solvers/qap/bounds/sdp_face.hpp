@@ -1,0 +1,56 @@
+/// The projection onto the semidefinite matrices of the face that holds all assignments (Zhao,
+/// Karisch, Rendl and Wolkowicz, 1998). The face has a basis of Kronecker products, in which each
+/// commuting symmetry splits the matrix into two blocks (de Klerk and Sotirov, 2010).
+#pragma once
+
+#include <array>
+
+#include "kernels/qap/sdp.hpp"
+#include "runtime/buffer.hpp"
+#include "solvers/qap/symmetry.hpp"
+
+namespace admit::detail {
+
+/// Those of the weighted side, and those of the other.
+using face_symmetries = std::array<permutations, 2>;
+
+/// Where the host cannot read the matrices, their signs come from products, not from eigenvectors.
+enum class sign_precision : std::uint8_t { tensor_cores, single };
+
+class sdp_face {
+ public:
+  sdp_face(const executor& on, std::span<const float> weights, const face_symmetries& symmetries);
+
+  /// Replaces a four-index array in local memory by its projection.
+  void project(float* array, sign_precision precision);
+  /// The same, on a host. Returns the rows of G, each of n² entries, where G'G is what it added on
+  /// the face.
+  std::vector<float> project_and_factor(float* array);
+
+ private:
+  struct block {
+    std::vector<i32> places;
+    local_input<i32> local_places{};
+    float* matrix = nullptr;
+    bool mostly_negative = false;
+    std::vector<float> factor{};  ///< Rows, if they were asked for.
+
+    [[nodiscard]] i64 order() const { return std::ssize(places); }
+  };
+
+  void enter(float* array);
+  void leave(float* array);
+  void change_basis(int side, bool back, i64 others, const float* from, float* to) const;
+  void project_by_eigenvectors(bool keep_factors);
+  void project_by_signs(const block& part, float* scratch, sign_precision precision) const;
+
+  const executor& on_;
+  sdp_kernels kernels_;
+  i64 n_;
+  std::array<buffer<float>, 2> bases_;  ///< A column for each vector.
+  std::vector<block> blocks_;
+  buffer<float> spare_;
+  buffer<float> signs_;
+};
+
+}  // namespace admit::detail

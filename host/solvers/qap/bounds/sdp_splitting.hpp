@@ -1,0 +1,60 @@
+/// The doubly nonnegative relaxation of the QAP, by relaxed Douglas-Rachford splitting, which is
+/// ADMM (after Oliveira, Wolkowicz and Xu, 2018). One set is the semidefinite matrices on the face,
+/// and the other those whose blocks lie on simplices. O(n⁶) time a round, and O(n⁴) memory.
+/// Invariant: after each projection the dual is semidefinite on the face, so any state gives a
+/// bound.
+#pragma once
+
+#include "runtime/memory.hpp"
+#include "solvers/qap/bounds/sdp_costs.hpp"
+#include "solvers/qap/bounds/sdp_face.hpp"
+#include "solvers/qap/bounds/sdp_proof.hpp"
+
+namespace admit::detail {
+
+class sdp_splitting {
+ public:
+  /// The symmetries are those of the facilities, and those of the locations.
+  sdp_splitting(const executor& on, const partial_qap& qap, sdp_point start,
+                face_symmetries symmetries);
+
+  static memory_need memory(const executor& on, int n);
+
+  /// Returns whether it has a new estimate. Only such a round waits for a device.
+  bool round();
+  /// Of the bound that the present state would prove, in fixed point, after each measured round.
+  [[nodiscard]] const std::vector<double>& estimates() const { return estimates_; }
+  /// What the best estimate has gained in this last share of them, or ∞ while there are too few.
+  [[nodiscard]] double recent_gain(double share) const;
+  /// How far the estimate lies from the costs' mean.
+  [[nodiscard]] double spread() const;
+
+  /// It costs about three rounds, on the host.
+  std::optional<sdp_proof> certify(const run_clock& clock);
+  [[nodiscard]] sdp_point point(bool with_primal) const;
+
+ private:
+  float measure();
+
+  const executor& on_;
+  const partial_qap& qap_;
+  sdp_kernels kernels_;
+  sdp_frame frame_;
+  face_symmetries symmetries_;
+  sdp_face face_;
+  buffer<float> weights_;
+  buffer<float> costs_;
+  buffer<float> state_;
+  buffer<float> primal_;
+  buffer<float> work_;
+  buffer<float> levels_;
+  buffer<float> last_primal_;
+  buffer<float> last_dual_;
+  mirrored_buffer<block_measures> measures_;
+  sdp_arrays arrays_{};
+  sign_precision precision_ = sign_precision::tensor_cores;
+  i64 rounds_ = 0;
+  std::vector<double> estimates_;
+};
+
+}  // namespace admit::detail

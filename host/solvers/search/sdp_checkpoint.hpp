@@ -1,0 +1,35 @@
+/// The file from which a semidefinite bound resumes. docs/long-searches.md gives the layout.
+#pragma once
+
+#include "admit/qap_bound.hpp"
+#include "base/types.hpp"
+
+namespace admit::detail {
+
+/// Any state gives a true bound, so a file can do no harm beyond wasting time.
+struct sdp_progress {
+  i64 rounds = 0;
+  double penalty = 0;
+  std::vector<float> state{};
+};
+
+class sdp_checkpoint {
+ public:
+  /// Makes sure that the file can be written, if one is asked for.
+  sdp_checkpoint(const qap_bound_options& options, u64 fingerprint);
+
+  /// The state is empty if there is no file. Throws `input_error` for another instance's.
+  [[nodiscard]] sdp_progress read(i64 entries) const;
+  [[nodiscard]] bool is_wanted() const { return !options_.checkpoint.empty(); }
+  [[nodiscard]] bool is_due(double seconds) const {
+    return is_wanted() && seconds >= saved_at_ + options_.checkpoint_interval;
+  }
+  void save(const sdp_progress& progress, double seconds);
+
+ private:
+  const qap_bound_options& options_;
+  u64 fingerprint_;
+  double saved_at_ = 0;
+};
+
+}  // namespace admit::detail
