@@ -9,10 +9,12 @@ import limits
 import linear
 import multi_index
 import qap_bounds
+import qap_large
 import qap_search
 
 JOBS = {
     **qap_bounds.JOBS,
+    **qap_large.JOBS,
     **linear.JOBS,
     **multi_index.JOBS,
     **algebraic.JOBS,

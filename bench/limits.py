@@ -26,13 +26,14 @@ def large_jobs(folder: Path) -> list[Job]:
     """Each would run for far longer than it is given."""
     random = np.random.default_rng(1)
     products = saved(folder, "products", np.outer(*[np.arange(12000, dtype=np.float32)] * 2))
+    fewer = saved(folder, "fewer", np.outer(*[np.arange(8000, dtype=np.float32)] * 2))
     uniform = saved(folder, "uniform", random.random((2000, 2000)))
     hard = np.outer(*[np.arange(300, dtype=np.float32)] * 2)
     batch = saved(folder, "batch", np.broadcast_to(hard, (1500, 300, 300)))
     vectors = saved(folder, "vectors", random.random((600, 600, 2)))
     lawler = saved(folder, "lawler", random.integers(0, 99, (64,) * 4, np.int8))
     cubes = saved(folder, "cubes", random.integers(0, 9999, (200, 200, 200, 2), np.int16))
-    qap = {n: generate(folder, "qap-grid", n) for n in (40, 49, 256)}
+    qap = {n: generate(folder, "qap-grid", n) for n in (40, 49, 256, 1500)}
     axial = generate(folder, "axial-wide", 300)
     planar = generate(folder, "planar-uniform", 150)
     covering = ["--engine", "covering"]
@@ -46,9 +47,11 @@ def large_jobs(folder: Path) -> list[Job]:
             ["solve", uniform, *covering, "--objective=bottleneck"],
         ),
         ("`lex`, n = 600, `covering`", ["solve", vectors, *covering, "--objective=lex"]),
-        ("`lex-bottleneck`, n = 12000", ["solve", products, "--objective=lex-bottleneck"]),
+        ("`lex-bottleneck`, n = 8000", ["solve", fewer, "--objective=lex-bottleneck"]),
         ("QAP bound, n = 256", ["bound", qap[256], "--method", "smooth"]),
         ("The same, `hahn-grant`", ["bound", qap[256], "--method", "hahn-grant"]),
+        ("`spectral`, n = 1500", ["bound", qap[1500], "--method", "spectral"]),
+        ("`sdp`, n = 49", ["bound", qap[49], "--method", "sdp"]),
         ("Level 2, n = 40", ["bound", qap[40], "--level", 2]),
         ("QAP search, n = 256", ["solve", qap[256]]),
         ("QAP tree, n = 49", ["solve", qap[49], "--iterations", 1000, "--rounds", 50]),

@@ -7,7 +7,7 @@ import numpy as np
 from harness import DATA, admit, generate, header, public_table, row, run_peer
 from scipy import optimize, sparse
 
-ON_CPU = ("--device", "cpu")
+ON_CPU = ("--device", "cpu", "--method", "smooth")
 
 
 def instance(folder: Path, name: str, size: int) -> Path:
@@ -18,7 +18,7 @@ def instance(folder: Path, name: str, size: int) -> Path:
 
 def speed(folder: Path) -> None:
     path = instance(folder, "nug30", 30)
-    reference = admit("bound", path, "--device", "reference")
+    reference = admit("bound", path, "--device", "reference", "--method", "smooth")
     tuned = admit("bound", path, *ON_CPU, "--threads", 1, repeats=5)
     header("Instance", "reference, s", "cpu, s", "Ratio")
     row(path.stem, reference["seconds"], tuned["seconds"], reference["seconds"] / tuned["seconds"])

@@ -11,8 +11,9 @@ class exact_qap {
   }
 
   void check_bound(const context& on, rng& random) const {
-    qap_bound_options options{static_cast<qap_method>(random.between(0, 2)), engine::automatic,
+    qap_bound_options options{static_cast<qap_method>(random.between(0, 5)), engine::automatic,
                               goal_, random.between(0, 30)};
+    if (options.method == qap_method::spectral && !symmetric_) options.method = qap_method::sdp;
     if (options.method == qap_method::smooth && random.chance(0.2)) options.level = 2;
     const qap_bound_result result = lower_bound(on, problem_, options);
     check(result, result.bound);
@@ -21,8 +22,8 @@ class exact_qap {
   void check_search(const context& on, rng& random) const {
     qap_solve_options options{
         .sense = goal_, .rounds = random.between(0, 30), .iterations = random.chance(0.5) ? 0 : 50};
-    if (random.chance(0.2)) options.method = qap_method::glb;
-    if (options.method == qap_method::smooth && random.chance(0.1)) options.level = 2;
+    if (random.chance(0.4)) options.method = random.chance(0.5) ? qap_method::glb : qap_method::sdp;
+    if (options.method == qap_method::automatic && random.chance(0.1)) options.level = 2;
     const qap_solve_result result = solve(on, problem_, options);
     EXPECT_EQ(result.status, optimum_ ? status::optimal : status::infeasible);
     check(result, result.root_bound);
@@ -40,8 +41,13 @@ class exact_qap {
       for (const T cost : d) terms_.push_back(term(cost, 1));
       return qap_problem::lawler(host_view(d.data(), n_, n_, n_, n_));
     }
-    const std::vector<T> a = drawer(std::sqrt(most)).draw(n_ * n_);
-    const std::vector<T> b = drawer(std::sqrt(most)).draw(n_ * n_);
+    std::vector<T> a = drawer(std::sqrt(most)).draw(n_ * n_);
+    std::vector<T> b = drawer(std::sqrt(most)).draw(n_ * n_);
+    for (std::vector<T>* matrix : {&a, &b}) {
+      if (random.chance(0.4)) continue;
+      for (i64 at = 0; at < n_ * n_; ++at) (*matrix)[at] = (*matrix)[at % n_ * n_ + at / n_];
+      symmetric_ = true;
+    }
     const i64 side = random.chance(0.6) ? n_ : 0;
     const std::vector<T> linear = drawer(most).draw(side * side, forbidden);
     for (i64 at = 0; at < n_ * n_ * n_ * n_; ++at)
@@ -82,6 +88,7 @@ class exact_qap {
 
   sense goal_;
   i64 n_;
+  bool symmetric_ = false;
   std::vector<std::optional<rational>> terms_;
   std::vector<std::optional<rational>> linear_;
   qap_problem problem_;
@@ -97,7 +104,7 @@ TEST_P(exact_quadratic, bounds_and_searches_are_true) {
       const exact_qap<T> instance(
           random, goal,
           random.chance(0.1) ? random.between(1, effort(6, 4)) : random.between(3, effort(5, 4)));
-      random.chance(0.3) ? instance.check_bound(on(), random) : instance.check_search(on(), random);
+      random.chance(0.5) ? instance.check_bound(on(), random) : instance.check_search(on(), random);
     };
     random.chance(0.25) ? run(i64{}) : run(0.0);
   });

@@ -9,7 +9,8 @@ class interpreter_qap : public on_cuda {
  protected:
   ptx::counts counted(int n, i64 rounds) {
     ptx::take_counts();
-    lower_bound(on(), generate_qap(qap_family::uniform, n, 1), {.rounds = rounds});
+    lower_bound(on(), generate_qap(qap_family::uniform, n, 1),
+                {.method = qap_method::smooth, .rounds = rounds});
     return ptx::take_counts();
   }
 };
@@ -29,6 +30,18 @@ TEST_F(interpreter_qap, the_hot_kernels_meet_their_counts) {
   EXPECT_LE(static_cast<double>(round.warp_instructions) / (30 * 30 * 29 * 29), 1.5);
   EXPECT_GE(round.sector_efficiency(), 0.9);
   EXPECT_EQ(round.bank_conflicts, 0);
+}
+
+TEST_F(interpreter_qap, an_sdp_round_stays_on_the_device_and_uses_tensor_cores) {
+  constexpr i64 rounds = 100;
+  ptx::take_counts();
+  const auto result = lower_bound(on(), generate_qap(qap_family::uniform, 10, 4),
+                                  {.method = qap_method::sdp, .rounds = rounds});
+  const ptx::counts counts = ptx::take_counts();
+  ASSERT_EQ(result.rounds, rounds);
+  EXPECT_LE(counts.host_waits, rounds / 10);
+  EXPECT_GE(counts.of("cublasGemmEx, half").launches, 20 * 24);
+  EXPECT_EQ(counts.of("sdp_project_blocks").launches, rounds);
 }
 
 using interpreter_search = on_cuda;

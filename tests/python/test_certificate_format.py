@@ -79,6 +79,93 @@ def test_a_qap(tmp_path, level, sign):
     assert float(sign * (sum(alpha) + sum(beta)) / Fraction(2) ** s) == pytest.approx(result.bound)
 
 
+def take_packed(words):
+    count = words.pop(0)
+    packed = np.array(words[: (count + 1) // 2], "<i8").view("<i4")[:count]
+    del words[: (count + 1) // 2]
+    return packed.astype(object)
+
+
+def test_squares(tmp_path):
+    n = 7
+    a, b = np.random.default_rng(2).random((2, n, n))
+    result = admit.bound_qap(a, b, method="sdp", rounds=30)
+    (*_, s), alpha, beta, u, v, _, more = arrays_of(result, tmp_path / "a", 1)
+    assert more.pop(0) == 0
+    exponent, rows = more.pop(0), take_packed(more).reshape(n * n, -1)
+    squares = (rows @ rows.T).reshape(n, n, n, n) * 2**exponent
+    u, v = (np.array(each, object).reshape(n, n, n) for each in (u, v))
+
+    def left(i, j, k, m):
+        return scaled(1, s, a[i, k], b[j, m]) - squares[i, j, k, m]
+
+    for i, j, k, m in np.ndindex(n, n, n, n):
+        if (i, j) == (k, m):
+            raised = sum(np.delete(u[i, j], i)) + sum(np.delete(v[i, j], j))
+            assert alpha[i] + beta[j] <= left(i, j, i, j) + raised
+        elif i != k and j != m:
+            taken = u[i, j, k] + v[i, j, m] + u[k, m, i] + v[k, m, j]
+            assert taken <= left(i, j, k, m) + left(k, m, i, j)
+    assert float((sum(alpha) + sum(beta)) / Fraction(2) ** s) == pytest.approx(result.bound)
+
+
+def norm(matrix):
+    squares = int(np.sum(np.asarray(matrix, object) ** 2))
+    return math.isqrt(squares - 1) + 1 if squares else 0
+
+
+class Factor:
+    def __init__(self, words, matrix, sign):
+        n = len(matrix)
+        self.exponent = words.pop(0)
+        lists = (np.array(take_list(words), object) for _ in range(4))
+        self.shifts, self.diagonal, self.values, self.duals = lists
+        self.vectors = take_packed(words).reshape(-1, n)
+        exact = np.frompyfunc(Fraction, 1, 1)(matrix) * sign * Fraction(2) ** (self.exponent - 1)
+        np.fill_diagonal(exact, 0)
+        half = exact // 1
+        self.rounding = 2 * norm(half != exact)
+        self.skew = 0 if (matrix == matrix.T).all() else norm(half - half.T) + self.rounding
+        self.plain = half + half.T
+        self.whole = self.plain + np.diag(self.diagonal)
+        self.shifted = self.whole - self.shifts[:, None] - self.shifts
+        model = (self.vectors.T * self.values) @ self.vectors >> 60
+        self.model, self.residual = norm(model) + n, norm(self.shifted - model) + n
+        identity = np.eye(n, dtype=int).astype(object) * 2**60
+        self.defect = norm(self.vectors.T @ self.vectors - identity + 2**60 // n)
+        assert not self.vectors.sum(1).any()
+
+    def share(self, other):
+        shares = self.duals * (self.vectors**2).sum(1) >> 60
+        return sum(shares - ((abs(shares) + 1) * other.defect >> 60) - 1)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_spectral_proof(tmp_path, sign):
+    n = 7
+    a, b, linear = np.random.default_rng(3).random((3, n, n))
+    b += b.T
+    result = admit.bound_qap(a, b, linear, maximize=sign < 0, method="spectral")
+    (*_, s), alpha, beta, u, v, _, more = arrays_of(result, tmp_path / "a", 1)
+    assert (more.pop(0), u, v) == (1, [], [])
+    unit, tangents = 2 ** more.pop(0), take_packed(more).reshape(n - 1, n - 1)
+    f, g = Factor(more, a, sign), Factor(more, b, 1)
+    weights = np.outer(f.values, g.values) - f.duals[:, None] - g.duals
+    slopes = tangents * unit
+    assert (abs(slopes) <= weights).all()
+    constant = f.share(g) + g.share(f) + np.sum(-(slopes**2) // np.maximum(weights, 1))
+    constant -= f.rounding * (norm(g.plain) + g.rounding) + g.rounding * norm(f.plain)
+    constant -= f.skew * g.skew + f.residual * norm(g.shifted) + f.model * g.residual
+    leaders = constant // n + (2 * f.vectors.T @ slopes @ g.vectors >> 60)
+    leaders += 2 * np.outer(f.shifted.sum(1), g.shifts) + 2 * np.outer(f.shifts, g.whole.sum(1))
+    leaders -= np.outer(f.diagonal, g.diagonal)
+    for i, j in np.ndindex(n, n):
+        own = scaled(sign, s, a[i, i], b[j, j]) + scaled(sign, s, linear[i, j])
+        shift = Fraction(2) ** (s - f.exponent - g.exponent)
+        assert alpha[i] + beta[j] <= math.floor(leaders[i, j] * shift) + own
+    assert float(sign * (sum(alpha) + sum(beta)) / Fraction(2) ** s) == pytest.approx(result.bound)
+
+
 def bound_of_cube(words, costs):
     """Takes the content of kind 3 from the words."""
     planar, sense, own, s = (words.pop(0) for _ in range(4))

@@ -109,7 +109,12 @@ TEST_P(qap_bounds, each_way_of_stopping_keeps_a_certified_bound) {
 }
 
 TEST_P(qap_bounds, a_job_that_cannot_fit_is_refused) {
-  EXPECT_THAT([&] { lower_bound(on(), grid(40), {.control = {.memory_limit = 1'000'000}}); },
+  qap_bound_options options{.method = qap_method::smooth, .control = {.memory_limit = 1'000'000}};
+  EXPECT_THAT([&] { lower_bound(on(), grid(40), options); },
+              fails_with<memory_error>("the limit is 1 MB"));
+  options.method = qap_method::automatic;
+  EXPECT_EQ(lower_bound(on(), grid(40), options).method, qap_method::spectral);
+  EXPECT_THAT([&] { lower_bound(on(), grid(100), options); },
               fails_with<memory_error>("the limit is 1 MB"));
 }
 

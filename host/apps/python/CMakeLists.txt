@@ -23,6 +23,10 @@ target_compile_options(admit_python_objects PRIVATE ${ADMIT_LIGHT_OPTIMISATION})
 admit_compile_by_folder(admit_python_objects)
 
 if(SKBUILD)
+  # OpenBLAS is loaded by name, from the package that the wheel depends on.
+  set(packages lib/python${Python_VERSION_MAJOR}.${Python_VERSION_MINOR}/site-packages)
+  set_target_properties(admit_python PROPERTIES INSTALL_RPATH "$ORIGIN/../scipy_openblas32/lib")
+  set_target_properties(admit_cli PROPERTIES INSTALL_RPATH "$ORIGIN/../${packages}/scipy_openblas32/lib")
   install(TARGETS admit_python LIBRARY DESTINATION admit COMPONENT python)
   install(TARGETS admit_cli RUNTIME DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT python)
 endif()

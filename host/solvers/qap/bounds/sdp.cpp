@@ -18,7 +18,9 @@ namespace {
 constexpr double least_share_of_gap = 4e-4;
 constexpr double least_share_of_spread = 2e-6;
 constexpr i64 most_root_rounds = 3000;
+/// A device waits for each certificate, which the host makes, so it starts later.
 constexpr i64 first_certificate = 30;
+constexpr i64 first_certificate_of_device = 120;
 /// Until it is measured, a certificate is taken to cost this many rounds.
 constexpr double rounds_per_certificate = 8;
 /// Symmetries split the matrix only while its blocks keep about this order.
@@ -90,6 +92,8 @@ class sdp_root {
 
  private:
   stop_reason iterate() {
+    const i64 first =
+        run_.on.traits().shares_host_memory ? first_certificate : first_certificate_of_device;
     double round_seconds = 0;
     for (i64 done = 1;; ++done) {
       if (const auto reason = run_.must_stop()) return *reason;
@@ -106,8 +110,7 @@ class sdp_root {
       const bool proves =
           splitting_.estimates().back() >= static_cast<double>(run_.proving_total());
       if ((proves && 8 * run_.rounds > 9 * certified_at_) ||
-          (run_.rounds >= std::max(first_certificate, 2 * certified_at_) &&
-           run_.rounds != run_.round_limit))
+          (run_.rounds >= std::max(first, 2 * certified_at_) && run_.rounds != run_.round_limit))
         certify();
       if (!run_.round_limit && (has_converged() || done >= most_root_rounds))
         return stop_reason::finished;

@@ -18,8 +18,13 @@ namespace {
 constexpr double spectral_arrays = 18;
 /// Up to this size level 1 always runs: it is quick, and may close the whole gap.
 constexpr int always_level_1_size = 20;
-/// Past it, level 1 closes less than this share of Gilmore-Lawler's gap, times 20 / n.
-constexpr double level_1_reach = 0.9;
+/// Past it, level 1 closes less than the first share of Gilmore-Lawler's gap plus the second over
+/// n. The convex quadratic step adds less than the third to the projection bound. Fitted on QAPLIB.
+constexpr double level_1_reach = 0.15;
+constexpr double level_1_reach_by_size = 9;
+constexpr double convex_reach = 0.4;
+/// Up to this size the projection bound is so cheap that it decides whether to take that step.
+constexpr int greatest_trial_bound_size = 128;
 /// Unless a limit is given, its rounds times n⁴ stay below this: half a minute's work.
 constexpr double level_1_budget = 1e11;
 
@@ -59,19 +64,19 @@ double estimate_gilmore_lawler(const executor& host, const fixed_costs& costs) {
       solve_leader_matrix(host, std::move(leaders), costs.n(), engine::automatic).total);
 }
 
-bool level_1_can_win(const bound_run& run, std::optional<certified_bound>& rival) {
-  const int n = run.costs.n();
-  if (!rival || rival->assignment.empty() || std::holds_alternative<array_costs>(run.costs.host()))
-    return true;
-  bool can_win = false;
+/// The share of the gap between Gilmore-Lawler and its own assignment that the bound closes, or -∞
+/// if that cannot be told. It improves the assignment.
+double closed_share(const bound_run& run, std::optional<certified_bound>& bound) {
+  double share = -infinity<double>;
+  if (!bound || bound->assignment.empty() || std::holds_alternative<array_costs>(run.costs.host()))
+    return share;
   run_until_stopped(run.clock, stop_when::overdue, [&] {
-    descend(run.costs, rival->assignment);
+    descend(run.costs, bound->assignment);
     const double floor = estimate_gilmore_lawler(run.on.host(), run.costs);
-    const double gap = static_cast<double>(value_of(run.costs, rival->assignment)) - floor;
-    can_win = static_cast<double>(total_of(rival->certificate)) <=
-              floor + level_1_reach * always_level_1_size / n * gap;
+    const double gap = static_cast<double>(value_of(run.costs, bound->assignment)) - floor;
+    if (gap > 0) share = (static_cast<double>(total_of(bound->certificate)) - floor) / gap;
   });
-  return can_win;
+  return share;
 }
 
 stop_reason ascend_level_1(bound_run& run) {
@@ -158,10 +163,16 @@ stop_reason bound_automatically(bound_run& run) {
   if (small) reason = ascend_level_1(run);
   if (small && (run.settled() || run.clock.must_stop())) return reason;
   std::optional<certified_bound> rival;
-  if (!fits || spectral_obstacle(run.storage()).empty()) rival = find_spectral_bound(run, {});
+  if (!fits || spectral_obstacle(run.storage()).empty()) {
+    if (n <= greatest_trial_bound_size) rival = find_spectral_bound(run, 0);
+    const double share = closed_share(run, rival);
+    if (!fits || !rival || (share > -convex_reach && !run.clock.must_stop()))
+      rival = find_spectral_bound(run, {});
+  }
   if (run.clock.must_stop()) reason = run.clock.reason();
-  if (!small &&
-      (!rival || (fits && (n <= 256 || !run.clock.must_stop()) && level_1_can_win(run, rival))))
+  const bool affordable = fits && (n <= greatest_trial_bound_size || !run.clock.must_stop());
+  if (!small && (!rival || (affordable &&
+                            closed_share(run, rival) <= level_1_reach + level_1_reach_by_size / n)))
     reason = ascend_level_1(run);
   if (rival)
     run.record(std::move(rival->certificate), std::move(rival->assignment), run.clock.elapsed());
