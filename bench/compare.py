@@ -7,7 +7,9 @@ from pathlib import Path
 import algebraic
 import limits
 import linear
+import matching
 import multi_index
+
 import qap_bounds
 import qap_large
 import qap_search
@@ -19,6 +21,7 @@ JOBS = {
     **multi_index.JOBS,
     **algebraic.JOBS,
     **qap_search.JOBS,
+    **matching.JOBS,
     **limits.JOBS,
 }
 

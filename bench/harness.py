@@ -1,13 +1,18 @@
 """What the comparisons share: running admit, capping a peer's time, and printing tables."""
 
+import importlib
 import json
+
 import multiprocessing
 import os
 import subprocess
+import sys
+
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -28,6 +33,12 @@ def admit(*arguments: object, repeats: int = 1) -> Result:
         megabytes = int(done.stderr.split()[-1]) * 1024 / 1e6
         results.append({**json.loads(done.stdout), "megabytes": megabytes})
     return min(results, key=lambda result: result.get("seconds", 0))
+
+
+def python_package() -> ModuleType:
+    """The package as it was built."""
+    sys.path.insert(0, str(BUILD / "python"))
+    return importlib.import_module("admit")
 
 
 def generate(folder: Path, family: str, size: int, seed: int = 1) -> Path:

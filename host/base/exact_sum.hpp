@@ -53,19 +53,6 @@ class exact_sum<Real> {
     if (term != 0) parts_.push_back(term);
   }
 
-  /// Dekker's product. It must neither overflow nor underflow, as two doubles cannot in a long
-  /// double.
-  void add_product(Real a, Real b) {
-    constexpr Real splitter = 1 + Real(u64{1} << (std::numeric_limits<Real>::digits + 1) / 2);
-    const auto upper = [](Real x) { return splitter * x - (splitter * x - x); };
-    const Real a1 = upper(a);
-    const Real b1 = upper(b);
-    const Real product = a * b;
-    const Real rest = a1 * b1 - product + a1 * (b - b1) + (a - a1) * b1 + (a - a1) * (b - b1);
-    if (rest != 0) add(rest);
-    if (product != 0) add(product);
-  }
-
   /// The sign of this less the other.
   [[nodiscard]] int compare(const exact_sum& other) const {
     exact_sum difference = *this;

@@ -30,22 +30,37 @@ void write_array(std::ostream& out, const qap_arrays<T>& arrays, i64 n, qap_form
   write_npy<T>(out, {arrays.linear.empty() ? 2 : 3, n, n}, {arrays.a, arrays.b, arrays.linear});
 }
 
+/// Calls `write(arrays)` with dense ones, which hold the infinities that the caller gave.
+template <class Write>
+void with_given_arrays(const qap_problem& problem, Write write) {
+  const qap_problem dense = dense_form(problem);
+  const infinity_stand_in& stand_in = access::storage_of(dense).stand_in;
+  const auto restore = [&]<class T>(const qap_arrays<T>& arrays) {
+    if (stand_in.size == 0) return write(arrays);
+    qap_arrays<T> given = arrays;
+    for (T& entry : stand_in.is_b ? given.b : given.a) {
+      if (stand_in.is(stand_in.is_b, entry)) entry = entry > 0 ? infinity<T> : -infinity<T>;
+    }
+    write(given);
+  };
+  std::visit(restore, access::storage_of(dense).arrays);
+}
+
 }  // namespace
 
 void write_qap(std::ostream& out, const qap_problem& problem) {
   if (problem.form() == qap_form::lawler) {
     throw input_error("QAPLIB text cannot hold Lawler's form; write a .npy file");
   }
-  std::visit([&](const auto& arrays) { write_text(out, arrays, problem.size()); },
-             access::storage_of(problem).arrays);
+  with_given_arrays(problem, [&](const auto& arrays) { write_text(out, arrays, problem.size()); });
 }
 
 void write_qap(const std::filesystem::path& path, const qap_problem& problem) {
   replace_file(path, [&](std::ostream& out) {
     if (path.extension() != ".npy") return write_qap(out, problem);
-    std::visit(
-        [&](const auto& arrays) { write_array(out, arrays, problem.size(), problem.form()); },
-        access::storage_of(problem).arrays);
+    with_given_arrays(problem, [&](const auto& arrays) {
+      write_array(out, arrays, problem.size(), problem.form());
+    });
   });
 }
 

@@ -31,7 +31,8 @@ verification conclude(const qap_problem& problem, const qap_certificate& certifi
     // A real objective is rounded, so its being equal to the bound would prove nothing.
     const bool best = storage.n <= 1 || (storage.is_integer() && *proved.objective == proved.bound);
     proved.status = best ? status::optimal : status::feasible;
-  } else if (sign * proved.bound.as_double() > 2 * storage.magnitude * storage.n * storage.n) {
+  } else if (sign * proved.bound.as_double() >
+             2 * storage.allowed_magnitude() * storage.n * storage.n) {
     // An allowed permutation costs at most n² M. The factor 2 covers the rounding of both sides.
     proved.status = status::infeasible;
   }

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "base/exact_sum.hpp"
 #include "base/hash.hpp"
@@ -68,13 +69,15 @@ std::vector<T> copied(index_form form, const tensor_view<const T>& costs) {
 
 template <class T>
 multi_index_problem multi_index_storage::make(index_form form, std::vector<i64> extents,
-                                              std::vector<T> costs) {
+                                              std::vector<T> costs,
+                                              const std::optional<unmatched_price>& price) {
   auto out = std::make_shared<multi_index_storage>();
+  out->unmatched = price;
   out->layout = partitions::of(form, extents);
   out->extents = std::move(extents);
   summarize(costs, *out);
   if constexpr (!std::is_integral_v<T>) {
-    if (out->magnitude <= std::min(greatest_cost<i64>(out->layout), 0x1p53) &&
+    if (!price && out->magnitude <= std::min(greatest_cost<i64>(out->layout), 0x1p53) &&
         std::ranges::all_of(costs, [](T x) { return x == std::trunc(x); })) {
       std::vector<i64> whole(costs.size());
       std::ranges::transform(costs, whole.begin(), as_integer_cost);
@@ -91,14 +94,16 @@ multi_index_problem multi_index_storage::make(index_form form, std::vector<i64> 
   return multi_index_problem(std::move(out));
 }
 template multi_index_problem multi_index_storage::make(index_form, std::vector<i64>,
-                                                       std::vector<i64>);
+                                                       std::vector<i64>,
+                                                       const std::optional<unmatched_price>&);
 template multi_index_problem multi_index_storage::make(index_form, std::vector<i64>,
-                                                       std::vector<double>);
+                                                       std::vector<double>,
+                                                       const std::optional<unmatched_price>&);
 
 std::string multi_index_storage::find_cells(std::span<const i32> assignment,
                                             std::vector<i64>& cells) const {
   const i64 width = layout.planar ? 1 : layout.parts - 1;
-  const i64 count = layout.classes(0);
+  const i64 count = unmatched ? given_extents()[0] : layout.classes(0);
   if (std::ssize(assignment) != count * width)
     return message("it has ", assignment.size(), " entries, not ", count * width);
   std::vector<bool> used(layout.classes());
@@ -110,6 +115,8 @@ std::string multi_index_storage::find_cells(std::span<const i32> assignment,
     index.insert(index.end(), rest.begin(), rest.end());
     const auto cell = cell_at(index, extents);
     if (!cell) return "cell " + tuple_text(index) + " is outside the array";
+    if (!is_matched(*cell))
+      return "cell " + tuple_text(index) + " is no better than leaving its indices unmatched";
     const auto classes = layout.classes_of(*cell);
     for (int part = 0; part < layout.parts; ++part) {
       if (used[classes[part]]) return "cell " + tuple_text(index) + " clashes with an earlier one";
@@ -117,7 +124,7 @@ std::string multi_index_storage::find_cells(std::span<const i32> assignment,
     }
     cells.push_back(*cell);
   }
-  return std::ssize(cells) == layout.chosen
+  return std::ssize(cells) == layout.chosen || unmatched
              ? ""
              : message("it has ", cells.size(), " cells, not ", layout.chosen);
 }
@@ -131,8 +138,9 @@ std::vector<i64> multi_index_storage::cells_of(std::span<const i32> assignment) 
 
 std::vector<i32> multi_index_storage::assignment_of(std::span<const i64> cells) const {
   const i64 width = layout.planar ? 1 : layout.parts - 1;
-  std::vector<i32> assignment(layout.classes(0) * width, -1);
+  std::vector<i32> assignment((unmatched ? given_extents()[0] : layout.classes(0)) * width, -1);
   for (const i64 cell : cells) {
+    if (!is_matched(cell)) continue;
     const std::vector<i64> index = indices_of(cell, extents);
     std::copy(index.end() - width, index.end(),
               assignment.begin() + layout.classes_of(cell)[0] * width);
@@ -144,11 +152,20 @@ std::optional<valuation> multi_index_storage::value_of(std::span<const i64> cell
   const auto add = [&]<class T>(const std::vector<T>& all) -> std::optional<valuation> {
     exact_sum<T> sum;
     valuation value;
+    std::vector<T> added;
     for (const i64 cell : cells) {
-      if (is_infinite(all[cell])) return std::nullopt;
-      sum.add(all[cell]);
-      value.exact.add(all[cell]);
-      value.size += std::abs(all[cell]);
+      if (is_matched(cell)) added.push_back(all[cell]);
+    }
+    if (unmatched) {
+      const i64 indices = std::accumulate(given_extents().begin(), given_extents().end(), i64{0});
+      added.insert(added.end(), indices - layout.parts * std::ssize(added),
+                   static_cast<T>(widened(unmatched->cost)));
+    }
+    for (const T term : added) {
+      if (is_infinite(term)) return std::nullopt;
+      sum.add(term);
+      value.exact.add(term);
+      value.size += std::abs(term);
     }
     value.objective = sum.nearest();
     return value;
@@ -171,6 +188,8 @@ multi_index_problem::multi_index_problem(index_form form, const tensor_view<cons
 multi_index_problem multi_index_problem::restricted(const cells& fixed,
                                                     const cells& forbidden) const {
   if (fixed.empty() && forbidden.empty()) return *this;
+  if (storage_->unmatched)
+    throw input_error("restrict a problem before giving it an unmatched cost");
   constexpr i64 nobody = -1;
   constexpr i64 disputed = -2;
   auto out = std::make_shared<multi_index_storage>(*storage_);
@@ -209,7 +228,7 @@ multi_index_problem multi_index_problem::with_fixed(const cells& fixed) const {
 index_form multi_index_problem::form() const {
   return storage_->layout.planar ? index_form::planar : index_form::axial;
 }
-const std::vector<i64>& multi_index_problem::extents() const { return storage_->extents; }
+const std::vector<i64>& multi_index_problem::extents() const { return storage_->given_extents(); }
 bool multi_index_problem::is_integer() const { return storage_->is_integer(); }
 u64 multi_index_problem::fingerprint() const { return storage_->fingerprint; }
 

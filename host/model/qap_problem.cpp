@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <tuple>
 #include <utility>
 
 #include "base/access.hpp"
@@ -26,51 +27,107 @@ std::string entry_name(std::string_view array, i64 offset, i64 n, int rank) {
   return message(array, tuple_text(indices_of(offset, std::vector(rank, n))));
 }
 
-/// An array's greatest finite entry by size.
+/// An array's greatest finite entry by size, and what else it holds. Pairs are positive first.
 struct peak {
   long double size = 0;
   std::string name{};
+  long double least = infinity<long double>;  ///< The least size but 0.
+  std::array<bool, 2> signs{};
+  std::array<std::string, 2> infinities{};  ///< The first one's name, or "".
+
+  [[nodiscard]] bool has_infinity() const {
+    return !infinities[0].empty() || !infinities[1].empty();
+  }
 };
 
-enum class infinities : std::uint8_t { refused, forbid };
-
-template <class T>
-peak inspect(const std::vector<T>& values, std::string_view array, int rank, infinities rule,
-             qap_storage& problem) {
-  const auto name = [&](i64 at) { return entry_name(array, at, problem.n, rank); };
-  long double greatest = 0;
-  i64 where = 0;
-  for (i64 at = 0; at < std::ssize(values); ++at) {
-    const long double size = std::abs(static_cast<long double>(values[at]));
-    if (std::isnan(size)) throw input_error(name(at) + " is NaN");
-    if (is_infinite(values[at])) {
-      if (rule == infinities::refused) {
-        throw input_error(name(at) + " is infinite, but only a linear cost can forbid a pair");
-      }
-      std::string& first = values[at] > 0 ? problem.positive_infinity : problem.negative_infinity;
-      if (first.empty()) first = name(at);
-    } else if (size > greatest) {
-      greatest = size;
-      where = at;
-    }
+/// Calls `visit(offset, value)` for the entries that are not 0, of A, B, the linear term or d.
+template <class T, class Visit>
+void for_each_entry(const qap_arrays<T>& arrays, i64 n, int part, Visit visit) {
+  if (part < 2 && arrays.sparse[part].exists()) {
+    for (i64 i = 0; i < n; ++i)
+      arrays.sparse[part].for_each_in_row(i, [&](i64 k, T value) { visit(i * n + k, value); });
+    return;
   }
-  if (greatest == 0) return {};
-  return {greatest, message(name(where), " = ", number(values[where]).to_string())};
+  const std::vector<T>& values = *std::array{&arrays.a, &arrays.b, &arrays.linear, &arrays.d}[part];
+  for (i64 at = 0; at < std::ssize(values); ++at) {
+    if (values[at] != 0) visit(at, values[at]);
+  }
 }
 
 template <class T>
-void measure(const qap_arrays<T>& arrays, qap_storage& problem) {
-  const peak a = inspect(arrays.a, "A", 2, infinities::refused, problem);
-  const peak b = inspect(arrays.b, "B", 2, infinities::refused, problem);
-  const peak linear = inspect(arrays.linear, "linear", 2, infinities::forbid, problem);
-  const peak d = inspect(arrays.d, "d", 4, infinities::forbid, problem);
+peak inspect(const qap_arrays<T>& arrays, i64 n, int part) {
+  const auto name = [&](i64 at) {
+    return entry_name(std::array{"A", "B", "linear", "d"}[part], at, n, part == 3 ? 4 : 2);
+  };
+  peak found;
+  std::pair<i64, T> greatest{};
+  for_each_entry(arrays, n, part, [&](i64 at, T value) {
+    if (std::isnan(value)) throw input_error(name(at) + " is NaN");
+    if (is_infinite(value)) {
+      if (std::string& first = found.infinities[value > 0 ? 0 : 1]; first.empty()) first = name(at);
+      return;
+    }
+    const long double size = std::abs(static_cast<long double>(value));
+    found.signs[value > 0 ? 0 : 1] = true;
+    found.least = std::min(found.least, size);
+    if (size > found.size) std::tie(found.size, greatest) = std::pair(size, std::pair(at, value));
+  });
+  if (found.size > 0)
+    found.name = message(name(greatest.first), " = ", number(greatest.second).to_string());
+  return found;
+}
+
+template <class T>
+std::array<peak, 4> measure(const qap_arrays<T>& arrays, qap_storage& problem) {
+  std::array<peak, 4> peaks;
+  for (int part = 0; part < 4; ++part) peaks[part] = inspect(arrays, problem.n, part);
+  const auto& [a, b, linear, d] = peaks;
+  if (a.has_infinity() && b.has_infinity())
+    throw input_error("both A and B have an infinite entry, but only one of them may");
+  const auto note = [&](int side, const std::string& name) {
+    if (std::string& first = side == 0 ? problem.positive_infinity : problem.negative_infinity;
+        first.empty())
+      first = name;
+  };
+  for (const int side : {0, 1}) {
+    note(side, linear.infinities[side] + d.infinities[side]);
+    for (const int sign : {0, 1})
+      note(side ^ sign,
+           (b.signs[sign] ? a.infinities[side] : "") + (a.signs[sign] ? b.infinities[side] : ""));
+  }
   problem.magnitude = a.size * b.size + linear.size + d.size;
   const long double most = greatest_magnitude(greatest_sum<T>, problem.n);
-  if (problem.magnitude <= most) return;
+  if (problem.magnitude <= most) return peaks;
   const std::string cause =
       a.size * b.size > linear.size ? a.name + " times " + b.name : linear.name + d.name;
   throw input_error(message("costs could overflow: ", cause, ", but for n = ", problem.n,
                             " one term may be at most ", most));
+}
+
+/// The stand-in is a power of two. As far as the limit on costs allows, one use of it costs more
+/// than any allowed permutation can.
+template <class T>
+void replace_infinities(qap_arrays<T>& arrays, const std::array<peak, 4>& peaks,
+                        qap_storage& problem) {
+  const bool is_b = peaks[1].has_infinity();
+  const peak& own = peaks[is_b ? 1 : 0];
+  const peak& other = peaks[is_b ? 0 : 1];
+  if (!own.has_infinity()) return;
+  const long double room = greatest_magnitude(greatest_sum<T>, problem.n) - peaks[2].size;
+  const long double enough =
+      16.0L * problem.terms * std::max(problem.magnitude, other.least) / other.least;
+  const long double most =
+      std::min<long double>(room / other.size, std::numeric_limits<T>::max() / 2.0L);
+  const long double size =
+      other.size == 0 ? 0 : std::ldexp(1.0L, std::ilogb(std::min(enough, most)));
+  if (other.size > 0 && size <= own.size)
+    throw input_error("costs could overflow: " + own.name +
+                      " leaves no room for an infinite entry beside it");
+  for (T& value :
+       arrays.sparse[is_b].exists() ? arrays.sparse[is_b].values : (is_b ? arrays.b : arrays.a)) {
+    if (is_infinite(value)) value = static_cast<T>(value > 0 ? size : -size);
+  }
+  problem.stand_in = {is_b, size, problem.magnitude};
 }
 
 /// Sets the entries that no permutation uses to 0, whatever they held.
@@ -89,7 +146,12 @@ void clear_conflicts(std::vector<T>& d, i64 n) {
 
 template <class T>
 auto parts_of(qap_arrays<T>& arrays) {
-  return std::array{&arrays.a, &arrays.b, &arrays.linear, &arrays.d};
+  return std::array{&arrays.a,
+                    &arrays.b,
+                    &arrays.linear,
+                    &arrays.d,
+                    &arrays.sparse[0].values,
+                    &arrays.sparse[1].values};
 }
 
 bool is_whole(qap_arrays<double>& arrays) {
@@ -102,6 +164,9 @@ bool is_whole(qap_arrays<double>& arrays) {
 
 qap_arrays<i64> to_integers(qap_arrays<double>& reals) {
   qap_arrays<i64> integers;
+  for (const int side : {0, 1})
+    integers.sparse[side] = {std::move(reals.sparse[side].starts),
+                             std::move(reals.sparse[side].columns)};
   for (std::size_t at = 0; at < parts_of(reals).size(); ++at) {
     std::vector<i64>& out = *parts_of(integers)[at];
     out.reserve(parts_of(reals)[at]->size());
@@ -116,32 +181,35 @@ qap_arrays<i64> to_integers(qap_arrays<double>& reals) {
 /// only those of the other.
 template <class T>
 void summarize_terms(const qap_arrays<T>& arrays, qap_storage& problem) {
-  const auto summarize = [&](const std::vector<T>& values, term_sizes& sizes, auto counts) {
-    long double greatest = 0;
-    for (i64 at = 0; at < std::ssize(values); ++at) {
-      if (!counts(at) || is_infinite(values[at])) continue;
-      sizes.add(static_cast<double>(values[at]));
-      greatest = std::max<long double>(greatest, std::abs(values[at]));
-    }
-    return greatest;
+  const i64 n = problem.n;
+  std::array<std::array<term_sizes, 2>, 2> sizes{};  // Of A and B, off the diagonal and on it.
+  std::array<std::array<long double, 2>, 2> greatest{};
+  long double single = 0;
+  const auto take = [](T value, term_sizes& into, long double& most) {
+    if (is_infinite(value)) return;
+    into.add(static_cast<double>(value));
+    most = std::max<long double>(most, std::abs(value));
   };
-  std::array<long double, 2> products{};
-  for (const bool diagonal : {false, true}) {
-    const auto counts = [&](i64 at) { return (at % (problem.n + 1) == 0) == diagonal; };
-    term_sizes a;
-    term_sizes b;
-    products[diagonal ? 1 : 0] = summarize(arrays.a, a, counts) * summarize(arrays.b, b, counts);
-    problem.sizes.add_products(a, b);
+  for (i64 row = 0; row < 2 * n && arrays.d.empty(); ++row) {
+    arrays.for_each_in_row(row >= n, n, row % n, [&, side = row / n, i = row % n](i64 k, T value) {
+      take(value, sizes[side][k == i], greatest[side][k == i]);
+    });
   }
-  problem.greatest_pair = products[0];
-  problem.magnitude = std::max(products[0], products[1]) +
-                      summarize(arrays.d.empty() ? arrays.linear : arrays.d, problem.sizes,
-                                [](i64 /*at*/) { return true; });
-  problem.terms = i64{problem.n} * (problem.n + 1);
+  for (const int diagonal : {0, 1})
+    problem.sizes.add_products(sizes[0][diagonal], sizes[1][diagonal]);
+  for (const T value : arrays.d.empty() ? arrays.linear : arrays.d)
+    take(value, problem.sizes, single);
+  problem.greatest_pair = greatest[0][0] * greatest[1][0];
+  problem.magnitude = std::max(problem.greatest_pair, greatest[0][1] * greatest[1][1]) + single;
 }
 
 template <class T>
-bool is_symmetric(const std::vector<T>& matrix, i64 n) {
+bool is_symmetric(const std::vector<T>& matrix, const compressed_rows<T>& sparse, i64 n) {
+  if (sparse.exists()) {
+    const compressed_rows<T> turned = sparse.transposed();
+    return turned.starts == sparse.starts && turned.columns == sparse.columns &&
+           turned.values == sparse.values;
+  }
   constexpr i64 tile = 32;  // Rows and columns of a tile stay in the cache.
   for (i64 first = 0; !matrix.empty() && first < n; first += tile) {
     for (i64 i = first; i < n; ++i) {
@@ -160,76 +228,22 @@ qap_problem seal(qap_storage problem, qap_arrays<T> arrays) {
   const std::array<i64, 3> header{problem.n, static_cast<i64>(problem.form), std::is_integral_v<T>};
   hasher hash;
   hash.add<i64>(header);
-  for (std::vector<T>* part : parts_of(arrays)) {
-    std::ranges::replace_if(*part, is_zero, T{0});  // -0.0 has other bits.
-    hash.add<T>(*part);
+  for (int part = 0; part < 4; ++part) {
+    std::vector<T>& values = *parts_of(arrays)[part];
+    std::ranges::replace_if(values, is_zero, T{0});  // -0.0 has other bits.
+    hash.add<T>(values);
+    for (i64 i = 0; part < 2 && arrays.sparse[part].exists() && i < problem.n; ++i) {
+      std::vector<T> row(problem.n);
+      arrays.sparse[part].for_each_in_row(i, [&](i64 k, T value) { row[k] = value; });
+      hash.add<T>(row);
+    }
   }
   problem.fingerprint = hash.digest();
   summarize_terms(arrays, problem);
-  problem.symmetric = {is_symmetric(arrays.a, problem.n), is_symmetric(arrays.b, problem.n)};
+  problem.symmetric = {is_symmetric(arrays.a, arrays.sparse[0], problem.n),
+                       is_symmetric(arrays.b, arrays.sparse[1], problem.n)};
   problem.arrays = std::move(arrays);
   return access::make_problem(std::make_shared<const qap_storage>(std::move(problem)));
-}
-
-template <class T, std::size_t Rank>
-std::vector<T> copy_of(view<const T, Rank> array, std::string_view name, i64 n) {
-  if (require_equal_extents(array, name) != n) {
-    throw input_error(message(name, " has shape ", tuple_text(array.extents), ", but n is ", n));
-  }
-  if (n > qap_problem::max_size) {
-    throw input_error(message("n is ", n, ", but a QAP can have at most ", qap_problem::max_size));
-  }
-  if (array.space != memory_space::host)
-    throw input_error(message(name, " must be in host memory"));
-  require_host_memory(static_cast<double>(array.size()) * sizeof(T), {},
-                      message("a copy of ", name));
-  return dense_copy(array);
-}
-
-template <class T>
-qap_problem from_matrices(view<const T, 2> a, view<const T, 2> b, view<const T, 2> linear) {
-  const i64 n = a.extents[0];
-  qap_arrays<T> arrays{copy_of(a, "A", n), copy_of(b, "B", n)};
-  if (linear.size() != 0) arrays.linear = copy_of(linear, "linear", n);
-  return make_qap(static_cast<int>(n), qap_form::koopmans_beckmann, std::move(arrays));
-}
-
-template <class T>
-qap_problem from_array(view<const T, 4> d) {
-  qap_arrays<T> arrays{.d = copy_of(d, "d", d.extents[0])};
-  return make_qap(static_cast<int>(d.extents[0]), qap_form::lawler, std::move(arrays));
-}
-
-template <class T>
-std::optional<valuation> evaluate(const qap_arrays<T>& arrays, std::span<const i32> p) {
-  const i64 n = std::ssize(p);
-  valuation value;
-  i64 whole = 0;
-  const auto add = [&](T a, T b) {
-    if constexpr (std::is_integral_v<T>) {
-      whole += a * b;
-    } else {
-      value.exact.add_product(a, b);
-      value.size += std::abs(static_cast<long double>(a) * b);
-    }
-  };
-  for (i64 i = 0; i < n; ++i) {
-    const i64 block = i * n + p[i];
-    for (i64 k = 0; k < n; ++k) {
-      T single = 0;
-      if (arrays.d.empty()) {
-        add(arrays.a[i * n + k], arrays.b[p[i] * n + p[k]]);
-        if (k == i && !arrays.linear.empty()) single = arrays.linear[block];
-      } else {
-        single = arrays.d[(block * n + k) * n + p[k]];
-      }
-      if (is_infinite(single)) return std::nullopt;
-      if (single != 0) add(single, 1);
-    }
-  }
-  value.exact.add(whole);
-  value.objective = static_cast<T>(value.exact.nearest());
-  return value;
 }
 
 }  // namespace
@@ -238,17 +252,18 @@ template <class T>
 qap_problem make_qap(int n, qap_form form, qap_arrays<T> arrays) {
   qap_storage problem{{}, n, form};
   clear_conflicts(arrays.d, n);
-  measure(arrays, problem);
+  problem.terms = i64{n} * (n + 1);
+  const std::array<peak, 4> peaks = measure(arrays, problem);
+  const auto finish = [&](auto&& stored) {
+    replace_infinities(stored, peaks, problem);
+    return seal(std::move(problem),
+                std::move(stored));  // NOLINT(bugprone-move-forwarding-reference)
+  };
   if constexpr (!std::is_integral_v<T>) {
-    if (problem.magnitude <= greatest_magnitude(greatest_sum<i64>, n) && is_whole(arrays)) {
-      return seal(std::move(problem), to_integers(arrays));
-    }
+    if (problem.magnitude <= greatest_magnitude(greatest_sum<i64>, n) && is_whole(arrays))
+      return finish(to_integers(arrays));
   }
-  return seal(std::move(problem), std::move(arrays));
-}
-std::optional<valuation> qap_storage::value_of(std::span<const i32> permutation) const {
-  require_permutation(permutation, n);
-  return std::visit([&](const auto& costs) { return evaluate(costs, permutation); }, arrays);
+  return finish(arrays);
 }
 
 template qap_problem make_qap(int, qap_form, qap_arrays<i64>);
@@ -261,22 +276,15 @@ using namespace detail;
 qap_problem::qap_problem(std::shared_ptr<const qap_storage> storage)
     : storage_(std::move(storage)) {}
 
-qap_problem qap_problem::koopmans_beckmann(view<const i64, 2> a, view<const i64, 2> b,
-                                           view<const i64, 2> linear) {
-  return from_matrices(a, b, linear);
-}
-qap_problem qap_problem::koopmans_beckmann(view<const double, 2> a, view<const double, 2> b,
-                                           view<const double, 2> linear) {
-  return from_matrices(a, b, linear);
-}
-qap_problem qap_problem::lawler(view<const i64, 4> d) { return from_array(d); }
-qap_problem qap_problem::lawler(view<const double, 4> d) { return from_array(d); }
-
 qap_problem qap_problem::restricted(const std::vector<std::pair<int, int>>& fixed,
                                     const std::vector<std::pair<int, int>>& forbidden) const {
   const i64 n = size();
   const auto restrict = [&]<class T>(qap_arrays<T> arrays) {
-    if (arrays.d.empty()) arrays.linear.resize(n * n);
+    if (arrays.d.empty()) {
+      require_host_memory(static_cast<double>(n * n) * sizeof(T), {},
+                          "a table of the forbidden pairs");
+      arrays.linear.resize(n * n);
+    }
     const auto forbid = [&](i64 i, i64 j) {
       if (std::min(i, j) < 0 || std::max(i, j) >= n)
         throw input_error(message("the pair (", i, ", ", j, ") is outside 0..", n - 1));
@@ -293,6 +301,7 @@ qap_problem qap_problem::restricted(const std::vector<std::pair<int, int>>& fixe
     }
     qap_storage problem{static_cast<const cost_summary&>(*storage_), size(), form()};
     problem.restricted = true;
+    problem.stand_in = storage_->stand_in;
     problem.sizes = {};
     return seal(std::move(problem), std::move(arrays));
   };

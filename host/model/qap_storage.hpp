@@ -6,18 +6,47 @@
 #include <vector>
 
 #include "admit/qap_problem.hpp"
+#include "base/compressed_rows.hpp"
 #include "model/cost_summary.hpp"
 #include "model/valuation.hpp"
 
 namespace admit::detail {
 
-/// Dense arrays. Those of the other form, and an absent linear term, are empty.
+/// The arrays of the other form, and an absent linear term, are empty. So is A or B if it is
+/// sparse.
 template <class T>
 struct qap_arrays {
   std::vector<T> a{};
   std::vector<T> b{};
   std::vector<T> linear{};
   std::vector<T> d{};
+  std::array<compressed_rows<T>, 2> sparse{};
+
+  /// Calls `visit(k, value)` for the entries of a row of A or B that are not 0.
+  template <class Visit>
+  void for_each_in_row(bool is_b, i64 n, i64 i, Visit visit) const {
+    if (sparse[is_b].exists()) return sparse[is_b].for_each_in_row(i, visit);
+    const T* row = (is_b ? b : a).data() + i * n;
+    for (i64 k = 0; k < n; ++k) {
+      if (row[k] != 0) visit(k, row[k]);
+    }
+  }
+  [[nodiscard]] T entry(bool is_b, i64 n, i64 i, i64 k) const {
+    return sparse[is_b].exists() ? sparse[is_b].at(i, k) : (is_b ? b : a)[i * n + k];
+  }
+};
+
+/// An infinite entry of A or B is stored as a finite one that is greater in size than all others.
+/// That only lowers the costs, so each bound holds, and `value_of` refuses an assignment that uses
+/// it.
+struct infinity_stand_in {
+  bool is_b = false;
+  long double size = 0;               ///< 0 if there is none.
+  long double allowed_magnitude = 0;  ///< M without it.
+
+  [[nodiscard]] bool is(bool of_b, long double entry) const {
+    return size > 0 && of_b == is_b && std::abs(entry) == size;
+  }
 };
 
 struct qap_storage : cost_summary {
@@ -28,6 +57,17 @@ struct qap_storage : cost_summary {
 
   std::array<bool, 2> symmetric{};  ///< Whether A is, and whether B is.
 
+  infinity_stand_in stand_in{};
+
+  /// Only the methods for large problems read sparse matrices. The others take `dense_form`.
+  [[nodiscard]] bool is_sparse() const {
+    return std::visit(
+        [](const auto& all) { return all.sparse[0].exists() || all.sparse[1].exists(); }, arrays);
+  }
+  /// No term of an allowed permutation is greater in size.
+  [[nodiscard]] long double allowed_magnitude() const {
+    return stand_in.size > 0 ? stand_in.allowed_magnitude : magnitude;
+  }
   [[nodiscard]] bool is_integer() const { return arrays.index() == 0; }
   /// Nothing if it uses a forbidden entry. Throws `input_error` if it is no permutation.
   [[nodiscard]] std::optional<valuation> value_of(std::span<const i32> permutation) const;
@@ -36,5 +76,8 @@ struct qap_storage : cost_summary {
 /// Checks the arrays and takes them over. The factories of `qap_problem` end here.
 template <class T>
 qap_problem make_qap(int n, qap_form form, qap_arrays<T> arrays);
+
+/// The same problem, with the same fingerprint. Throws `memory_error` if it does not fit.
+qap_problem dense_form(const qap_problem& problem);
 
 }  // namespace admit::detail

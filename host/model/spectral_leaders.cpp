@@ -74,35 +74,37 @@ std::pair<i64, bool> scaled_down(T value, int sign, int exponent) {
 rounded_factor::rounded_factor(const qap_storage& problem, bool is_b, sense goal, int exponent)
     : problem_(problem), is_b_(is_b), sign_(is_b ? 1 : sign_of(goal)), exponent_(exponent) {}
 
-i64 rounded_factor::halves(i64 line, bool column, std::span<i64> out) const {
-  const auto load = [&](const auto& arrays) {
-    const i64 n = problem_.n;
-    const auto* entries = (is_b_ ? arrays.b : arrays.a).data() + line * (column ? 1 : n);
-    i64 rounded = 0;
-    for (i64 k = 0; k < n; ++k) {
-      const auto entry = entries[k * (column ? n : 1)];
-      out[k] = 0;
-      if (k == line || entry == 0) continue;
-      const auto [half, exact] = scaled_down(entry, sign_, exponent_ - 1);
-      out[k] = half;
-      rounded += exact ? 0 : 1;
-    }
-    return rounded;
-  };
-  return std::visit(load, problem_.arrays);
-}
-
 void rounded_factor::for_each_row(
     const std::function<void(i64, std::span<const i64>, std::span<const i64>, i64)>& visit) const {
+  const i64 n = problem_.n;
   const bool symmetric = problem_.symmetric[is_b_ ? 1 : 0];
-  std::vector<i64> row(problem_.n);
-  std::vector<i64> column(symmetric ? 0 : problem_.n);
-  for (i64 i = 0; i < problem_.n; ++i) {
-    throw_if_stopped();
-    const i64 rounded = halves(i, false, row);
-    if (!symmetric) halves(i, true, column);
-    visit(i, row, symmetric ? row : column, rounded);
-  }
+  const auto visit_rows = [&]<class T>(const qap_arrays<T>& arrays) {
+    const compressed_rows<T>& sparse = arrays.sparse[is_b_ ? 1 : 0];
+    const compressed_rows<T> turned =
+        sparse.exists() && !symmetric ? sparse.transposed() : compressed_rows<T>();
+    std::vector<i64> row(n);
+    std::vector<i64> column(symmetric ? 0 : n);
+    for (i64 i = 0; i < n; ++i) {
+      throw_if_stopped();
+      const auto into = [&](std::vector<i64>& halves, i64& rounded) {
+        std::ranges::fill(halves, 0);
+        return [&](i64 k, T entry) {
+          if (k == i || entry == 0) return;
+          const auto [half, exact] = scaled_down(entry, sign_, exponent_ - 1);
+          halves[k] = half;
+          rounded += exact ? 0 : 1;
+        };
+      };
+      std::array<i64, 2> rounded{};
+      arrays.for_each_in_row(is_b_, n, i, into(row, rounded[0]));
+      const auto put = into(column, rounded[1]);
+      if (turned.exists()) turned.for_each_in_row(i, put);
+      for (i64 k = 0; !symmetric && !turned.exists() && k < n; ++k)
+        put(k, arrays.entry(is_b_, n, k, i));
+      visit(i, row, symmetric ? row : column, rounded[0]);
+    }
+  };
+  std::visit(visit_rows, problem_.arrays);
 }
 
 spectral_leaders::spectral_leaders(const qap_storage& problem, const qap_certificate& certificate,
@@ -252,14 +254,15 @@ void spectral_leaders::row(i64 i, std::span<i128> out) const {
   const int scale = certificate_.scale_exponent;
   const i128 share = constant_ / n_ - (constant_ % n_ < 0 ? 1 : 0);
   const auto fill = [&](const auto& arrays) {
-    const auto diagonal = arrays.a[i * (n_ + 1)];
+    const auto diagonal = arrays.entry(false, n_, i, i);
     for (i64 j = 0; j < n_; ++j) {
       const i128 quadratic = share + (slopes_.empty() ? 0 : slopes_[i * n_ + j]) +
                              2 * i128{a_.shifted_sums[i]} * proof_.b.shifts[j] +
                              2 * i128{b_.sums[j]} * proof_.a.shifts[i] -
                              i128{proof_.a.diagonal[i]} * proof_.b.diagonal[j];
       out[j] = shifted_down(quadratic, scale - proof_.a.exponent - proof_.b.exponent);
-      if (diagonal != 0) out[j] += scaled_product(diagonal, arrays.b[j * (n_ + 1)], sign, scale);
+      if (diagonal != 0)
+        out[j] += scaled_product(diagonal, arrays.entry(true, n_, j, j), sign, scale);
       if (!arrays.linear.empty()) out[j] += scaled_cost(arrays.linear[i * n_ + j], sign, scale);
     }
   };

@@ -28,8 +28,6 @@ class rounded_factor {
       const std::function<void(i64, std::span<const i64>, std::span<const i64>, i64)>& visit) const;
 
  private:
-  i64 halves(i64 line, bool column, std::span<i64> out) const;
-
   const qap_storage& problem_;
   bool is_b_;
   int sign_;

@@ -47,4 +47,8 @@ bool within_memory(Work work) {
   }
 }
 
+inline bool fits_in_memory(const executor& on, memory_need need, std::optional<std::size_t> limit) {
+  return within_memory([&] { require_memory(on, need, limit, ""); });
+}
+
 }  // namespace admit::detail

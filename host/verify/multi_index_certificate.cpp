@@ -15,7 +15,7 @@ using namespace detail;
 template <class T>
 std::string cell_fault(const multi_index_problem& problem, const std::vector<T>& costs,
                        const multi_index_certificate& proof) {
-  const std::vector<i64>& extents = problem.extents();
+  const std::vector<i64>& extents = multi_index_storage::of(problem).extents;
   const i64 n = extents[0];
   const std::vector<i64>& y = proof.duals;
   std::vector<i64> at(extents.size());
@@ -45,6 +45,8 @@ std::string fault_of(const multi_index_problem& problem, const multi_index_certi
   std::string fault = header_fault(storage, storage.is_integer(), proof.fingerprint,
                                    proof.scale_exponent, proof.sense);
   if (!fault.empty()) return fault;
+  if (storage.unmatched && storage.unmatched->goal != proof.sense)
+    return "it is for the other sense";
   if (std::ssize(proof.duals) != layout.classes()) return "it has the wrong number of duals";
   for (int part = 0; part < layout.parts; ++part) {
     for (int one = layout.starts[part]; !layout.exact(part) && one < layout.starts[part + 1];

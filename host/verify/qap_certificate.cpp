@@ -196,7 +196,7 @@ verification verify(const qap_problem& problem, const qap_certificate& certifica
     reason = spectral_fault(storage, certificate);
   } else if (reason.empty()) {
     reason = std::visit([&](const auto& costs) { return inequalities(costs, certificate).fault(); },
-                        storage.arrays);
+                        access::storage_of(dense_form(problem)).arrays);
   }
   if (!reason.empty()) return {.reason = std::move(reason)};
   return conclude(problem, certificate);

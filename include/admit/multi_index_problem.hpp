@@ -51,6 +51,12 @@ class ADMIT_API multi_index_problem {
                                                const cells& forbidden = {}) const;
   [[nodiscard]] multi_index_problem with_fixed(const cells& fixed) const;
 
+  /// The axial problem in which any index of any axis may stay unmatched, and then adds `cost`. Its
+  /// assignments have -1s for each i that is left out. It must be solved in this sense, and
+  /// restricted beforehand.
+  [[nodiscard]] multi_index_problem with_unmatched_cost(number cost,
+                                                        sense goal = sense::minimize) const;
+
   [[nodiscard]] index_form form() const;
   [[nodiscard]] const std::vector<std::int64_t>& extents() const;
   [[nodiscard]] bool is_integer() const;

@@ -6,9 +6,11 @@
 #include <optional>
 #include <span>
 #include <utility>
+#include <variant>
 #include <vector>
 
 #include "admit/common.hpp"
+#include "admit/lap.hpp"
 #include "admit/view.hpp"
 
 namespace admit {
@@ -20,14 +22,19 @@ struct access;
 
 enum class qap_form : std::uint8_t { koopmans_beckmann, lawler };
 
+/// What a sparse one leaves out is 0.
+template <class T>
+using qap_matrix = std::variant<view<const T, 2>, sparse_view<T>>;
+
 /// An immutable instance. It copies its costs from host memory; copies of it share them.
 ///
 /// The factories throw `input_error` for a wrong shape, NaN, or costs that could overflow. Doubles
 /// that are all whole numbers within the limit for integers make an integer problem. In `linear`
-/// and `d`, ±`infinity<T>` on the side that the objective avoids forbids the entry.
+/// and `d`, ±`infinity<T>` on the side that the objective avoids forbids the entry. In one of the
+/// two matrices, it forbids meeting any entry of the other but 0.
 class ADMIT_API qap_problem {
  public:
-  static constexpr int max_size = 2048;
+  static constexpr int max_size = 32000;
 
   /// The value of p is the sum of a(i, k) · b(p[i], p[k]) over i and k, plus that of
   /// linear(i, p[i]) over i.
@@ -35,6 +42,15 @@ class ADMIT_API qap_problem {
                                        view<const std::int64_t, 2> linear = {});
   static qap_problem koopmans_beckmann(view<const double, 2> a, view<const double, 2> b,
                                        view<const double, 2> linear = {});
+
+  /// The same, where either matrix may be sparse, and then stays so. `a` may be smaller than `b`,
+  /// with a row of `linear` for each of its own. The facilities that this adds cost nothing, and
+  /// come last in each assignment.
+  static qap_problem from_matrices(const qap_matrix<std::int64_t>& a,
+                                   const qap_matrix<std::int64_t>& b,
+                                   view<const std::int64_t, 2> linear = {});
+  static qap_problem from_matrices(const qap_matrix<double>& a, const qap_matrix<double>& b,
+                                   view<const double, 2> linear = {});
 
   /// The value of p is the sum of d(i, p[i], k, p[k]) over i and k.
   static qap_problem lawler(view<const std::int64_t, 4> d);

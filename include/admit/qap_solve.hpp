@@ -6,6 +6,20 @@
 
 namespace admit {
 
+/// For the Frank-Wolfe runs over doubly stochastic matrices, which serve a problem with two
+/// matrices past n = 22.
+struct matching_options {
+  /// Past n = 30, make only a few runs, or from n = 160 one, with the bound that is cheap beside
+  /// them.
+  bool quick = false;
+  int steps = 30;           ///< The most in a run.
+  double tolerance = 0.03;  ///< A run ends at a step whose Frobenius norm over √n is below this.
+  /// A doubly stochastic n × n matrix in host memory, from which the first run starts. Its entries
+  /// in the rows and columns of fixed pairs are not read.
+  view<const double, 2> start_matrix{};
+  bool random_start = false;
+};
+
 struct qap_solve_options {
   admit::sense sense = sense::minimize;
   /// `automatic` adds `spectral` at the root, and `sdp` at the root and the nodes near it, where
@@ -25,6 +39,7 @@ struct qap_solve_options {
   std::vector<std::int32_t> start{};  ///< A known permutation, or empty.
   run_control control{};
   search_options search{};
+  matching_options matching{};
 };
 
 struct qap_solve_result {
@@ -46,10 +61,12 @@ struct qap_solve_result {
   std::int64_t strong_branchings = 0;
   std::int64_t level_2_nodes = 0;
   std::int64_t sdp_nodes = 0;  ///< Those that tried the doubly nonnegative bound.
+  int matching_steps = 0;      ///< Of the first Frank-Wolfe run.
 };
 
-/// Tabu search, a bound at the root, and then branch and bound. Without a time limit the first two
-/// give the same result on every run.
+/// Heuristics, a bound at the root, and then branch and bound. Without a time limit the first two
+/// give the same result on every run with the same threads. With two matrices, the heuristics need
+/// only O(n²) memory, and the others take what is left.
 ADMIT_API qap_solve_result solve(const context& on, const qap_problem& problem,
                                  const qap_solve_options& options = {});
 

@@ -126,7 +126,7 @@ void add_instance_options(CLI::App& app, arguments& out) {
   add_cost(app, "--forbidden-cost", out.rules.forbidden_cost,
            "LAP: this cost and every worse one forbid their pair");
   add_cost(app, "--unmatched-cost", out.rules.unmatched_cost,
-           "LAP: any row or column may stay unmatched, at C each");
+           "LAP, axial: any row, column or index may stay unmatched, at C each");
   app.add_flag("--partial", out.rules.allow_partial,
                "LAP: without a full assignment, take the best of the largest");
   app.add_option_function<std::string>(
@@ -252,7 +252,10 @@ void arguments::refuse_unusable(problem_kind kind, bool is_table) const {
   if (!quadratic)
     refuse({"--method", "--level", "--iterations", "--no-branch", "--start", "--solution"}, name);
   if (linear) refuse({"--rounds", "--fixed", "--forbidden"}, name);
-  if (!linear) refuse({"--unmatched-cost", "--forbidden-cost", "--partial", "--trace"}, name);
+  if (!linear) refuse({"--forbidden-cost", "--partial", "--trace"}, name);
+  if (quadratic || kind == problem_kind::planar)
+    refuse({"--unmatched-cost"}, quadratic ? name : "a planar problem");
+  if (!linear && rules.unmatched_cost) refuse({"--fixed"}, "a problem with --unmatched-cost");
   if (quadratic && command == command::solve && engine != engine::automatic)
     refuse({"--engine"}, "a QAP's search");
   if (names != table_names::automatic && !is_table)

@@ -70,10 +70,13 @@ instance with_options(lap_file file, const arguments& given) {
 }
 
 instance with_options(cube_components parts, const arguments& given) {
-  given.refuse_unusable(problem_kind::axial, false);
+  const bool planar = !parts.empty() && parts[0].form() == index_form::planar;
+  given.refuse_unusable(planar ? problem_kind::planar : problem_kind::axial, false);
   if (!parts.empty())
     parts[0] = parts[0].restricted(cells_in(given.fixed, parts[0].extents()),
                                    cells_in(given.forbidden, parts[0].extents()));
+  if (given.rules.unmatched_cost)
+    parts[0] = parts[0].with_unmatched_cost(*given.rules.unmatched_cost, given.rules.sense);
   return given.objective == objective_kind::sum ? instance(parts[0]) : instance(std::move(parts));
 }
 

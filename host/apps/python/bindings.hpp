@@ -150,4 +150,11 @@ void bind_devices(nb::module_& module);
 void bind_linear(nb::module_& module);
 void bind_searches(nb::module_& module);
 
+template <class T>
+sparse_view<T> sparse_of(std::int64_t columns, const any_array& starts, const any_array& indices,
+                         const any_array& costs) {
+  return {static_cast<std::int64_t>(starts.size()) - 1, columns, view_of<std::int64_t, 1>(starts),
+          view_of<std::int32_t, 1>(indices), view_of<T, 1>(costs)};
+}
+
 }  // namespace admit::python

@@ -78,13 +78,6 @@ nb::object solve_pairs(const context& on, const any_array& costs, bool maximize)
   });
 }
 
-template <class T>
-sparse_view<T> sparse_of(std::int64_t columns, const any_array& starts, const any_array& indices,
-                         const any_array& costs) {
-  return {static_cast<std::int64_t>(starts.size()) - 1, columns, view_of<std::int64_t, 1>(starts),
-          view_of<std::int32_t, 1>(indices), view_of<T, 1>(costs)};
-}
-
 nb::tuple solve_sparse(const context& on, std::int64_t columns, const any_array& starts,
                        const any_array& indices, const any_array& costs, const nb::dict& given) {
   const lap_options options = options_of(given);

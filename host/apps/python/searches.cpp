@@ -47,19 +47,33 @@ auto run_search(Options options, const nb::dict& given, Work work) {
   if constexpr (requires { result.nodes; }) out["nodes"] = result.nodes;
   if constexpr (requires { result.iterations; }) out["iterations"] = result.iterations;
   if constexpr (requires { result.method; }) out["method"] = to_string(result.method);
+  if constexpr (requires { result.matching_steps; }) out["matching_steps"] = result.matching_steps;
   out["certificate"] = std::move(result.certificate);
   return out;
 }
 
-qap_problem make_qap(const std::vector<any_array>& arrays, const pairs& fixed,
+/// A dense matrix is one array. A sparse one is its row starts, its columns and then its entries.
+qap_problem make_qap(const std::vector<std::vector<any_array>>& parts, const pairs& fixed,
                      const pairs& forbidden) {
   const auto make = [&]<class T>(T) {
-    if (arrays.size() == 1) return qap_problem::lawler(view_of<T, 4>(arrays[0]));
-    return qap_problem::koopmans_beckmann(
-        view_of<T, 2>(arrays[0]), view_of<T, 2>(arrays[1]),
-        arrays.size() > 2 ? view_of<T, 2>(arrays[2]) : view<const T, 2>());
+    if (parts.size() == 1) return qap_problem::lawler(view_of<T, 4>(parts[0][0]));
+    const auto matrix = [](const std::vector<any_array>& arrays) -> qap_matrix<T> {
+      if (arrays.size() == 1) return view_of<T, 2>(arrays[0]);
+      return sparse_of<T>(static_cast<std::int64_t>(arrays[0].size()) - 1, arrays[0], arrays[1],
+                          arrays[2]);
+    };
+    return qap_problem::from_matrices(
+        matrix(parts[0]), matrix(parts[1]),
+        parts.size() > 2 ? view_of<T, 2>(parts[2][0]) : view<const T, 2>());
   };
-  return with_type<true>(arrays.at(0), make).restricted(fixed, forbidden);
+  return with_type<true>(parts.at(0).back(), make).restricted(fixed, forbidden);
+}
+
+matching_options matching_of(const nb::dict& given) {
+  const auto start = get<std::optional<any_array>>(given, "start_matrix");
+  return {get<bool>(given, "quick"), get<int>(given, "steps"), get<double>(given, "tolerance"),
+          start ? view_of<double, 2>(*start) : view<const double, 2>(),
+          get<bool>(given, "random_start")};
 }
 
 nb::dict run_qap(const context& on, const qap_problem& problem, bool searches,
@@ -89,7 +103,8 @@ nb::dict run_qap(const context& on, const qap_problem& problem, bool searches,
                                   get<std::uint64_t>(given, "seed"),
                                   get<std::vector<std::int32_t>>(given, "start"),
                                   {},
-                                  search};
+                                  search,
+                                  matching_of(given)};
   return run_search(options, given, [&](const auto& asked) { return solve(on, problem, asked); });
 }
 
@@ -146,6 +161,13 @@ void bind_searches(nb::module_& module) {
   module.attr("qap_methods") = methods;
   module.def("make_qap", make_qap);
   module.def("make_cube", make_cube);
+  module.def("with_unmatched_cost", [](const multi_index_problem& problem, const nb::dict& given) {
+    const nb::handle cost = given["unmatched_cost"];
+    return problem.with_unmatched_cost(nb::isinstance<nb::int_>(cost)
+                                           ? number(nb::cast<std::int64_t>(cost))
+                                           : number(nb::cast<double>(cost)),
+                                       sense_of(given));
+  });
   module.def("run_qap", run_qap);
   module.def("run_cube", run_cube);
   bind_certificate<qap_certificate>(

@@ -132,11 +132,14 @@ void ruin_and_recreate::consider(std::vector<cell_index> cells) {
   const bool better = cells_.empty() || value < value_;
   cells_ = std::move(cells);
   value_ = value;
-  if (!better) return;
+  if (better) run_.offer(this->cells());
+}
+
+std::vector<i64> ruin_and_recreate::cells() const {
   std::vector<i64> offsets;
   offsets.reserve(cells_.size());
   for (const cell_index& index : cells_) offsets.push_back(cell_of(index));
-  run_.offer(offsets);
+  return offsets;
 }
 
 void ruin_and_recreate::build() {

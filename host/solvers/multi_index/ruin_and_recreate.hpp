@@ -18,6 +18,8 @@ class ruin_and_recreate {
   /// Starts again from the run's present costs.
   void build();
   void improve(i64 tries);
+  /// The present assignment's, or none.
+  [[nodiscard]] std::vector<i64> cells() const;
   [[nodiscard]] std::span<const i64> costs() const { return costs_; }
 
  private:

@@ -26,9 +26,9 @@ class rising_search final : public search_job {
         step_(std::max<i64>(run.costs.step, 1)),
         base_(bounded(run.costs.bound())) {}
 
-  stop_reason run(checkpoint& file) {
+  stop_reason run(checkpoint& file, const run_clock& clock) {
     run_.searches = true;
-    return run_search(*this, run_.best, {run_.costs.on.threads()}, file, run_.clock);
+    return run_search(*this, run_.best, {run_.costs.on.threads()}, file, clock);
   }
 
  private:
@@ -150,11 +150,12 @@ class rising_search final : public search_job {
 
 }  // namespace
 
-stop_reason search(multi_index_run& run, ruin_and_recreate& heuristic, checkpoint& file) {
+stop_reason search(multi_index_run& run, ruin_and_recreate& heuristic, checkpoint& file,
+                   const run_clock& clock) {
   const int parts = run.costs.layout.parts;
-  if (parts == 3) return rising_search<3>(run, heuristic).run(file);
-  return parts == 4 ? rising_search<4>(run, heuristic).run(file)
-                    : rising_search<5>(run, heuristic).run(file);
+  if (parts == 3) return rising_search<3>(run, heuristic).run(file, clock);
+  return parts == 4 ? rising_search<4>(run, heuristic).run(file, clock)
+                    : rising_search<5>(run, heuristic).run(file, clock);
 }
 
 }  // namespace admit::detail

@@ -6,6 +6,7 @@
 namespace admit::detail {
 
 /// Branch and bound from the run's present costs, which `heuristic` must hold.
-stop_reason search(multi_index_run& run, ruin_and_recreate& heuristic, checkpoint& file);
+stop_reason search(multi_index_run& run, ruin_and_recreate& heuristic, checkpoint& file,
+                   const run_clock& clock);
 
 }  // namespace admit::detail

@@ -5,6 +5,7 @@
 #include "base/message.hpp"
 #include "model/result_gate.hpp"
 #include "runtime/memory.hpp"
+#include "solvers/multi_index/neighbourhoods.hpp"
 #include "solvers/multi_index/search.hpp"
 
 namespace admit {
@@ -13,7 +14,35 @@ using namespace detail;
 
 namespace {
 
-stop_reason bound_and_search(multi_index_run& run, checkpoint& file, bool searches) {
+/// Past these numbers of cells, a search seldom finishes unless its gap is small.
+constexpr i64 greatest_easy_axial = 45 * 45 * 45;
+constexpr i64 greatest_easy_planar = 13 * 13 * 13;
+/// Without a time limit to fill, the neighbourhoods read this many cells: some seconds' work.
+constexpr double neighbourhood_work = 3e7;
+/// With one, the tree gets this share of the time first. The neighbourhoods get the second share of
+/// the rest.
+constexpr double first_tree_share = 0.1;
+constexpr double neighbourhood_share = 0.97;
+
+/// A search that is saved or shared is meant to finish, so its tree keeps most of the time.
+stop_reason search_large(multi_index_run& run, ruin_and_recreate& heuristic, checkpoint& file) {
+  const bool timed = run.clock.limit() < infinity<double>;
+  const bool fills_time = timed && file.options.checkpoint.empty() && file.options.peers == nullptr;
+  const run_control first = run.clock.phase(first_tree_share);
+  if (fills_time) {
+    const stop_reason reason = search(run, heuristic, file, run_clock(first));
+    if (reason == stop_reason::finished || reason == stop_reason::gap_reached) return reason;
+  }
+  const double end =
+      run.clock.elapsed() + (fills_time ? neighbourhood_share : 0.3) * run.clock.remaining();
+  within_memory([&] {
+    search_neighbourhoods(run, heuristic.costs(), heuristic.cells(), end,
+                          fills_time ? infinity<double> : neighbourhood_work);
+  });
+  return search(run, heuristic, file, run.clock);
+}
+
+stop_reason bound_and_search(multi_index_run& run, checkpoint& file, bool searches, bool filtered) {
   if (!file.restored_best().empty()) run.adopt(file.restored_best());
   ruin_and_recreate heuristic(run);
   heuristic.build();
@@ -23,8 +52,11 @@ stop_reason bound_and_search(multi_index_run& run, checkpoint& file, bool search
                                  : ascend_smoothly(run, share, searches);
   if (run.rounds > 0) heuristic.build();
   const partitions& layout = run.costs.layout;
-  heuristic.improve(layout.planar ? layout.chosen : layout.chosen / 2);
-  return searches ? search(run, heuristic, file) : reason;
+  const bool large = searches && !filtered &&
+                     layout.cells() > (layout.planar ? greatest_easy_planar : greatest_easy_axial);
+  heuristic.improve(large ? 8 : (layout.planar ? layout.chosen : layout.chosen / 2));
+  if (!searches) return reason;
+  return large ? search_large(run, heuristic, file) : search(run, heuristic, file, run.clock);
 }
 
 }  // namespace
@@ -38,6 +70,10 @@ multi_index_result detail::solve_multi_index(const context& on, const multi_inde
   if (options.engine == engine::fused)
     throw input_error("these problems take the engines auto and covering, not fused");
   storage.require_bounded(options.sense);
+  if (storage.unmatched && (storage.unmatched->goal != options.sense || filter != nullptr))
+    throw input_error(
+        "a problem with an unmatched cost takes only the objective sum, in the sense that it was "
+        "made for");
   const auto cells = static_cast<double>(storage.layout.cells());
   const double floats = 4.0 * storage.layout.lines * pitch_of(storage.layout.length);
   require_memory(where, {where.traits().shares_host_memory ? 0 : 8 * cells, 8 * cells + floats},
@@ -50,7 +86,7 @@ multi_index_result detail::solve_multi_index(const context& on, const multi_inde
   incumbent best(storage, storage.is_integer(), options.sense, &clock);
   while (true) {
     multi_index_run run(where, problem, options, filter, clock, best);
-    const stop_reason reason = bound_and_search(run, file, searches);
+    const stop_reason reason = bound_and_search(run, file, searches, filter != nullptr);
     if (searches ? must_restart(reason, options.search, clock)
                  : clock.take_restart() && !clock.overdue())
       continue;

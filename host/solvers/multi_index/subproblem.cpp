@@ -1,9 +1,10 @@
 #include "solvers/multi_index/subproblem.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <utility>
+
+#include "base/rough_powers.hpp"
 
 namespace admit::detail {
 namespace {
@@ -20,21 +21,6 @@ constexpr double idle_share = 0.85;
 /// A subtree is taken to halve this often if its cell costs the whole gap, and again if it has no
 /// weight.
 constexpr float halvings = 3;
-
-/// 2^-x for x >= 0, to 0.3%. It stops at 2⁻⁴⁰, so that products of a few stay normal.
-inline float falling_power(float x) {
-  const auto fixed = static_cast<i32>((127 - std::min(x, 40.0F)) * 0x1p23F);
-  const float fraction = static_cast<float>(fixed & 0x7FFFFF) * 0x1p-23F;
-  return std::bit_cast<float>(fixed -
-                              static_cast<i32>(0.34F * 0x1p23F * fraction * (1 - fraction)));
-}
-
-/// log₂ x, to 0.005, and exactly 0 at 1.
-inline float rough_log(float x) {
-  const auto bits = std::bit_cast<i32>(x);
-  const float fraction = static_cast<float>(bits & 0x7FFFFF) * 0x1p-23F;
-  return static_cast<float>((bits >> 23) - 127) + fraction + 0.344F * fraction * (1 - fraction);
-}
 
 }  // namespace
 
@@ -242,6 +228,28 @@ bool propagator<Parts>::tighten(node& current, i64 target) {
     if (!shift(current, target, temperature)) return false;
     if (static_cast<double>(target - current.bound) >= idle_share * static_cast<double>(gap)) break;
   }
+  return true;
+}
+
+template <int Parts>
+bool propagator<Parts>::choose_all(node& current, std::span<const u32> places, i64 target) {
+  for (const u32 at : places) {
+    const live_cell<Parts>& cell = current.cells[at];
+    if (std::ranges::all_of(cell.classes, [&](u32 one) { return current.slacks[one] >= 0; }))
+      close(current, cell);
+  }
+  drop(current.cells, current, target);
+  return current.bound <= target && propagate(current, target);
+}
+
+template <int Parts>
+bool propagator<Parts>::soften(node& current, i64 target, double temperature) {
+  const auto coldness = static_cast<float>(1 / temperature);
+  weigh(current, coldness);
+  balance(current, rounds_per_stage);
+  if (!shift(current, target, temperature)) return false;
+  weigh(current, coldness);
+  balance(current, 2);
   return true;
 }
 

@@ -44,6 +44,12 @@ class propagator {
   bool choose(const node& parent, u32 cell, i64 target, node& child);
   /// Raises the bound and drops cells, for as long as that pays.
   bool tighten(node& current, i64 target);
+  /// Chooses the cells at these places in the list, unless an earlier one has one of their classes.
+  bool choose_all(node& current, std::span<const u32> places, i64 target);
+  /// Shifts the costs by soft reductions at this temperature, and then `weights` holds each cell's
+  /// share in the soft assignment.
+  bool soften(node& current, i64 target, double temperature);
+  [[nodiscard]] std::span<const float> weights() const { return weights_; }
   /// The cells of the class to branch on, the most promising last.
   std::vector<u32> branches(const node& current, i64 target);
 

@@ -104,6 +104,11 @@ std::pair<i128, bool> scaled_entry(T a, T b, int sign, int exponent) {
 
 }  // namespace
 
+int fixed_costs::scale_for(const qap_storage& problem, long double magnitude) {
+  return choose_scale(problem, magnitude);
+}
+i64 fixed_costs::limit_for(int n) { return dual_limit(n); }
+
 bool fixed_costs::is_dense(const qap_storage& problem, long double magnitude) {
   return problem.form == qap_form::lawler ||
          (problem.greatest_pair > magnitude && problem.n <= greatest_dense_size);

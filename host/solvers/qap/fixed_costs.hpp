@@ -24,6 +24,10 @@ class fixed_costs {
   /// Other costs on the same scale, in Lawler's form and for a host. None may be above its limit.
   fixed_costs(const fixed_costs& scale, int n, std::vector<i64> leaders, std::vector<i64> entries);
 
+  /// The scale and the limit of costs that hold terms up to `magnitude`, if no pair is above that.
+  static int scale_for(const qap_storage& problem, long double magnitude);
+  static i64 limit_for(int n);
+
   /// Whether all n⁴ entries are stored: in Lawler's form, and where products must be cut off.
   static bool is_dense(const qap_storage& problem, long double magnitude);
 

@@ -3,8 +3,10 @@
 #include <cmath>
 
 #include "base/access.hpp"
+#include "model/conclusion.hpp"
 #include "model/result_gate.hpp"
 #include "solvers/qap/bounds/qap_bound.hpp"
+#include "solvers/qap/bounds/spectral_proof.hpp"
 
 namespace admit {
 using namespace detail;
@@ -25,9 +27,28 @@ void detail::require_boundable(const executor& on, const qap_problem& problem,
       message("a ", options.level == 2 ? "level-2 " : "", "bound for n = ", problem.size()));
 }
 
-root_bound detail::bound_qap(const executor& on, const qap_problem& problem,
+bool detail::is_boundable(const executor& on, const qap_problem& problem,
+                          const qap_bound_options& options, long double magnitude) {
+  return within_memory([&] { require_boundable(on, problem, options, magnitude); });
+}
+
+std::optional<qap_bound_result> detail::bound_by_norms(const executor& on,
+                                                       const qap_problem& problem, sense goal,
+                                                       int scale_exponent) {
+  std::optional<certified_bound> found =
+      norm_bound({on.host(), access::storage_of(problem), goal, scale_exponent});
+  if (!found) return std::nullopt;
+  const verification proved = conclude(problem, found->certificate);
+  return qap_bound_result{.status = proved.status,
+                          .bound = proved.bound,
+                          .certificate = std::move(found->certificate),
+                          .method = qap_method::spectral};
+}
+
+root_bound detail::bound_qap(const executor& on, const qap_problem& given,
                              const qap_bound_options& options, long double magnitude,
                              std::vector<i32> start) {
+  const qap_problem problem = dense_form(given);
   const qap_storage& storage = access::storage_of(problem);
   run_clock clock(options.control);
   incumbent best(storage, storage.is_integer(), options.sense, nullptr);
@@ -39,9 +60,36 @@ root_bound detail::bound_qap(const executor& on, const qap_problem& problem,
   return {run.finish(reason), std::move(run.reduced_leaders), std::move(run.sdp_end)};
 }
 
-qap_bound_result lower_bound(const context& on, const qap_problem& problem,
+namespace {
+
+/// Past this size, the eigenvectors take many minutes.
+constexpr int greatest_automatic_spectral_size = 5000;
+
+/// What `automatic` gives where the spectral bound is out of reach, or nothing where it is not.
+std::optional<qap_bound_result> bound_cheaply(const executor& on, const qap_problem& problem,
+                                              const qap_bound_options& options) {
+  const qap_storage& storage = access::storage_of(problem);
+  const run_clock clock(options.control);
+  if (options.method != qap_method::automatic || options.level != 1 ||
+      storage.form == qap_form::lawler ||
+
+      storage.n <= greatest_automatic_spectral_size)
+    return std::nullopt;
+  storage.require_bounded(options.sense);
+  auto result = bound_by_norms(on, problem, options.sense,
+                               fixed_costs::scale_for(storage, storage.magnitude));
+  if (result) result->seconds = clock.elapsed();
+  return result;
+}
+
+}  // namespace
+
+qap_bound_result lower_bound(const context& on, const qap_problem& given,
                              const qap_bound_options& options) {
   const executor& where = access::executor_of(on);
+  if (auto cheap = bound_cheaply(where, given, options)) return std::move(*cheap);
+  require_boundable(where, given, options, access::storage_of(given).magnitude);
+  const qap_problem problem = dense_form(given);
   const qap_storage& storage = access::storage_of(problem);
   run_clock clock(options.control);
   const auto bound = make_qap_bound(where, options.method, options.level);

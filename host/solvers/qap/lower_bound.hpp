@@ -9,6 +9,15 @@ namespace admit::detail {
 void require_boundable(const executor& on, const qap_problem& problem,
                        const qap_bound_options& options, long double magnitude);
 
+/// The same, but false for a job that does not fit.
+bool is_boundable(const executor& on, const qap_problem& problem, const qap_bound_options& options,
+                  long double magnitude);
+
+/// The Cauchy-Schwarz bound of a problem with two matrices, in O(n²) time and O(n) memory, or
+/// nothing if the scale cannot hold it.
+std::optional<qap_bound_result> bound_by_norms(const executor& on, const qap_problem& problem,
+                                               sense goal, int scale_exponent);
+
 struct sdp_point;
 
 /// What a search takes from its root's bound.

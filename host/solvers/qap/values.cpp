@@ -4,6 +4,9 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/indices.hpp"
+#include "solvers/lap/engines.hpp"
+
 namespace admit::detail {
 
 i128 value_of(const fixed_costs& costs, std::span<const i32> permutation) {
@@ -41,6 +44,21 @@ i64 common_step(const fixed_costs& costs) {
   };
   std::visit(take_pairs, costs.host());
   return std::max(step, least);
+}
+
+std::vector<i32> allowed_permutation(const executor& host, const qap_storage& problem) {
+  const int n = problem.n;
+  std::vector<i32> permutation = first_numbers(n);
+  const auto assign = [&](const auto& arrays) {
+    if (arrays.linear.empty() || !problem.has_forbidden()) return;
+    std::vector<i32> costs(arrays.linear.size());
+    std::ranges::transform(arrays.linear, costs.begin(),
+                           [](auto cost) { return is_infinite(cost) ? 1 : 0; });
+    solve_lap<i32>(host, engine::automatic, {host_view(costs.data(), 1, n, n), {.limit = 2}},
+                   {.rows = n, .columns = n, .assignments = permutation.data()});
+  };
+  std::visit(assign, problem.arrays);
+  return permutation;
 }
 
 void offer(const fixed_costs& costs, const qap_storage& problem, std::span<const i32> permutation,

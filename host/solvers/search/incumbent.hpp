@@ -36,6 +36,8 @@ class incumbent {
   /// The assignment and the proved bound carry over from the last run.
   void start_run(long double magnitude, const fixed_scale& scale);
 
+  void stop_restarting() { restarts_ = nullptr; }
+
   [[nodiscard]] const fixed_scale& scale() const { return scale_; }
 
   /// Keeps the assignment if it is the best so far. Without `cuts_off`, only `lower_cutoff` says

@@ -13,8 +13,6 @@ from ._forbidden import has_marks, is_sparse, with_infinities
 from ._searches import solve_qap
 
 _OWN_OPTIONS = {"time_limit", "gap", "branch", "iterations", "seed", "level", "device", "threads"}
-# These tune SciPy's own heuristics. They are checked as SciPy checks them, and have no effect.
-_IGNORED_OPTIONS = {"shuffle_input", "maxiter", "tol"}
 
 
 def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> tuple[Any, Any]:
@@ -109,31 +107,37 @@ def _pairs(name: str, given: Any, n: int) -> Array:
     return pairs
 
 
-def _starting_matrix(options: dict[str, Any], size: int) -> Array | None:
-    if operator.index(options.get("maxiter", 1)) <= 0:
+def _matching_options(options: dict[str, Any], n: int, fixed: Array) -> dict[str, Any]:
+    """Takes the options of SciPy's Frank-Wolfe steps, and checks them as SciPy does."""
+    steps, tolerance = operator.index(options.pop("maxiter", 30)), options.pop("tol", 0.03)
+    if steps <= 0:
         raise ValueError("'maxiter' must be a positive integer")
-    if options.get("tol", 1) <= 0:
+    if tolerance <= 0:
         raise ValueError("'tol' must be a positive float")
+    options.pop("shuffle_input", None)  # Ties are always broken at random, by the seed.
+    own = {"steps": min(steps, 2**31 - 1), "tolerance": float(tolerance)}
     start = options.pop("P0", "barycenter")
     if isinstance(start, str):
         if start not in ("barycenter", "randomized"):
             raise ValueError(f"Invalid 'P0' parameter string {start!r}")
-        return None
+        return {**own, "random_start": start == "randomized"}
     matrix: Array = np.atleast_2d(start)
+    size = n - len(fixed)
     if matrix.shape != (size, size):
         raise ValueError(f"`P0` matrix must have shape ({size}, {size}), for the unmatched nodes")
     if (matrix < 0).any() or not all(np.allclose(matrix.sum(axis), 1) for axis in (0, 1)):
         raise ValueError("`P0` matrix must be doubly stochastic")
-    return matrix
+    whole = np.zeros((n, n))
+    whole[np.ix_(*(np.setdiff1d(np.arange(n), side) for side in fixed.T))] = matrix
+    return {**own, "start_matrix": whole}
 
 
-def _start(n: int, fixed: Array, guessed: Array, weights: Array | None) -> Array:
-    """The permutation that holds the fixed pairs, and is nearest to the guesses or the weights."""
+def _start(n: int, fixed: Array, guessed: Array) -> Array:
+    """The permutation that holds the fixed pairs, and as many of the guesses as it can."""
     rows, columns = (np.setdiff1d(np.arange(n), side) for side in fixed.T)
-    if weights is None:
-        weights = np.zeros((n, n), np.int32)
-        weights[guessed[:, 0], guessed[:, 1]] = 1
-        weights = weights[np.ix_(rows, columns)]
+    weights = np.zeros((n, n), np.int32)
+    weights[guessed[:, 0], guessed[:, 1]] = 1
+    weights = weights[np.ix_(rows, columns)]
     start = np.empty(n, np.int64)
     start[fixed[:, 0]] = fixed[:, 1]
     start[rows] = columns[linear_sum_assignment(weights, maximize=True)[1]]
@@ -143,15 +147,19 @@ def _start(n: int, fixed: Array, guessed: Array, weights: Array | None) -> Array
 def quadratic_assignment(
     A: Any, B: Any, method: str = "faq", options: Mapping[str, Any] | None = None
 ) -> QuadraticResult:
-    """A tabu search and a certified bound, whichever of SciPy's methods is named.
+    """Frank-Wolfe steps, swaps and a certified bound, whichever of SciPy's methods is named.
 
-    Besides SciPy's options it takes time_limit, gap, iterations, seed, level, device and threads.
-    With `branch` set, it goes on to prove its answer best.
+    Up to n = 30 a tabu search follows. Besides SciPy's options it takes time_limit, gap, iterations,
+    seed, level, device and threads. A time limit or iterations buy better answers, and with `branch`
+    set it goes on to prove its answer best.
     """
     if method.lower() not in ("faq", "2opt"):
         raise ValueError(f"method {method} must be in ['faq', '2opt'].")
     left = dict(options or {})
-    own = {"branch": False, **{key: left.pop(key) for key in _OWN_OPTIONS & left.keys()}}
+    own: dict[str, Any] = {
+        "branch": False,
+        **{key: left.pop(key) for key in _OWN_OPTIONS & left.keys()},
+    }
     if (rng := left.pop("rng", None)) is not None:
         own["seed"] = _seed_of(rng)
     A, B = _square_matrices(A, B)
@@ -159,17 +167,18 @@ def quadratic_assignment(
     fixed, guessed = (
         _pairs(key, left.pop(key, None), n) for key in ("partial_match", "partial_guess")
     )
-    weights = _starting_matrix(left, n - len(fixed))
-    if weights is not None or len(guessed) > 0:
-        own["start"] = _start(n, fixed, guessed, weights)
+    own["quick"] = not (own["branch"] or own.keys() & {"time_limit", "iterations", "level", "gap"})
+    own.update(_matching_options(left, n, fixed))
+    if len(guessed) > 0:
+        own["start"] = _start(n, fixed, guessed)
     maximize = left.pop("maximize", False)
-    if unknown := sorted(left.keys() - _IGNORED_OPTIONS):
+    if unknown := sorted(left):
         warnings.warn(f"Unknown solver options: {', '.join(unknown)}", stacklevel=2)
     found = solve_qap(A, B, maximize=maximize, fixed=fixed.tolist(), **own)
     return QuadraticResult(
         col_ind=found.assignment,
         fun=found.objective,
-        nit=found.iterations,
+        nit=found.matching_steps or found.iterations,
         bound=found.bound,
         status=found.status,
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from . import _core
 from ._arrays import Place, exactly, fetched
-from ._forbidden import has_marks, is_sparse, with_infinities
+from ._forbidden import canonical, has_marks, is_sparse, with_infinities
 from ._results import ENGINES, OBJECTIVES, Value, Verification, choice, value_of, verification
 
 Cells = Iterable[Sequence[int]]
@@ -36,6 +36,7 @@ class SearchResult:
     _problem: dict[str, Any] = field(repr=False)  # All that defines it, but for the costs.
     root_bound: Value = None
     method: str | None = None  # From `bound_qap`: the one that found the bound.
+    matching_steps: int = 0  # From `solve_qap`: those of the first Frank-Wolfe run.
 
     def write_certificate(self, path: Path) -> None:
         """`admit verify` checks the file."""
@@ -63,6 +64,7 @@ def _result(
         problem,
         None if found["bound"] is None else value_of(kind, found.get("root_bound", found["bound"])),
         found.get("method"),
+        found.get("matching_steps", 0),
     )
 
 
@@ -79,19 +81,45 @@ def _qap(
     nan: str = "error",
 ) -> Any:
     """What a sparse matrix leaves out is 0 here: no flow, no distance or no cost."""
-    b = matrices[1]
-    given = [each.toarray() if is_sparse(each) else each for each in matrices if each is not None]
-    arrays = [place.on_host(np.ma.filled(a, 0) if np.ma.isMA(a) else a) for a in given]
+    a, b, linear = matrices
+    given = [a, b, linear.toarray() if is_sparse(linear) else linear]
+    given = [_square_rows(each) if is_sparse(each) else each for each in given if each is not None]
+    values = [each.data if is_sparse(each) else each for each in given]
+    arrays = [place.on_host(np.ma.filled(x, 0) if np.ma.isMA(x) else x) for x in values]
     real = any(array.dtype.kind == "f" for array in arrays)
     arrays = [
         with_infinities(each, maximize, nan, real) if has_marks(each, nan) else array
-        for each, array in zip(given, arrays, strict=True)
+        for each, array in zip(values, arrays, strict=True)
     ]
-    if [array.ndim for array in arrays] not in ([[4]] if b is None else [[2, 2], [2, 2, 2]]):
-        raise ValueError("a QAP takes two matrices and perhaps a linear one, or one of four axes")
     if real:
         arrays = [exactly(array, np.float64) for array in arrays]
-    return _core.make_qap(arrays, fixed, forbidden)
+    parts = [
+        [exactly(x.indptr, np.int64), exactly(x.indices, np.int32), array]
+        if is_sparse(x)
+        else [array]
+        for x, array in zip(given, arrays, strict=True)
+    ]
+    ranks = [2 if len(part) > 1 else part[0].ndim for part in parts]
+    if ranks not in ([[4]] if b is None else [[2, 2], [2, 2, 2]]):
+        raise ValueError("a QAP takes two matrices and perhaps a linear one, or one of four axes")
+    return _core.make_qap(parts, fixed, forbidden)
+
+
+def _square_rows(matrix: Any) -> Any:
+    rows = canonical(matrix)
+    if rows.shape[0] != rows.shape[1]:
+        raise ValueError(f"a matrix has shape {rows.shape}, and is not square")
+    return rows
+
+
+def _order(matrix: Any) -> int:
+    return int(matrix.shape[0]) if hasattr(matrix, "shape") else len(fetched(matrix))
+
+
+def _completed(start: Any, n: int) -> list[int]:
+    """The locations that no facility has go to those that fill the problem up."""
+    listed: list[int] = fetched(start).tolist()
+    return listed + sorted(set(range(n)) - set(listed))
 
 
 def _run_qap(searches: bool, given: dict[str, Any]) -> SearchResult:
@@ -99,15 +127,20 @@ def _run_qap(searches: bool, given: dict[str, Any]) -> SearchResult:
     problem: dict[str, Any] = {key: _listed(given[key]) for key in ("fixed", "forbidden")}
     problem.update(maximize=bool(given["maximize"]), nan=given["nan"])
     instance = _qap(place, (given["a"], given["b"], given["linear"]), **problem)
-    start = given.get("start")
+    facilities = _order(given["a"])
+    locations = facilities if given["b"] is None else _order(given["b"])
+    start, start_matrix = given.get("start"), given.get("start_matrix")
     options = {
         "gap": 0.0,
         **given,
         "method": choice("method", given["method"], _core.qap_methods),
         "maximize": bool(given["maximize"]),
-        "start": [] if start is None else fetched(start).tolist(),
+        "start": [] if start is None else _completed(start, locations * (locations > facilities)),
+        "start_matrix": None if start_matrix is None else fetched(start_matrix).astype(np.float64),
     }
-    return _result(place, _core.run_qap(place.context, instance, searches, options), (-1,), problem)
+    found = _core.run_qap(place.context, instance, searches, options)
+    found["assignment"] = found["assignment"][:facilities]
+    return _result(place, found, (-1,), problem)
 
 
 def bound_qap(
@@ -150,6 +183,11 @@ def solve_qap(
     branch: bool = True,
     seed: int = 0,
     start: Any = None,
+    quick: bool = False,
+    steps: int = 30,
+    tolerance: float = 0.03,
+    start_matrix: Any = None,
+    random_start: bool = False,
     gap: float = 0.0,
     checkpoint: Path | None = None,
     checkpoint_interval: float = 60.0,
@@ -159,7 +197,11 @@ def solve_qap(
     threads: int = 0,
     stream: int | None = None,
 ) -> SearchResult:
-    """Tabu search, then branch and bound. Past n = 20 or so, give a limit or a gap."""
+    """Heuristics, then branch and bound. Past n = 20 or so, give a limit or a gap, or `quick`.
+
+    `a` may be smaller than `b`, and either may be sparse. The five keywords from `quick` on steer
+    the Frank-Wolfe runs.
+    """
     return _run_qap(True, locals())
 
 
@@ -175,11 +217,16 @@ def _cube_costs(place: Place, costs: Any, problem: dict[str, Any]) -> Any:
 
 
 def _cubes(
-    costs: Any, form: str, objective: str, fixed: Cells, forbidden: Cells = (), **_: object
+    costs: Any, form: str, objective: str, fixed: Cells, forbidden: Cells = (), **rest: Any
 ) -> list[Any]:
     parts = list(np.moveaxis(costs, -1, 0)) if objective == "lex" else [costs]
     planar = bool(choice("form", form, _FORMS))
-    return [_core.make_cube(np.ascontiguousarray(part), planar, fixed, forbidden) for part in parts]
+    cubes = [_core.make_cube(np.ascontiguousarray(x), planar, fixed, forbidden) for x in parts]
+    if rest.get("unmatched_cost") is None:
+        return cubes
+    if objective != "sum" or fixed:
+        raise ValueError("unmatched_cost needs the objective sum, and no fixed cells")
+    return [_core.with_unmatched_cost(cubes[0], rest)]
 
 
 def _run_cube(searches: bool, given: dict[str, Any]) -> SearchResult:
@@ -187,6 +234,8 @@ def _run_cube(searches: bool, given: dict[str, Any]) -> SearchResult:
     form, objective = given["form"], given["objective"]
     problem = {"form": form, "objective": objective, "fixed": _listed(given["fixed"])}
     problem["forbidden"] = _listed(given["forbidden"])
+    if given["unmatched_cost"] is not None:
+        problem["unmatched_cost"] = np.asarray(given["unmatched_cost"]).item()
     problem.update(maximize=bool(given["maximize"]), nan=given["nan"])
     costs = _cube_costs(place, given["costs"], problem)
     options = {
@@ -212,6 +261,7 @@ def bound_multi_index(
     fixed: Cells = (),
     forbidden: Cells = (),
     nan: str = "error",
+    unmatched_cost: float | None = None,
     engine: str = "auto",
     rounds: int | None = None,
     seed: int = 0,
@@ -234,6 +284,7 @@ def solve_multi_index(
     fixed: Cells = (),
     forbidden: Cells = (),
     nan: str = "error",
+    unmatched_cost: float | None = None,
     engine: str = "auto",
     rounds: int | None = None,
     seed: int = 0,

@@ -141,8 +141,7 @@ std::string spectral_obstacle(const qap_storage& problem) {
 std::optional<certified_bound> find_spectral_bound(const bound_run& run, std::optional<i64> steps) {
   const qap_storage& problem = run.storage();
   if (problem.form == qap_form::lawler || problem.n <= 2) return std::nullopt;
-  const spectral_job job{run.on.host(), problem, run.goal(), run.costs.scale_exponent(),
-                         problem.has_forbidden() ? run.costs.limit() : i64{1} << 56};
+  const spectral_job job{run.on.host(), problem, run.goal(), run.costs.scale_exponent()};
   std::optional<certified_bound> found;
   if (has_dense_kernels(job.host)) {
     within_memory([&] {

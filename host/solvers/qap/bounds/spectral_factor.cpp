@@ -12,8 +12,7 @@ namespace {
 std::vector<long double> diagonal_of(const qap_storage& problem, bool is_b) {
   std::vector<long double> diagonal(problem.n);
   const auto read = [&](const auto& arrays) {
-    for (i64 i = 0; i < problem.n; ++i)
-      diagonal[i] = (is_b ? arrays.b : arrays.a)[i * (problem.n + 1)];
+    for (i64 i = 0; i < problem.n; ++i) diagonal[i] = arrays.entry(is_b, problem.n, i, i);
   };
   std::visit(read, problem.arrays);
   return diagonal;
@@ -23,12 +22,10 @@ std::vector<long double> diagonal_of(const qap_storage& problem, bool is_b) {
 int factor_exponent(const qap_storage& problem, bool is_b, bool with_diagonal) {
   long double squares = 0;
   const auto add = [&](const auto& arrays) {
-    const auto* entry = (is_b ? arrays.b : arrays.a).data();
     for (i64 i = 0; i < problem.n; ++i) {
-      for (i64 k = 0; k < problem.n; ++k, ++entry) {
-        if (*entry != 0 && (k != i || with_diagonal))
-          squares += static_cast<long double>(*entry) * *entry;
-      }
+      arrays.for_each_in_row(is_b, problem.n, i, [&](i64 k, long double entry) {
+        if (k != i || with_diagonal) squares += entry * entry;
+      });
     }
   };
   std::visit(add, problem.arrays);

@@ -6,6 +6,7 @@
 
 #include "kernels/dense/matrices.hpp"
 #include "solvers/qap/bounds/spectral_factor.hpp"
+#include "solvers/qap/fixed_costs.hpp"
 #include "solvers/qap/leaders.hpp"
 
 namespace admit::detail {
@@ -38,12 +39,12 @@ bool for_each_leader_row(const spectral_job& job, const spectral_leaders& exact,
     throw internal_error("a spectral bound is not valid: " + exact.fault());
   std::vector<i128> wide(job.problem.n);
   std::vector<i64> row(wide.size());
+  const i64 most = job.forbidden();
   for (i64 i = 0; i < job.problem.n; ++i) {
     throw_if_stopped();
     exact.row(i, wide);
     if (std::ranges::min(wide) < least_leader) return false;
-    std::ranges::transform(wide, row.begin(),
-                           [&](i128 x) { return std::min<i128>(x, job.forbidden); });
+    std::ranges::transform(wide, row.begin(), [&](i128 x) { return std::min<i128>(x, most); });
     take(i, row);
   }
   return true;
@@ -67,6 +68,7 @@ class convex_descent {
       : job_(job),
         n_(job.problem.n),
         m_(n_ - 1),
+        forbidden_(job.forbidden()),
         proof_{decomposed_factor(job.host, job.problem, false, job.goal, diagonal),
                decomposed_factor(job.host, job.problem, true, job.goal, diagonal)},
         unit_(std::ldexp(1.0, job.scale_exponent - proof_.a.exponent - proof_.b.exponent)),
@@ -194,7 +196,7 @@ class convex_descent {
         job_.host,
         {n_, n_, m_, {rows_.data(), n_, true}, {half.data(), n_}, whole.data(), 2 * unit_});
     for (i64 at = 0; at < n_ * n_; ++at) {
-      if (costs[at] < job_.forbidden) costs[at] += static_cast<i64>(clamped(whole[at], 0x1p56));
+      if (costs[at] < forbidden_) costs[at] += static_cast<i64>(clamped(whole[at], 0x1p56));
     }
     return costs;
   }
@@ -221,7 +223,7 @@ class convex_descent {
       slope += 2 * weighted * z_[at];
       curvature += 2 * weighted * way[at];
     }
-    const bool leaves = steps_ == 0 && std::ranges::count(linear_, job_.forbidden) > 0;
+    const bool leaves = steps_ == 0 && std::ranges::count(linear_, forbidden_) > 0;
     const double length = leaves || curvature <= -slope ? 1 : (slope < 0 ? -slope / curvature : 0);
     for (i64 at = 0; at < m_ * m_; ++at) z_[at] += length * way[at];
     linear_value_ += length * rise;
@@ -230,6 +232,7 @@ class convex_descent {
   const spectral_job& job_;
   i64 n_;
   i64 m_;
+  i64 forbidden_;
   spectral_proof proof_;
   double unit_;  ///< The fixed-point value of a product of two eigenvalues' units.
   std::vector<double> positions_;
@@ -271,6 +274,10 @@ std::optional<spectral_proof> propose_spectral(const spectral_job& job, i64& ste
 }
 
 }  // namespace
+
+i64 spectral_job::forbidden() const {
+  return problem.has_forbidden() ? fixed_costs::limit_for(problem.n) : -least_leader;
+}
 
 std::optional<certified_bound> norm_bound(const spectral_job& job) {
   qap_certificate certificate = certificate_of(job, {centred_factor(job.problem, false, job.goal),

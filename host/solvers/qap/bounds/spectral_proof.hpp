@@ -12,11 +12,13 @@
 namespace admit::detail {
 
 struct spectral_job {
+  /// What a forbidden pair costs, in fixed point. No leader counts for more.
+  [[nodiscard]] i64 forbidden() const;
+
   const executor& host;
   const qap_storage& problem;
   sense goal;
   int scale_exponent;
-  i64 forbidden;  ///< What a forbidden pair costs, in fixed point. No leader counts for more.
 };
 
 struct certified_bound {

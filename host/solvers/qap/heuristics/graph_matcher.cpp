@@ -1,0 +1,121 @@
+#include "solvers/qap/heuristics/graph_matcher.hpp"
+
+#include <cmath>
+#include <tuple>
+
+#include "base/indices.hpp"
+#include "runtime/parallel.hpp"
+#include "runtime/run_clock.hpp"
+#include "solvers/qap/heuristics/soft_assignment.hpp"
+#include "solvers/qap/heuristics/swaps.hpp"
+
+namespace admit::detail {
+namespace {
+
+const int soft_steps = knob("K_SOFT", 6);
+/// The swaps after a run may update this many entries for each of the gradient's, or that many in
+/// all.
+const double swap_work = knob("K_WORK", 400);
+constexpr double least_swap_work = 2e7;
+/// The first share of accepted moves, times n: enough to melt a permutation, and too few for that.
+const double melting_share = knob("K_MELT", 5);
+const double warming_share = knob("K_WARM", 0.5);
+
+}  // namespace
+
+graph_matcher::graph_matcher(const executor& on, const qap_storage& problem,
+                             const qap_solve_options& options, u64 seed, receiver offer)
+    : on_(on),
+      options_(options.matching),
+      offer_(std::move(offer)),
+      costs_(problem, options.sense),
+      random_(seed) {
+  if (costs_.n > 1) descent_.emplace(on, costs_, random_.any());
+}
+
+/// Two arrays for the steps, one for a linear term, and for dense matrices their terms and a
+/// product.
+memory_need graph_matcher::memory(const executor& on, const qap_storage& problem) {
+  const double array = std::pow(problem.n, 2) * sizeof(float);
+  const double terms = problem.symmetric[0] || problem.symmetric[1] ? 1 : 2;
+  const auto count = [&](const auto& arrays) {
+    const double dense = (arrays.a.empty() ? 0 : 1) + (arrays.b.empty() ? 0 : 1);
+    return memory_need{array * (2 + (arrays.linear.empty() ? 0 : 1) + dense * (terms + 1)),
+                       on.traits().shares_host_memory || dense < 2 ? 0 : array * (2 * terms + 3)};
+  };
+  return std::visit(count, problem.arrays);
+}
+
+double graph_matcher::degree() const {
+  return costs_.n > 1 ? costs_.flows[0].degree() * static_cast<double>(costs_.flows.size()) : 0;
+}
+
+void graph_matcher::add(std::span<const i32> permutation) {
+  if (std::vector<i32> part = costs_.part(permutation); std::ssize(part) > 1) {
+    if (const double value = costs_.value_of(part); value < best_value_)
+      std::tie(best_, best_value_) = std::pair(std::move(part), value);
+  }
+}
+
+void graph_matcher::keep(std::vector<i32> permutation) {
+  std::vector<i32> whole = costs_.whole(permutation);
+  add(whole);
+  offer_(std::move(whole));
+}
+
+void graph_matcher::start_run() {
+  const i64 run = runs++;
+  if (run == 0 && options_.start_matrix.size() > 0)
+    return descent_->start_at(costs_.part(options_.start_matrix));
+  descent_->start_at_barycentre();
+  if (run > 1 || options_.random_start) {
+    std::vector<i32> towards = first_numbers(costs_.n);
+    random_.shuffle(towards);
+    descent_->move_towards(towards, run % 2 == 0 ? 0.02 : 0.5);
+    if (run % 4 == 3 && !best_.empty()) descent_->move_towards(best_, 0.3);
+  }
+  if (run % 2 == 0) descent_->soften(run == 0 ? soft_steps : 3 * soft_steps);
+}
+
+void graph_matcher::run_frank_wolfe() {
+  if (!descent_) {
+    ++runs;
+    return keep(first_numbers(costs_.n));
+  }
+  try {
+    start_run();
+    const int steps = descent_->descend(options_.steps, options_.tolerance);
+    if (runs == 1) first_steps = steps;
+    const std::span<float> gradient = descent_->round();
+    const double work = std::max(swap_work * static_cast<double>(gradient.size()), least_swap_work);
+    moves_made += steps + descend_by_gradient(costs_, descent_->best, gradient, work);
+  } catch (const work_stopped&) {
+    if (!descent_->best.empty()) keep(descent_->best);
+    throw;
+  }
+  keep(descent_->best);
+}
+
+void graph_matcher::run_annealing(i64 moves, bool from_afar) {
+  if (best_.empty()) return;
+  std::vector<std::vector<i32>> chains(on_.threads(), best_);
+  const u64 seed = random_.any();
+  const double share =
+      std::min((from_afar ? melting_share : warming_share) / static_cast<double>(costs_.n), 0.2);
+  const auto keep_all = [&] {
+    for (std::vector<i32>& chain : chains) keep(std::move(chain));
+  };
+  try {
+    parallel_for(on_.threads(), std::ssize(chains), moves, [&](i64 first, i64 last) {
+      for (i64 chain = first; chain < last; ++chain)
+        anneal(costs_, chains[chain], moves, share, seed + chain);
+    });
+  } catch (const work_stopped&) {
+    keep_all();
+    throw;
+  }
+  moves_made += moves * std::ssize(chains);
+  keep_all();
+}
+
+}  // namespace admit::detail

@@ -1,0 +1,125 @@
+#include "solvers/qap/heuristics/portfolio.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "solvers/qap/heuristics/soft_assignment.hpp"
+#include "solvers/qap/values.hpp"
+
+namespace admit::detail {
+namespace {
+
+/// Beside the tabu search, annealing gets this share of the work where a facility has fewer flows
+/// than that share of n, from that size on. Frank-Wolfe runs get the third share.
+const double annealing_share = knob("K_AS", 0.7);
+const double sparse_share = knob("K_SS", 0.2);
+constexpr int least_annealed_size = 40;
+const double matching_share = knob("K_MS", 0.1);
+/// Without the tabu search they get this share.
+constexpr double lone_matching_share = 0.3;
+/// A run costs about this many moves, plus n times the second. A swap costs as many of a move's
+/// entries as the third, plus the fourth for each flow.
+constexpr double moves_per_run = 3000;
+constexpr double moves_per_run_and_row = 3;
+constexpr double entries_per_swap = 40;
+constexpr double entries_per_flow = 8;
+/// The first annealing makes this many times n² swaps, and each further one twice as many, this
+/// often.
+const double first_annealing = knob("K_FA", 20);
+constexpr int annealing_doublings = 9;
+/// A quick search makes this many runs over n³, but at most that many. Then it anneals with this
+/// many entries' work, up to that size.
+constexpr double quick_runs = 4e6;
+constexpr i64 most_quick_runs = 10;
+constexpr double quick_annealing = 1e8;
+constexpr int greatest_quickly_annealed_size = 150;
+
+}  // namespace
+
+heuristic_portfolio::heuristic_portfolio(const executor& on, const qap_storage& problem,
+                                         const fixed_costs* costs, bool matches,
+                                         const qap_solve_options& options, incumbent& best)
+    : on_(on), problem_(problem), costs_(costs), options_(options), best_(best) {
+  const search_peers* peers = options.search.peers;
+  const u64 seed = options.seed + (peers != nullptr ? peers->rank() : 0);
+  if (costs != nullptr) tabu_.emplace(on, *costs, seed);
+  if (matches) {
+    matcher_.emplace(on, problem, options, seed, [this](std::vector<i32> found) {
+      offer(found);
+      if (tabu_) tabu_->add(std::move(found));
+    });
+  }
+  if (best.objective()) add(best.assignment());
+}
+
+void heuristic_portfolio::offer(std::span<const i32> permutation) {
+  if (costs_ != nullptr) return detail::offer(*costs_, problem_, permutation, best_);
+  if (auto value = problem_.value_of(permutation)) best_.offer(permutation, std::move(*value));
+}
+
+void heuristic_portfolio::add(const std::vector<i32>& permutation) {
+  if (tabu_) tabu_->add(permutation);
+  if (matcher_) matcher_->add(permutation);
+}
+
+void heuristic_portfolio::guide(std::vector<i64> reduced_leaders) {
+  if (tabu_) tabu_->guide(std::move(reduced_leaders));
+}
+
+i64 heuristic_portfolio::iterations() const {
+  return tabu_ ? tabu_->iterations : matcher_->moves_made;
+}
+
+void heuristic_portfolio::match() {
+  if (!matcher_) return;
+  matching_work_ += moves_per_run + moves_per_run_and_row * problem_.n;
+  matcher_->run_frank_wolfe();
+}
+
+void heuristic_portfolio::match_quickly(const std::function<bool()>& suffices) {
+  const i64 runs =
+      std::min(static_cast<i64>(quick_runs / std::pow(problem_.n, 3)), most_quick_runs);
+  while (matcher_->runs < runs && !suffices()) match();
+  if (problem_.n > greatest_quickly_annealed_size || suffices()) return;
+  matcher_->run_annealing(
+      static_cast<i64>(quick_annealing /
+                       (entries_per_swap + entries_per_flow * matcher_->degree())),
+      false);
+}
+
+void heuristic_portfolio::anneal(double moves, double seconds) {
+  const double squares = std::pow(problem_.n, 2);
+  const double moves_per_swap =
+      (entries_per_swap + entries_per_flow * matcher_->degree()) / squares;
+  double swaps =
+      std::min(std::ldexp(first_annealing * squares, std::min(annealings_, annealing_doublings)),
+               moves / moves_per_swap / on_.threads());
+  // One that is cut short ends hot, and gains nothing.
+  swaps = std::min(
+      swaps, 0.9 * seconds /
+                 (seconds_per_swap_ > 0 ? seconds_per_swap_ : 1e-9 * moves_per_swap * squares));
+  swaps = std::max(swaps, 1.0);
+  annealing_work_ += std::max(swaps * moves_per_swap * on_.threads(), 1.0);
+  const run_control unlimited;
+  const run_clock watch(unlimited);
+  if (best_.objective()) matcher_->add(best_.assignment());
+  matcher_->run_annealing(static_cast<i64>(swaps),
+                          ++annealings_ % 2 == 0 && swaps >= first_annealing * squares);
+  seconds_per_swap_ = watch.elapsed() / swaps;
+}
+
+/// A limit on the iterations asks for that many moves of the tabu search, where there is one.
+void heuristic_portfolio::step(double moves, double seconds) {
+  const bool mixes = matcher_ && !(tabu_ && options_.iterations);
+  const bool anneals = mixes && (!tabu_ || (problem_.n >= least_annealed_size &&
+                                            matcher_->degree() < sparse_share * problem_.n));
+  if (mixes && matching_work_ <= (tabu_ ? matching_share : lone_matching_share) * work())
+    return match();
+  if (anneals && (!tabu_ || annealing_work_ < annealing_share * work()))
+    return anneal(moves, seconds);
+  const double left =
+      options_.iterations ? static_cast<double>(*options_.iterations - tabu_->iterations) : 1e18;
+  offer(tabu_->next_generation(static_cast<i64>(std::min(left, 1e18))));
+}
+
+}  // namespace admit::detail
