@@ -17,25 +17,20 @@
 namespace admit::detail {
 namespace {
 
-double knob(const char* name, double usual) {
-  const char* t = std::getenv(name);
-  return t ? std::atof(t) : usual;
-}
-
 /// A dive keeps this many cells for each one to choose, and chooses this share of them at a time.
-const double dive_degree = knob("K_DEG", 120);
-const double dive_step = knob("K_STEP", 0.05);
+constexpr double dive_degree = 120;
+constexpr double dive_step = 0.05;
 /// Its temperature is this share of the gap, over the root of the number of cells still to choose.
-const double dive_warmth = knob("K_DW", 0.1);
+constexpr double dive_warmth = 0.1;
 /// The exact search starts with this many cells. It gets at least that many nodes, or that share of
 /// all so far, and its size follows whether they were enough.
 constexpr int first_exact_size = 8;
 constexpr double least_nodes = 100;
-const double share_of_nodes = knob("K_NS", 0.03);
+constexpr double share_of_nodes = 0.03;
 /// A planar rebuild's temperature is this share of the mean reduced cost of the cells that it
 /// frees.
-const double slice_warmth = knob("K_SW", 0.4);
-const double slice_power = knob("K_SP", 3);
+constexpr double slice_warmth = 0.4;
+constexpr double slice_power = 3;
 constexpr i64 no_target = i64{1} << 61;
 
 /// What the threads share.

@@ -40,7 +40,7 @@ constexpr double root_budget = 3e10;
 /// This gives the heuristics about a twentieth of the time of a proof.
 constexpr double moves_per_node = 25;
 /// The search at the bound may read this many times n³ entries.
-constexpr double tight_work = 20;
+constexpr double tight_work = 2;
 /// Some hundred times what a search does, since the size of a tree is only a guess.
 constexpr double hopeless_nodes_per_second = 1e6;
 /// The root's doubly nonnegative bound takes about this many rounds, and is useful after that many.
@@ -240,7 +240,9 @@ class qap_solver final : public search_job {
   }
 
   void search_at_bound() {
-    if (root_.level_1() == nullptr || within_gap()) return;
+    if (root_.level_1() == nullptr || within_gap() ||
+        std::exchange(searched_rounds_, root_.best->rounds) == root_.best->rounds)
+      return;
     attempt([&] {
       detail::search_at_bound(*costs_, storage_, *root_.level_1(), tight_work * std::pow(n_, 3),
                               best_);
@@ -350,6 +352,7 @@ class qap_solver final : public search_job {
   root_bounds root_;
   std::shared_ptr<const sdp_point> root_relaxation_;
   bool uses_sdp_ = false;
+  i64 searched_rounds_ = -1;  ///< The root's, at the last search at the bound.
   i64 nodes_ = 0;
   tree_counts counts_;
   std::optional<qap_tree> tree_;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <optional>
 #include <tuple>
 
 #include "admit/error.hpp"
@@ -14,15 +15,15 @@ namespace admit::detail {
 namespace {
 
 /// The first and the last inverse temperature, in units of the gradient's standard deviation.
-const double first_coldness = knob("K_C0", 1);
-const double last_coldness = knob("K_C1", 4);
+constexpr double first_coldness = 1;
+constexpr double last_coldness = 4;
 /// Ties make a linear problem slow, so each entry gets noise of this share of that deviation.
-const float tie_noise = knob("K_NOISE", 1e-2);
+constexpr float tie_noise = 1e-2F;
 
 }  // namespace
 
 frank_wolfe::frank_wolfe(const executor& on, const matching_costs& costs, u64 seed)
-    : host_(on.host()),
+    : on_(on),
       costs_(costs),
       n_(costs.n),
       gradients_(on, costs),
@@ -60,14 +61,18 @@ void frank_wolfe::start_at(std::span<const float> matrix) {
   reset(matrix);
 }
 
-void frank_wolfe::soften(int steps) {
+void frank_wolfe::soften(int steps, bool flatten) {
+  std::optional<matching_costs> flat_costs;
+  std::optional<gradient_maker> flat;
+  if (flatten) flat.emplace(on_, flat_costs.emplace(costs_.flattened()));
+  if (flatten && vertices_.empty()) flat->at_barycentre(gradient_);
   for (int step = 0; step < steps; ++step) {
-    const double coldness = first_coldness * std::pow(last_coldness / first_coldness,
-                                                      step / std::max(steps - 1.0, 1.0));
+    const double coldness =
+        first_coldness * std::pow(last_coldness / first_coldness, step / (steps - 1.0));
     soft_assignment(gradient_, n_, coldness, spare_);
-    gradients_.at_matrix(spare_, gradient_);
+    (flat && step < steps - 1 ? *flat : gradients_).at_matrix(spare_, gradient_);
   }
-  if (steps > 0) reset(spare_);
+  reset(spare_);
 }
 
 double frank_wolfe::picked(std::span<const float> matrix, std::span<const i32> permutation) const {
@@ -104,7 +109,7 @@ std::vector<i32> frank_wolfe::cheapest_permutation() {
   }
   const auto size = static_cast<int>(n_);
   lap_solution<double> found = assign_all(*dense_source(
-      host_, cost_matrix<float>{{size, size}, spare_.data(), n_, 1, {.limit = 0x1p200}}));
+      on_.host(), cost_matrix<float>{{size, size}, spare_.data(), n_, 1, {.limit = 0x1p200}}));
   if (found.outcome != status::optimal) throw internal_error("a gradient is not finite");
   const double mean = std::accumulate(found.v.begin(), found.v.begin() + size, 0.0) / size;
   for (i64 j = 0; j < n_; ++j) duals_[j] += static_cast<float>(found.v[j] - mean);
@@ -174,7 +179,7 @@ std::span<float> frank_wolfe::round() {
     weights.starts.push_back(std::ssize(weights.values));
   }
   const std::vector<i32> nearest =
-      assign_all(*sparse_source<double>(host_, std::move(weights), {.limit = 0x1p200}, false))
+      assign_all(*sparse_source<double>(on_.host(), std::move(weights), {.limit = 0x1p200}, false))
           .column_of;
   visit(nearest);
   if (best != nearest) gradients_.at_permutation(best, spare_);

@@ -19,7 +19,8 @@ class frank_wolfe {
   void move_towards(const std::vector<i32>& permutation, double share);
   /// Each step goes to the soft minimum of the gradient, at a falling temperature. Unlike a linear
   /// problem's answer, that keeps all of a tie, so later steps can tell its members apart.
-  void soften(int steps);
+  /// With `flatten`, all but the last gradient come from the flattened costs.
+  void soften(int steps, bool flatten);
   /// Takes up to this many steps, until one moves a row by less than `tolerance` on average.
   /// Returns their number. `best` holds a permutation after each, in case the work is stopped.
   int descend(int steps, double tolerance);
@@ -49,7 +50,7 @@ class frank_wolfe {
   [[nodiscard]] double overlap(std::span<const i32> permutation) const;
   void blend(const std::vector<i32>& permutation, const measures& there, double share);
 
-  const executor& host_;
+  const executor& on_;
   const matching_costs& costs_;
   i64 n_;
   gradient_maker gradients_;

@@ -1,6 +1,7 @@
 #include "solvers/qap/heuristics/gradients.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "kernels/dense/matrices.hpp"
 #include "runtime/parallel.hpp"
@@ -9,7 +10,37 @@ namespace admit::detail {
 namespace {
 
 /// A full matrix is multiplied row by row if both degrees together are below n over this.
-constexpr double least_degree_share = 50;
+constexpr double least_degree_share = 10;
+
+constexpr i64 strip = 16;
+
+/// Adds flows · matrix · distances' to some strips of rows. A strip is transposed between the two
+/// products, so that both run along vectors.
+void add_strips(const float_matrix& flows, std::span<const float> matrix,
+                const float_matrix& distances, i64 first, i64 last, std::span<float> out) {
+  const i64 n = flows.n;
+  std::vector<float> mixed(n);
+  std::vector<std::array<float, strip>> turned(n);
+  for (i64 top = first * strip; top < last * strip; top += strip) {
+    const i64 height = std::min(strip, n - top);
+    for (i64 i = 0; i < height; ++i) {
+      std::ranges::fill(mixed, 0);
+      flows.for_each_in_row(top + i, [&](i64 k, float flow) {
+        const float* row = &matrix[k * n];
+        for (i64 l = 0; l < n; ++l) mixed[l] += flow * row[l];
+      });
+      for (i64 l = 0; l < n; ++l) turned[l][i] = mixed[l];
+    }
+    for (i64 j = 0; j < n; ++j) {
+      std::array<float, strip> sums{};
+      distances.for_each_in_row(j, [&](i64 l, float distance) {
+#pragma GCC unroll 4
+        for (i64 i = 0; i < strip; ++i) sums[i] += distance * turned[l][i];
+      });
+      for (i64 i = 0; i < height; ++i) out[(top + i) * n + j] += sums[i];
+    }
+  }
+}
 
 std::vector<float> column_sums(const float_matrix& matrix) {
   std::vector<float> sums(matrix.n);
@@ -99,21 +130,13 @@ void gradient_maker::at_matrix(std::span<const float> matrix, std::span<float> o
       add_product(term, out);
       continue;
     }
-    const float_matrix& flows = costs_.flows[costs_.flows.size() - 1 - term];
-    const float_matrix& distances = costs_.distances[term];
-    const auto add_rows = [&](i64 first, i64 last) {
-      std::vector<float> mixed(n_);
-      for (i64 i = first; i < last; ++i) {
-        std::ranges::fill(mixed, 0);
-        flows.for_each_in_row(i, [&](i64 k, float flow) {
-          const float* row = &matrix[k * n_];
-          for (i64 l = 0, end = n_; l < end; ++l) mixed[l] += flow * row[l];
-        });
-        for (i64 l = 0; l < n_; ++l) distances.add_row(l, mixed[l], &out[i * n_]);
-      }
-    };
-    parallel_for(on_.threads(), n_, static_cast<i64>(flows.degree() + distances.degree()) * n_,
-                 add_rows);
+    const std::size_t turned = costs_.flows.size() - 1 - term;
+    const float_matrix& flows = costs_.flows[turned];
+    const float_matrix& distances = costs_.distances[turned];
+    parallel_for(
+        on_.threads(), ceil_div(n_, strip),
+        static_cast<i64>(flows.degree() + distances.degree()) * n_ * strip / 4,
+        [&](i64 first, i64 last) { add_strips(flows, matrix, distances, first, last, out); });
   }
 }
 

@@ -6,20 +6,19 @@
 #include "base/indices.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/run_clock.hpp"
-#include "solvers/qap/heuristics/soft_assignment.hpp"
 #include "solvers/qap/heuristics/swaps.hpp"
 
 namespace admit::detail {
 namespace {
 
-const int soft_steps = knob("K_SOFT", 6);
+constexpr int soft_steps = 6;
 /// The swaps after a run may update this many entries for each of the gradient's, or that many in
 /// all.
-const double swap_work = knob("K_WORK", 400);
+constexpr double swap_work = 400;
 constexpr double least_swap_work = 2e7;
 /// The first share of accepted moves, times n: enough to melt a permutation, and too few for that.
-const double melting_share = knob("K_MELT", 5);
-const double warming_share = knob("K_WARM", 0.5);
+constexpr double melting_share = 5;
+constexpr double warming_share = 0.5;
 
 }  // namespace
 
@@ -33,15 +32,15 @@ graph_matcher::graph_matcher(const executor& on, const qap_storage& problem,
   if (costs_.n > 1) descent_.emplace(on, costs_, random_.any());
 }
 
-/// Two arrays for the steps, one for a linear term, and for dense matrices their terms and a
-/// product.
+/// Two arrays for the steps, and a product for dense matrices. Their terms and a linear one may
+/// have a flattened copy.
 memory_need graph_matcher::memory(const executor& on, const qap_storage& problem) {
   const double array = std::pow(problem.n, 2) * sizeof(float);
   const double terms = problem.symmetric[0] || problem.symmetric[1] ? 1 : 2;
   const auto count = [&](const auto& arrays) {
     const double dense = (arrays.a.empty() ? 0 : 1) + (arrays.b.empty() ? 0 : 1);
-    return memory_need{array * (2 + (arrays.linear.empty() ? 0 : 1) + dense * (terms + 1)),
-                       on.traits().shares_host_memory || dense < 2 ? 0 : array * (2 * terms + 3)};
+    return memory_need{array * (2 + (arrays.linear.empty() ? 0 : 2) + dense * (2 * terms + 1)),
+                       on.traits().shares_host_memory || dense < 2 ? 0 : array * (4 * terms + 4)};
   };
   return std::visit(count, problem.arrays);
 }
@@ -74,13 +73,22 @@ void graph_matcher::start_run() {
     descent_->move_towards(towards, run % 2 == 0 ? 0.02 : 0.5);
     if (run % 4 == 3 && !best_.empty()) descent_->move_towards(best_, 0.3);
   }
-  if (run % 2 == 0) descent_->soften(run == 0 ? soft_steps : 3 * soft_steps);
+  if (run % 2 == 0)
+    descent_->soften(run == 0 ? soft_steps : 3 * soft_steps,
+                     run % 4 == 0 && costs_.has_heavy_tails());
 }
 
 void graph_matcher::run_frank_wolfe() {
   if (!descent_) {
     ++runs;
     return keep(first_numbers(costs_.n));
+  }
+  if (runs == 0 && options_.start_matrix.size() == 0) {
+    keep(costs_.matched_by_degrees());
+    if (costs_.is_perfect(best_value_)) {
+      runs = first_steps = 1;
+      return;
+    }
   }
   try {
     start_run();

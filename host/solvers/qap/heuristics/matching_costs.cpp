@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/indices.hpp"
 #include "runtime/run_clock.hpp"
 
 namespace admit::detail {
@@ -73,6 +74,20 @@ matrix_facts facts_of(const qap_storage& problem, const qap_arrays<T>& arrays, b
   }
   facts.greatest = greatest > 0 ? greatest : 1;
   return facts;
+}
+
+/// That of uniform entries is 1.8, and that of exponential ones 6.
+constexpr double heavy_kurtosis = 4;
+
+/// The number of entries that are not 0, and the sums of their squares and fourth powers.
+std::array<double, 3> moments_of(const float_matrix& matrix) {
+  std::array<double, 3> sums{};
+  for (const double value : matrix.sparse.exists() ? matrix.sparse.values : matrix.dense) {
+    sums[0] += value != 0 ? 1 : 0;
+    sums[1] += value * value;
+    sums[2] += value * value * value * value;
+  }
+  return sums;
 }
 
 }  // namespace
@@ -184,7 +199,7 @@ double matching_costs::value_of(std::span<const i32> p) const {
   for (i64 k = 0; k < n; ++k) {
     double pairs = 0;
     flows[0].for_each_in_row(
-        k, [&](i64 i, float flow) { pairs += flow * distances[0].at(p[k], p[i]); });
+        k, [&](i64 i, float flow) { pairs += double{flow} * distances[0].at(p[k], p[i]); });
     sum += leader(k, p[k]) + pairs * static_cast<double>(flows.size()) / 2;
   }
   return sum;
@@ -193,6 +208,51 @@ double matching_costs::value_of(std::span<const i32> p) const {
 bool matching_costs::prefers_rows() const {
   const double row = std::min(sparse_over_dense * distances[0].degree(), static_cast<double>(n));
   return dense_over_product * flows[0].degree() * row < static_cast<double>(n * n);
+}
+
+bool matching_costs::has_heavy_tails() const {
+  const auto heavy = [](const float_matrix& matrix) {
+    const auto [count, squares, fourths] = moments_of(matrix);
+    return count * fourths > heavy_kurtosis * squares * squares;
+  };
+  return heavy(flows[0]) && heavy(distances[0]);
+}
+
+matching_costs matching_costs::flattened() const {
+  matching_costs copy = *this;
+  const auto flatten = [](std::vector<float>& values) {
+    for (float& value : values)
+      value = value == 0 || value >= penalty / 8 ? value : std::cbrt(value);
+  };
+  for (auto* terms : {&copy.flows, &copy.distances}) {
+    for (float_matrix& matrix : *terms) {
+      flatten(matrix.dense);
+      flatten(matrix.sparse.values);
+    }
+  }
+  flatten(copy.linear);
+  return copy;
+}
+
+std::vector<i32> matching_costs::matched_by_degrees() const {
+  const auto order_of = [&](const float_matrix& matrix, double sign) {
+    std::vector<double> sums(n);
+    for (i64 i = 0; i < n; ++i)
+      matrix.for_each_in_row(i, [&](i64 /*k*/, float value) { sums[i] += sign * value; });
+    std::vector<i32> order = first_numbers(n);
+    std::ranges::stable_sort(order, {}, [&](i32 i) { return sums[i]; });
+    return order;
+  };
+  const std::vector<i32> facilities = order_of(flows[0], -1);
+  const std::vector<i32> locations = order_of(distances[0], 1);
+  std::vector<i32> permutation(n);
+  for (i64 rank = 0; rank < n; ++rank) permutation[facilities[rank]] = locations[rank];
+  return permutation;
+}
+
+bool matching_costs::is_perfect(double value) const {
+  const double norms = std::sqrt(moments_of(flows[0])[1] * moments_of(distances[0])[1]);
+  return linear.empty() && value <= -(1 - 1e-12) * norms * static_cast<double>(flows.size()) / 2;
 }
 
 std::vector<i32> matching_costs::whole(std::span<const i32> permutation) const {

@@ -54,6 +54,15 @@ class matching_costs {
   [[nodiscard]] double value_of(std::span<const i32> permutation) const;
   /// Whether products are best formed row by row, from the sparse flows.
   [[nodiscard]] bool prefers_rows() const;
+  /// Whether a few large entries hold most of both matrices' norms.
+  [[nodiscard]] bool has_heavy_tails() const;
+  /// With the cube root of each cost, so that the small ones count too.
+  [[nodiscard]] matching_costs flattened() const;
+  /// The best permutation for the gradient at the barycentre, apart from the linear term: the
+  /// greatest sums of flows go with the least sums of distances.
+  [[nodiscard]] std::vector<i32> matched_by_degrees() const;
+  /// Whether a value meets the Cauchy-Schwarz bound, as that of an isomorphism does.
+  [[nodiscard]] bool is_perfect(double value) const;
 
   /// To and from the whole problem's numbers. A permutation that misses a fixed pair has none here.
   [[nodiscard]] std::vector<i32> whole(std::span<const i32> permutation) const;

@@ -3,18 +3,17 @@
 #include <algorithm>
 #include <cmath>
 
-#include "solvers/qap/heuristics/soft_assignment.hpp"
 #include "solvers/qap/values.hpp"
 
 namespace admit::detail {
 namespace {
 
-/// Beside the tabu search, annealing gets this share of the work where a facility has fewer flows
-/// than that share of n, from that size on. Frank-Wolfe runs get the third share.
-const double annealing_share = knob("K_AS", 0.7);
-const double sparse_share = knob("K_SS", 0.2);
-constexpr int least_annealed_size = 40;
-const double matching_share = knob("K_MS", 0.1);
+/// Beside the tabu search, annealing gets this share of the work from that size on, or that share
+/// if a facility has flows to less than a fifth of the others. Frank-Wolfe runs get the last share.
+constexpr double annealing_share = 0.1;
+constexpr int least_annealed_size = 60;
+constexpr double sparse_annealing_share = 0.3;
+constexpr double matching_share = 0.05;
 /// Without the tabu search they get this share.
 constexpr double lone_matching_share = 0.3;
 /// A run costs about this many moves, plus n times the second. A swap costs as many of a move's
@@ -25,13 +24,13 @@ constexpr double entries_per_swap = 40;
 constexpr double entries_per_flow = 8;
 /// The first annealing makes this many times n² swaps, and each further one twice as many, this
 /// often.
-const double first_annealing = knob("K_FA", 20);
+constexpr double first_annealing = 5;
 constexpr int annealing_doublings = 9;
 /// A quick search makes this many runs over n³, but at most that many. Then it anneals with this
 /// many entries' work, up to that size.
 constexpr double quick_runs = 4e6;
 constexpr i64 most_quick_runs = 10;
-constexpr double quick_annealing = 1e8;
+constexpr double quick_annealing = 3e7;
 constexpr int greatest_quickly_annealed_size = 150;
 
 }  // namespace
@@ -111,11 +110,12 @@ void heuristic_portfolio::anneal(double moves, double seconds) {
 /// A limit on the iterations asks for that many moves of the tabu search, where there is one.
 void heuristic_portfolio::step(double moves, double seconds) {
   const bool mixes = matcher_ && !(tabu_ && options_.iterations);
-  const bool anneals = mixes && (!tabu_ || (problem_.n >= least_annealed_size &&
-                                            matcher_->degree() < sparse_share * problem_.n));
   if (mixes && matching_work_ <= (tabu_ ? matching_share : lone_matching_share) * work())
     return match();
-  if (anneals && (!tabu_ || annealing_work_ < annealing_share * work()))
+  if (mixes && (!tabu_ || (problem_.n >= least_annealed_size &&
+                           annealing_work_ < work() * (5 * matcher_->degree() < problem_.n
+                                                           ? sparse_annealing_share
+                                                           : annealing_share))))
     return anneal(moves, seconds);
   const double left =
       options_.iterations ? static_cast<double>(*options_.iterations - tabu_->iterations) : 1e18;

@@ -12,7 +12,7 @@
 namespace admit::detail {
 namespace {
 
-const int scaling_rounds = knob("K_SINK", 8);
+constexpr int scaling_rounds = 8;
 constexpr float allowed_below = matching_costs::penalty / 8;
 
 /// Folds `term(j)` over a row. Its separate partial results let the compiler use vectors.

@@ -2,18 +2,12 @@
 /// (1964). O(n²) time a round. It only steers, so a few rounds are enough.
 #pragma once
 
-#include <cstdlib>
 #include <span>
 #include <vector>
 
 #include "base/types.hpp"
 
 namespace admit::detail {
-
-inline double knob(const char* name, double usual) {
-  const char* t = std::getenv(name);
-  return t ? std::atof(t) : usual;
-}
 
 /// Forbidden entries are left out of these.
 struct centred_matrix {

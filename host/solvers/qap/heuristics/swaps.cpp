@@ -8,7 +8,6 @@
 #include "base/rng.hpp"
 #include "base/rough_powers.hpp"
 #include "runtime/run_clock.hpp"
-#include "solvers/qap/heuristics/soft_assignment.hpp"
 
 namespace admit::detail {
 namespace {
@@ -18,7 +17,7 @@ constexpr float least_relative_gain = 1e-5F;
 constexpr i64 sweep_tile = 32;
 constexpr int annealing_stages = 200;
 /// The share of accepted moves at the end, times n.
-const double last_share = knob("K_LAST", 0.01);
+constexpr double last_share = 0.01;
 
 class gradient_descent {
  public:
