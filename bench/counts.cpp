@@ -1,5 +1,6 @@
-/// Prints what the PTX interpreter counts in the hot kernels. These are not timings.
+/// Prints what the PTX interpreter counts for each job. These are not timings.
 #include <cstdio>
+#include <functional>
 
 #include "admit/admit.hpp"
 #include "instances.hpp"
@@ -9,62 +10,107 @@ namespace {
 
 using namespace admit;
 
-void print_header(const char* title, const char* unit) {
-  std::printf(
-      "\n| %s | Warp instructions per %s | Sector efficiency | Bank conflicts "
-      "|\n|---|---|---|---|\n",
-      title, unit);
-}
-
-void print_row(const std::string& name, const ptx::kernel_counts& counts, double units) {
-  std::printf("| %s | %.*f | %.0f%% | %ld |\n", name.c_str(), units < 100 ? 0 : 2,
-              static_cast<double>(counts.warp_instructions) / units,
-              100 * counts.sector_efficiency(), counts.bank_conflicts);
-}
-
-void count_smoothing(const context& on) {
-  constexpr int n = 30;
-  constexpr double entries = n * n * (n - 1) * (n - 1);
-  ptx::take_counts();
-  lower_bound(on, generate_qap(qap_family::grid, n, 1), {.rounds = 1});
-  const ptx::counts counts = ptx::take_counts();
-  print_header("QAP round, n = 30", "entry");
-  for (const std::string kernel : {"rows", "columns", "raise", "leaders", "advance"}) {
-    print_row(kernel, counts.of("smooth_" + kernel), entries);
-  }
-  print_row("all five", counts.of("smooth_"), entries);
-}
-
-void count_batches(const context& on) {
-  constexpr int problems = 8;
-  print_header("LAP batch, floats", "problem");
-  for (const auto& [rows, columns] : {std::pair(32, 32), {128, 128}, {304, 304}, {304, 32}}) {
-    const std::vector<float> costs = uniform_costs(problems * rows * columns);
+/// The counts of a job, over the units that it returns. The kernels' are of those named `part`.
+struct job_counts {
+  job_counts(std::string title, const std::function<double()>& job, std::string_view part = {})
+      : name(std::move(title)) {
     ptx::take_counts();
-    solve_batch(on, host_view(costs.data(), problems, rows, columns));
-    print_row(std::to_string(rows) + " x " + std::to_string(columns),
-              ptx::take_counts().of("fused"), problems);
+    units = job();
+    all = ptx::take_counts();
+    kernels = all.of(part);
   }
+
+  void print() const {
+    std::printf("| %s |", name.c_str());
+    for (const std::int64_t count :
+         {kernels.warp_instructions, kernels.fp64_instructions, kernels.sectors, kernels.launches,
+          all.host_waits, all.allocations, all.bytes_to_host}) {
+      const double each = static_cast<double>(count) / units;
+      std::printf(each < 10 ? " %.2g |" : " %.0f |", each);
+    }
+    std::printf(" %.0f |\n", kernels.active_lanes());
+    std::fflush(stdout);
+  }
+
+  std::string name;
+  double units = 1;
+  ptx::counts all;
+  ptx::kernel_counts kernels;
+};
+
+/// The uniform family, and the one that is worst by `measure`.
+void print_families(const std::string& name, int n, int count,
+                    std::int64_t (*measure)(const job_counts&), const context& on) {
+  std::vector<job_counts> found;
+  for (const std::string_view family : linear_families) {
+    const std::vector<float> costs = family_costs(family, n, count);
+    found.emplace_back(name + ", " + std::string(family), [&] {
+      if (n > 1000) solve(on, host_view(costs.data(), n, n));
+      if (n <= 1000) solve_batch(on, host_view(costs.data(), count, n, n));
+      return count;
+    });
+  }
+  found[0].print();
+  std::ranges::max(found, {}, measure).print();
 }
 
-void count_large(const context& on) {
-  constexpr int n = 2048;
-  const std::vector<float> costs = uniform_costs(n * n);
-  ptx::take_counts();
-  solve(on, host_view(costs.data(), n, n));
-  const ptx::counts counts = ptx::take_counts();
-  print_header("One LAP, floats", "entry");
-  print_row("n = 2048", counts.of(), n * n);
-  const auto matrix = static_cast<std::int64_t>(costs.size() * sizeof(float));
-  std::printf("\nThe host waits %ld times. Apart from the matrix's %ld bytes, %ld cross the bus.\n",
-              counts.host_waits, matrix, counts.bytes_to_host + counts.bytes_to_device - matrix);
+void print_qaps(const context& on) {
+  const auto rounds = [&](int n, qap_method method, int level, int count) {
+    return [=, &on] {
+      return lower_bound(on, generate_qap(qap_family::grid, n, 1),
+                         {.method = method, .rounds = count, .level = level})
+          .rounds;
+    };
+  };
+  job_counts("QAP level 1, n = 30, a round of 40", rounds(30, qap_method::smooth, 1, 40), "smooth_")
+      .print();
+  job_counts("QAP level 2, n = 15, a round of 20", rounds(15, qap_method::smooth, 2, 20), "triples")
+      .print();
+  job_counts("QAP `sdp`, n = 10, a round of 100, without cuBLAS",
+             rounds(10, qap_method::sdp, 1, 100))
+      .print();
+  job_counts("QAP tree, n = 12, a node", [&] {
+    return solve(on, generate_qap(qap_family::uniform, 12, 1), {.rounds = 20, .iterations = 2000})
+        .nodes;
+  }).print();
+  job_counts(
+      "Tabu search, n = 100, a move of 400",
+      [&] {
+        return solve(on, generate_qap(qap_family::uniform, 100, 1),
+                     {.method = qap_method::glb, .iterations = 400, .branch = false})
+            .iterations;
+      },
+      "tabu")
+      .print();
 }
 
 }  // namespace
 
 int main() {
-  const context on = context::cuda_with_own_stream();
-  count_smoothing(on);
-  count_batches(on);
-  count_large(on);
+  const context on = context::cuda_with_own_stream({.threads = 1});
+  std::puts(
+      "| Job | Warp instructions | FP64 | Sectors | Launches | Waits | Allocations | Bytes to the "
+      "host | Active lanes |\n|---|---|---|---|---|---|---|---|---|");
+  const auto instructions = [](const job_counts& each) { return each.kernels.warp_instructions; };
+  print_families("Batch of floats, a 32 × 32 problem", 32, 64, instructions, on);
+  print_families("The same, 300 × 300", 300, 2, instructions, on);
+  print_families(
+      "One problem, n = 1024", 1024, 1, [](const job_counts& each) { return each.all.host_waits; },
+      on);
+  const std::vector<float> costs = uniform_costs(std::size_t{64} * 64);
+  job_counts("`covering`, n = 64", [&] {
+    solve(on, host_view(costs.data(), 64, 64), {.engine = engine::covering});
+    return 1;
+  }).print();
+  job_counts("Bottleneck, n = 64", [&] {
+    solve(on, objective_kind::bottleneck, host_view(costs.data(), 64, 64));
+    return 1;
+  }).print();
+  for (const index_form form : {index_form::axial, index_form::planar}) {
+    job_counts(form == index_form::axial ? "Axial bound, n = 30" : "Planar bound, n = 30", [&] {
+      lower_bound(on, generate_cube(form, cube_family::uniform, 30, 1));
+      return 1;
+    }).print();
+  }
+  print_qaps(on);
 }

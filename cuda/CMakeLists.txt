@@ -5,7 +5,7 @@ if(ADMIT_UNITY_BUILD)  # CMake can do this for CUDA only from version 3.31 on.
   set(sources ${CMAKE_CURRENT_BINARY_DIR}/kernels.cu)
   file(CONFIGURE OUTPUT ${sources} CONTENT "${text}" @ONLY)
 endif()
-add_library(admit_cuda OBJECT ${sources} cublas.cpp runtime.cpp)
+add_library(admit_cuda OBJECT ${sources} cublas.cpp device_state.cpp runtime.cpp shared_block.cpp)
 target_compile_definitions(admit_cuda PRIVATE ADMIT_CUDA_LIBRARIES="${CUDAToolkit_LIBRARY_DIR}")
 target_link_libraries(admit_cuda PRIVATE admit_internal)
 target_include_directories(admit_cuda PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})

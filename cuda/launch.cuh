@@ -40,6 +40,21 @@ void launch(const executor& on, void (*kernel)(Parameters...), launch_shape shap
   check(cudaLaunchKernelEx(&config, kernel, arguments...), "launching a kernel");
 }
 
+/// Opts in to as much dynamic shared memory as the device has, and returns whether that is enough.
+template <class... Parameters>
+bool allow_shared_bytes(const executor& on, void (*kernel)(Parameters...), std::size_t bytes) {
+  const device_scope scope(on);
+  int most = 0;
+  cudaFuncAttributes facts{};
+  check(cudaDeviceGetAttribute(&most, cudaDevAttrMaxSharedMemoryPerBlockOptin, on.device()),
+        "measuring shared memory");
+  check(cudaFuncGetAttributes(&facts, kernel), "describing a kernel");
+  most -= static_cast<int>(facts.sharedSizeBytes);
+  check(cudaFuncSetAttribute(kernel, cudaFuncAttributeMaxDynamicSharedMemorySize, most),
+        "asking for shared memory");
+  return bytes <= static_cast<std::size_t>(most);
+}
+
 __device__ inline int thread_in_block() { return static_cast<int>(threadIdx.x); }
 __device__ inline int lane_in_warp() { return static_cast<int>(threadIdx.x % warp_size); }
 __device__ inline int warp_in_block() { return static_cast<int>(threadIdx.x / warp_size); }

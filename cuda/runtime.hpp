@@ -10,7 +10,8 @@ namespace admit::detail {
 /// Throws `memory_error` or `device_error` unless the call succeeded.
 void check(cudaError_t outcome, const char* action);
 
-/// Makes a device current, and restores the caller's afterwards.
+/// Makes a device current, and restores the caller's afterwards. That never creates a context,
+/// which takes hundreds of megabytes: a thread whose device had none is left without one.
 class device_scope {
  public:
   explicit device_scope(int device);

@@ -1,4 +1,4 @@
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS base/*.cpp runtime/*.cpp model/*.cpp backends/*.cpp
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS base/*.cpp runtime/*.cpp model/*.cpp kernels/*.cpp backends/*.cpp
      solvers/*.cpp verify/*.cpp io/*.cpp)
 if(ADMIT_WITH_CUDA)
   list(FILTER sources EXCLUDE REGEX "runtime/no_cuda.cpp$")

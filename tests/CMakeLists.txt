@@ -33,6 +33,9 @@ if(ADMIT_WITH_CUDA)
   file(GLOB sources CONFIGURE_DEPENDS interpreter/*.cpp interpreter/*.cu)
   add_executable(admit-sim-tests ${sources} $<TARGET_OBJECTS:admit_test_objects>)
   target_link_libraries(admit-sim-tests PRIVATE admit_testing admit_on_ptx GTest::gmock_main)
+  add_executable(example-captured-graph ../examples/captured_graph.cu)
+  target_link_libraries(example-captured-graph PRIVATE admit_internal admit_on_ptx)
+  add_test(NAME sm_75.example.captured_graph COMMAND example-captured-graph)
   # CUB takes other paths from sm_80 on.
   foreach(architecture 75 90)
     gtest_discover_tests(admit-sim-tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST

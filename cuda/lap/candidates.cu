@@ -89,7 +89,7 @@ ADMIT_FOR_EACH_MATRIX(ADMIT_INSTANTIATE);
 
 template <class T>
 dense_row_kernels<T> dense_row_kernels<T>::cuda() {
-  return {launch_lines, launch_lines, launch_lines};
+  return {launch_lines, launch_lines};
 }
 #define ADMIT_INSTANTIATE(T) template dense_row_kernels<T> dense_row_kernels<T>::cuda()
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);

@@ -1,9 +1,7 @@
-/// A thread block solves a problem: one warp a narrow one, eight a wide one. Each thread owns the
-/// columns j ≡ its number, so a scan needs no barrier but that of its minimum.
-#include <cub/block/block_reduce.cuh>
-
-#include "kernels/lap/shortest_paths.hpp"
-#include "lap/rows.cuh"
+/// A thread block solves a problem. Costs of 32 bits get a warp that works in registers. Others get
+/// one warp if they are narrow, and else eight.
+#include "lap/block_paths.cuh"
+#include "lap/warp_paths.cuh"
 #include "runtime/buffer.hpp"
 
 namespace admit::detail {
@@ -15,140 +13,6 @@ constexpr int wide_block = 256;
 constexpr i64 most_shared_bytes = i64{47} * 1024;
 /// Problems that work in global memory share this many workspaces.
 constexpr i64 most_workspaces = 512;
-
-/// A free column ranks before a matched one, and then the lowest first.
-constexpr u32 matched_rank = 1U << 31;
-
-struct nearer {
-  template <class Wide>
-  __device__ ranked<Wide> operator()(const ranked<Wide>& a, const ranked<Wide>& b) const {
-    return b.before(a) ? b : a;
-  }
-};
-
-/// In 64-bit words.
-__host__ __device__ i64 workspace_size(i64 rows, i64 columns) {
-  return rows + 2 * columns + ceil_div(rows + 2 * columns, 2);
-}
-
-template <class T, int Threads>
-class path_solver {
- public:
-  using wide = wide_t<T>;
-  using reducer = cub::BlockReduce<ranked<wide>, Threads>;
-  struct shared_state {
-    typename reducer::TempStorage reduction;
-    ranked<wide> nearest;
-  };
-
-  __device__ path_solver(const cost_matrix<T>& costs, u64* workspace, shared_state& shared)
-      : costs_(costs),
-        shared_(shared),
-        u_(reinterpret_cast<wide*>(workspace)),
-        v_(u_ + costs.rows),
-        distance_(v_ + costs.columns),
-        previous_(reinterpret_cast<i32*>(distance_ + costs.columns)),
-        row_of_(previous_ + costs.columns),
-        column_of_(row_of_ + costs.columns) {}
-
-  __device__ void solve(const batch_answer<wide>& out) {
-    status outcome = costs_.rows < 0 ? status::invalid : reduce();
-    for (int row = 0; outcome == status::optimal && row < costs_.rows; ++row) {
-      if (!match(row)) outcome = status::infeasible;
-    }
-    write_answer(costs_, outcome, {column_of_, row_of_, u_, v_}, out, {thread_in_block(), Threads});
-    __syncthreads();
-  }
-
- private:
-  /// A finished column keeps its predecessor as the complement.
-  static __device__ bool is_done(i32 previous) { return previous < 0; }
-
-  __device__ status reduce() {
-    u32 flags = 0;
-    for (int i = warp_in_block(); i < costs_.rows; i += Threads / warp_size) {
-      wide least = 0;
-      flags |= check_row(costs_, i, least);
-      if (lane_in_warp() != 0) continue;
-      u_[i] = least;
-      column_of_[i] = -1;
-    }
-    if (__syncthreads_or(flags & flag_invalid)) return status::invalid;
-    if (__syncthreads_or(flags)) return status::infeasible;
-    const bool square = costs_.reduces_columns();
-    for (int j = thread_in_block(); j < costs_.columns; j += Threads) {
-      wide least = square ? infinity<wide> : 0;
-      for (int i = 0; square && i < costs_.rows; ++i) {
-        least = smaller(least, costs_.at(i, j) - u_[i]);
-      }
-      if (is_forbidden(least)) flags = flag_infeasible;
-      v_[j] = least;
-      row_of_[j] = -1;
-    }
-    return __syncthreads_or(flags) ? status::infeasible : status::optimal;
-  }
-
-  /// Shortens the distances through one row, and returns the nearest unfinished column.
-  __device__ ranked<wide> scan(int row, wide reach, bool first) {
-    const wide offset = reach - u_[row];
-    const T* entries = costs_.row(row);
-    ranked<wide> best{infinity<wide>, infinity<u32>};
-    for (int j = thread_in_block(); j < costs_.columns; j += Threads) {
-      if (!first && is_done(previous_[j])) continue;
-      wide distance = (costs_.rules.read(entries[j * costs_.column_stride]) - v_[j]) + offset;
-      if (first || distance < distance_[j]) {
-        distance_[j] = distance;
-        previous_[j] = row;
-      } else {
-        distance = distance_[j];
-      }
-      best = nearer()(best, {distance, (row_of_[j] < 0 ? 0 : matched_rank) + j});
-    }
-    if constexpr (Threads == warp_size) return warp_best(best);
-    __syncthreads();  // Everyone has read the last result.
-    best = reducer(shared_.reduction).Reduce(best, nearer());
-    if (thread_in_block() == 0) shared_.nearest = best;
-    __syncthreads();
-    return shared_.nearest;
-  }
-
-  /// Dijkstra's search. Each step finishes a column, and at most `start` of them are matched.
-  __device__ bool match(int start) {
-    wide reach = 0;
-    int sink = 0;
-    for (int row = start, step = 0; row >= 0 && step <= start; ++step) {
-      const ranked<wide> nearest = scan(row, reach, step == 0);
-      reach = nearest.value;
-      if (is_forbidden(reach)) return false;
-      sink = static_cast<i32>(nearest.rank % matched_rank);
-      if (sink % Threads == thread_in_block()) previous_[sink] = ~previous_[sink];
-      row = row_of_[sink];
-    }
-    __syncthreads();  // The last scan has read its row's dual.
-
-    for (int j = thread_in_block(); j < costs_.columns; j += Threads) {
-      if (!is_done(previous_[j]) || j == sink) continue;
-      u_[row_of_[j]] += reach - distance_[j];
-      v_[j] -= reach - distance_[j];
-    }
-    __syncthreads();
-    if (thread_in_block() == 0) {
-      u_[start] += reach;
-      augment(column_of_, row_of_, sink, [&](int j) { return ~previous_[j]; });
-    }
-    __syncthreads();
-    return true;
-  }
-
-  const cost_matrix<T>& costs_;
-  shared_state& shared_;
-  wide* u_;
-  wide* v_;
-  wide* distance_;
-  i32* previous_;
-  i32* row_of_;
-  i32* column_of_;
-};
 
 /// The solver reads along the longer side. Where that is not the contiguous one, the matrix is
 /// turned over into shared memory, with an odd pitch that spreads a column over all banks.
@@ -166,12 +30,13 @@ __device__ void turn_over(cost_matrix<T>& costs, T* copy) {
   __syncthreads();
 }
 
-template <class T, int Threads, bool InShared>
+/// With `Slots`, the block's solver only takes what the warp's gives up on.
+template <class T, int Threads, bool InShared, int Slots = 0>
 __global__ __launch_bounds__(Threads, 1) void fused_kernel(cost_batch<T> batch,
                                                            batch_answer<wide_t<T>> out,
                                                            bool room_to_turn, u64* workspaces) {
   extern __shared__ u64 shared_workspace[];
-  __shared__ typename path_solver<T, Threads>::shared_state shared;
+  __shared__ typename block_path_solver<T, Threads>::shared_state shared;
   const i64 words = workspace_size(batch.short_side(), batch.long_side());
   u64* workspace = InShared ? shared_workspace : workspaces + blockIdx.x * words;
   for (i64 problem = blockIdx.x; problem < batch.count(); problem += gridDim.x) {
@@ -179,8 +44,29 @@ __global__ __launch_bounds__(Threads, 1) void fused_kernel(cost_batch<T> batch,
     if (InShared && room_to_turn && costs.column_stride != 1) {
       turn_over<Threads>(costs, reinterpret_cast<T*>(workspace + words));
     }
-    path_solver<T, Threads>(costs, workspace, shared).solve(out.from(problem));
+    if constexpr (Slots > 0) {
+      const bool solved = warp_path_solver<T, Slots>(costs, workspace).solve(out.from(problem));
+      __syncthreads();
+      if (solved) continue;
+    }
+    block_path_solver<T, Threads>(costs, workspace, shared).solve(out.from(problem));
   }
+}
+
+/// The kernel for a workspace in shared memory, and its threads.
+template <class T>
+auto kernel_for(int columns) {
+  if constexpr (sizeof(T) == 4) {
+    if (columns <= 32) return std::pair(&fused_kernel<T, warp_size, true, 1>, warp_size);
+    if (columns <= 64) return std::pair(&fused_kernel<T, warp_size, true, 2>, warp_size);
+    if (columns <= 128) return std::pair(&fused_kernel<T, warp_size, true, 4>, warp_size);
+    if (columns <= 320) return std::pair(&fused_kernel<T, warp_size, true, 10>, warp_size);
+    if (columns <= 512) return std::pair(&fused_kernel<T, warp_size, true, 16>, warp_size);
+    if (columns <= 1024) return std::pair(&fused_kernel<T, warp_size, true, 32>, warp_size);
+  } else if (columns <= widest_for_a_warp) {
+    return std::pair(&fused_kernel<T, warp_size, true>, warp_size);
+  }
+  return std::pair(&fused_kernel<T, wide_block, true>, wide_block);
 }
 
 template <class T>
@@ -198,10 +84,8 @@ void solve(const executor& on, const cost_batch<T>& batch, const batch_answer<wi
   const bool turn =
       (batch.mixed() || batch.matrix(0).column_stride != 1) && bytes + copy <= most_shared_bytes;
   if (turn) bytes += copy;
-  const bool narrow = batch.long_side() <= widest_for_a_warp;
-  launch(on, narrow ? fused_kernel<T, warp_size, true> : fused_kernel<T, wide_block, true>,
-         {blocks, narrow ? warp_size : wide_block, bytes}, batch, out, turn,
-         static_cast<u64*>(nullptr));
+  const auto [kernel, threads] = kernel_for<T>(batch.long_side());
+  launch(on, kernel, {blocks, threads, bytes}, batch, out, turn, static_cast<u64*>(nullptr));
 }
 
 }  // namespace

@@ -5,11 +5,13 @@
 namespace admit::detail {
 namespace {
 
+constexpr int fused_threads = 512;
+
+/// By a warp.
 template <class Measure>
-__global__ void classes_along_kernel(class_pass pass, Measure measure,
-                                     typename Measure::value* partials) {
+__device__ void reduce_along(const class_pass& pass, const Measure& measure, i64 line,
+                             typename Measure::value* partials) {
   using value = typename Measure::value;
-  const i64 line = warp_in_grid();
   const int length = pass.layout.length;
   if (line >= pass.layout.lines) return;
   const line_duals<value> duals(pass.layout, line, measure.duals);
@@ -21,11 +23,11 @@ __global__ void classes_along_kernel(class_pass pass, Measure measure,
 }
 
 template <class Measure>
-__global__ void classes_across_kernel(class_pass pass, Measure measure,
-                                      typename Measure::value* partials) {
+__device__ void reduce_across(const class_pass& pass, const Measure& measure, i64 place,
+                              typename Measure::value* partials) {
   const int length = pass.layout.length;
-  const i64 group = thread_in_grid() / pitch_of(length);
-  const auto l = static_cast<int>(thread_in_grid() - group * pitch_of(length));
+  const i64 group = place / pitch_of(length);
+  const auto l = static_cast<int>(place - group * pitch_of(length));
   if (group >= pass.groups || l >= length) return;
   auto total = Measure::neutral;
   for (int member = 0; member < pass.members; ++member) {
@@ -33,7 +35,53 @@ __global__ void classes_across_kernel(class_pass pass, Measure measure,
     total = Measure::merge(
         total, measure.at(line, length, l, line_duals(pass.layout, line, measure.duals)[l]));
   }
-  partials[thread_in_grid()] = total;
+  partials[place] = total;
+}
+
+template <class Measure>
+__global__ void classes_along_kernel(class_pass pass, Measure measure,
+                                     typename Measure::value* partials) {
+  reduce_along(pass, measure, warp_in_grid(), partials);
+}
+
+template <class Measure>
+__global__ void classes_across_kernel(class_pass pass, Measure measure,
+                                      typename Measure::value* partials) {
+  reduce_across(pass, measure, thread_in_grid(), partials);
+}
+
+/// One thread block, with barriers where the other kernels end.
+__global__ __launch_bounds__(fused_threads, 1) void fused_rounds_kernel(
+    const __grid_constant__ soft_round_group group) {
+  constexpr int warps = fused_threads / warp_size;
+  momentum_line carry = group.carry;
+  const total_weight measure{group.costs, carry.duals, 1 / group.temperature};
+  for (int round = 0; round < group.rounds; ++round) {
+    for (int part = 0; part < group.parts; ++part) {
+      const class_pass& pass = group.passes[part];
+      const int places = pass.groups * pitch_of(pass.layout.length);
+      for (int at = thread_in_block(); at < places; at += fused_threads)
+        reduce_across(pass, measure, at, group.partials);
+      for (int line = warp_in_block(); !pass.across && line < pass.layout.lines; line += warps)
+        reduce_along(pass, measure, line, group.partials);
+      __syncthreads();
+      for (int strip = warp_in_block(); strip * class_strip < pass.classes; strip += warps)
+        soft_step_line{pass, group.partials, group.temperature, carry.caps, carry.duals}(
+            strip, {lane_in_warp(), warp_size});
+      __syncthreads();
+    }
+    carry.momentum = group.momenta[round];
+    carry(0, {thread_in_block(), fused_threads});
+    for (int one = thread_in_block();
+         round + 1 == soft_round_group::most_rounds / 2 && one < carry.classes;
+         one += fused_threads)
+      group.halfway[one] = carry.last[one];
+    __syncthreads();
+  }
+}
+
+void run_fused_rounds(const executor& on, const soft_round_group& group) {
+  launch(on, fused_rounds_kernel, {1, fused_threads}, group);
 }
 
 template <class Measure>
@@ -56,7 +104,8 @@ template class_kernels<least_cost> class_kernels<least_cost>::cuda();
 template class_kernels<total_weight> class_kernels<total_weight>::cuda();
 
 cell_kernels cell_kernels::cuda() {
-  return {launch_lines, launch_lines, launch_lines, launch_lines, launch_lines, launch_lines};
+  return {launch_lines, launch_lines, launch_lines, launch_lines,
+          launch_lines, launch_lines, 1 << 15,      run_fused_rounds};
 }
 
 }  // namespace admit::detail

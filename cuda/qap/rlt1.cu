@@ -124,7 +124,7 @@ class block_reader {
 /// so low that it adds nothing to the columns.
 template <int Terms>
 __global__ void smooth_rows_kernel(rlt1_state s, float temperature, int first_i, int last_i) {
-  if (Terms == 0) s = s.member(blockIdx.y);
+  if (Terms == 0) s = s.taking_part(blockIdx.y);
   s.lanes = lanes;
   const auto [i, j, first] = my_strip(s, first_i);
   if (i >= last_i || j >= s.n) return;
@@ -151,7 +151,7 @@ __global__ void smooth_rows_kernel(rlt1_state s, float temperature, int first_i,
 
 template <int Terms>
 __global__ void smooth_columns_kernel(rlt1_state s, float temperature, int first_i, int last_i) {
-  if (Terms == 0) s = s.member(blockIdx.y);
+  if (Terms == 0) s = s.taking_part(blockIdx.y);
   s.lanes = lanes;
   const auto [i, j, first] = my_strip(s, first_i);
   if (i >= last_i || j >= s.n) return;
@@ -175,7 +175,7 @@ __global__ void smooth_columns_kernel(rlt1_state s, float temperature, int first
 }
 
 __global__ void smooth_raise_kernel(rlt1_state s, int first_i, int last_i) {
-  s = s.member(blockIdx.y);
+  s = s.taking_part(blockIdx.y);
   s.lanes = lanes;
   const auto block = static_cast<int>(thread_in_grid());
   const int i = first_i + block / s.pitch;
@@ -209,7 +209,7 @@ __device__ void reduce_leader_lines(const rlt1_state& s, float temperature, int 
 __global__ __launch_bounds__(leader_threads) void smooth_leaders_kernel(rlt1_state s,
                                                                         float temperature,
                                                                         double* value) {
-  s = s.member(blockIdx.y);
+  s = s.taking_part(blockIdx.y);
   for (int sweep = 0; sweep < leader_sweeps; ++sweep) {
     reduce_leader_lines(s, temperature, s.pitch, 1, s.beta, s.alpha);
     reduce_leader_lines(s, temperature, 1, s.pitch, s.alpha, s.beta);
@@ -225,7 +225,7 @@ __global__ __launch_bounds__(leader_threads) void smooth_leaders_kernel(rlt1_sta
 /// exclusive-or spreads its rows and its columns over all banks.
 __global__ void smooth_advance_kernel(rlt1_state s, float momentum) {
   __shared__ float turned[lanes][lanes];
-  if (s.count > 1) s = s.member(blockIdx.y);
+  if (s.count > 1 || s.listed != nullptr) s = s.taking_part(blockIdx.y);
   s.lanes = lanes;
   const u32 tiles = s.pitch / lanes;
   const auto i = static_cast<int>(blockIdx.x / tiles / tiles);

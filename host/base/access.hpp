@@ -9,7 +9,10 @@
 namespace admit::detail {
 
 struct access {
-  static const executor& executor_of(const context& on) { return *on.executor_; }
+  /// For an automatic context, its device if there is one.
+  static const executor& executor_of(const context& on);
+  /// For an automatic context, the host.
+  static const executor& first_executor_of(const context& on) { return *on.executor_; }
   /// The executor must outlive the context.
   static context borrow(const executor& on) { return context({std::shared_ptr<void>(), &on}); }
   static const qap_storage& storage_of(const qap_problem& problem) { return *problem.storage_; }

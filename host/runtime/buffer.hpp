@@ -64,6 +64,13 @@ class buffer {
   T* data_ = nullptr;
 };
 
+/// Makes a reused array at least this long, and forgets its elements if it has to grow.
+template <class T>
+T* with_room(const executor& on, buffer<T>& array, i64 size) {
+  if (array.size() < size) array = buffer<T>(on, larger(size, 2 * array.size()));
+  return array.data();
+}
+
 /// An array that both the host and the kernels use. Where they share memory it exists once, and
 /// copying is free.
 template <class T>

@@ -1,8 +1,10 @@
 #include "admit/context.hpp"
 
+#include <mutex>
 #include <utility>
 
 #include "admit/error.hpp"
+#include "base/access.hpp"
 #include "base/message.hpp"
 #include "runtime/executor.hpp"
 #include "runtime/memory.hpp"
@@ -26,7 +28,46 @@ cuda_options with_thread_count(cuda_options options) {
   return options;
 }
 
+/// Opening a device takes a good part of a second, so that waits for the first job that needs it.
+class automatic_executor final : public executor {
+ public:
+  explicit automatic_executor(int threads) : executor(backend::cpu, threads) {}
+
+  [[nodiscard]] const executor& preferred() const override {
+    const std::scoped_lock lock(guard_);
+    if (!std::exchange(looked_, true)) device_ = first_usable_device();
+    return device_ ? *device_ : *this;
+  }
+  void synchronize() const override {
+    std::unique_lock lock(guard_);
+    const std::shared_ptr<const executor> device = device_;
+    lock.unlock();
+    if (device) device->synchronize();
+  }
+
+ private:
+  /// One may be busy in exclusive mode, or lack memory pools or kernels for its architecture.
+  [[nodiscard]] std::shared_ptr<const executor> first_usable_device() const {
+    for (const device_info& each : cuda_devices()) {
+      try {
+        return make_cuda_executor(nullptr, {.device = each.index, .threads = threads()});
+      } catch (const device_error&) {
+        continue;
+      } catch (const memory_error&) {
+        continue;
+      }
+    }
+    return nullptr;
+  }
+
+  mutable std::mutex guard_;
+  mutable bool looked_ = false;
+  mutable std::shared_ptr<const executor> device_;
+};
+
 }  // namespace
+
+const executor& detail::access::executor_of(const context& on) { return on.executor_->preferred(); }
 
 context::context(std::shared_ptr<const executor> executor) : executor_(std::move(executor)) {}
 
@@ -47,27 +88,45 @@ context context::cuda_with_own_stream(const cuda_options& options) {
 }
 
 context context::automatic(int threads) {
-  const auto found = cuda_devices();
-  if (found.empty()) return cpu(threads);
-  return cuda_with_own_stream({.device = found.front().index, .threads = threads});
+  return context(std::make_shared<automatic_executor>(thread_count(threads)));
 }
 
-backend context::backend() const { return executor_->kind(); }
+backend context::backend() const { return executor_->preferred().kind(); }
 int context::threads() const { return executor_->threads(); }
-cuda_stream context::stream() const { return executor_->stream(); }
+int context::device() const { return executor_->preferred().device(); }
+cuda_stream context::stream() const { return executor_->preferred().stream(); }
 void context::synchronize() const { executor_->synchronize(); }
 
 void context::download(void* host, const void* local, std::size_t bytes) const {
-  executor_->download(host, local, bytes);
+  executor_->preferred().download(host, local, bytes);
 }
 
 std::shared_ptr<void> context::upload(const void* host, std::size_t bytes) const {
   const std::size_t room = std::max<std::size_t>(bytes, 1);
-  std::shared_ptr<void> copy(executor_->allocate(room),
-                             [on = executor_, room](void* local) { on->deallocate(local, room); });
-  executor_->upload(copy.get(), host, bytes);
-  executor_->synchronize();
+  const executor& where = executor_->preferred();
+  std::shared_ptr<void> copy(where.allocate(room), [on = executor_, room](void* local) {
+    on->preferred().deallocate(local, room);
+  });
+  where.upload(copy.get(), host, bytes);
+  where.synchronize();
   return copy;
+}
+
+device_array::device_array(const context& on, std::size_t bytes) {
+  if (on.backend() != backend::cuda) throw input_error("a device array needs a CUDA context");
+  block_ = make_shared_block(access::executor_of(on), std::max<std::size_t>(bytes, 1));
+}
+
+void* device_array::data() const { return block_->data(); }
+void device_array::finish_writing(const context& on) const {
+  block_->finish_writing(access::executor_of(on));
+}
+void device_array::use_on(const context& on) const { block_->use_on(access::executor_of(on)); }
+
+void device_array::upload(const context& on, const void* host, std::size_t bytes) const {
+  use_on(on);
+  if (bytes > 0) access::executor_of(on).upload(data(), host, bytes);
+  finish_writing(on);
 }
 
 std::string_view to_string(backend value) {

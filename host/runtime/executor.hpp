@@ -43,11 +43,20 @@ class executor {
   [[nodiscard]] const backend_traits& traits() const { return traits_; }
   [[nodiscard]] int threads() const { return threads_; }
   [[nodiscard]] virtual cuda_stream stream() const { return nullptr; }
+  /// Its index, or -1 for a host.
+  [[nodiscard]] virtual int device() const { return -1; }
+  /// An automatic context is a host that opens a device when it is first asked for one.
+  [[nodiscard]] virtual const executor& preferred() const { return *this; }
   /// The back end for the host's share of the work.
   [[nodiscard]] virtual const executor& host() const { return *this; }
 
   /// The back end for one of several threads that call kernels side by side.
   [[nodiscard]] virtual const executor& for_one_thread() const;
+  /// The same for long work. On a device it has a stream of its own, which starts after this one's
+  /// work so far.
+  [[nodiscard]] virtual std::shared_ptr<const executor> make_worker() const {
+    return {std::shared_ptr<void>(), &for_one_thread()};
+  }
   /// Calls `work(executor, first, last)` on parts of a batch. A host gives each thread its own
   /// parts, and a device takes the batch whole. `cost` is as in `parallel_for`.
   virtual void split_batch(i64 count, i64 cost,
@@ -63,12 +72,28 @@ class executor {
   virtual void upload(void* local, const void* host, std::size_t bytes) const;
   /// Waits for the copy, and so for all work before it.
   virtual void download(void* host, const void* local, std::size_t bytes) const;
+  /// Within local memory.
+  virtual void copy(void* to, const void* from, std::size_t bytes) const {
+    upload(to, from, bytes);
+  }
   virtual void synchronize() const {}
 
  private:
   backend kind_;
   int threads_;
   backend_traits traits_;
+};
+
+/// What lies behind a `device_array`.
+class shared_block {
+ public:
+  shared_block() = default;
+  shared_block(const shared_block&) = delete;
+  shared_block& operator=(const shared_block&) = delete;
+  virtual ~shared_block() = default;
+  [[nodiscard]] virtual void* data() const = 0;
+  virtual void finish_writing(const executor& on) = 0;
+  virtual void use_on(const executor& on) = 0;
 };
 
 /// It keeps to the plainest method, whatever the size.
@@ -80,6 +105,7 @@ inline constexpr backend_traits reference_traits{.candidate_entries =
 std::shared_ptr<const executor> make_cuda_executor(const cuda_stream* stream,
                                                    const cuda_options& options);
 std::vector<device_info> cuda_devices();
+std::shared_ptr<shared_block> make_shared_block(const executor& on, std::size_t bytes);
 
 /// The instruction set that the `cpu` back end chose for this processor.
 std::string simd_target_name();

@@ -11,4 +11,8 @@ std::shared_ptr<const executor> make_cuda_executor(const cuda_stream* /*stream*/
 
 std::vector<device_info> cuda_devices() { return {}; }
 
+std::shared_ptr<shared_block> make_shared_block(const executor& /*on*/, std::size_t /*bytes*/) {
+  throw device_error("no CUDA device: this build of admit has no CUDA support");
+}
+
 }  // namespace admit::detail

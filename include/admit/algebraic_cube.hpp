@@ -29,6 +29,7 @@ struct algebraic_cube_result {
   std::int64_t rounds = 0;
   std::int64_t nodes = 0;
   double seconds = 0;
+  admit::backend backend = admit::backend::cpu;  ///< Where it ran.
 };
 
 /// The components have one form and shape. A bottleneck has one. Progress shows the first.

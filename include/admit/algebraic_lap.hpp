@@ -40,6 +40,7 @@ struct algebraic_result {
   /// If it is optimal, the objective with real sums rounded to the safe side. Files do not keep it.
   std::vector<number> bound{};
   stop_reason stopped = stop_reason::finished;
+  admit::backend backend = admit::backend::cpu;  ///< Where it ran.
 };
 
 using algebraic_verification = verdict;

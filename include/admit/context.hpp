@@ -16,6 +16,7 @@ namespace admit {
 
 namespace detail {
 class executor;
+class shared_block;
 struct access;
 }  // namespace detail
 
@@ -41,7 +42,7 @@ class ADMIT_API device_allocator {
 
 struct cuda_options {
   int device = -1;                                ///< The device's index; -1 means the current one.
-  std::shared_ptr<device_allocator> allocator{};  ///< By default, `cudaMallocAsync`.
+  std::shared_ptr<device_allocator> allocator{};  ///< By default, a pool of the library's own.
   int threads = 0;  ///< For the host's share of the work; 0 means all cores.
 };
 
@@ -56,11 +57,15 @@ class ADMIT_API context {
   static context cuda(cuda_stream stream, const cuda_options& options = {});
   /// The same on a stream that the context owns.
   static context cuda_with_own_stream(const cuda_options& options = {});
-  /// A CUDA device when there is one, else `cpu(threads)`.
+  /// Each job runs on the first usable CUDA device if its data lies there or it is large enough to
+  /// gain, else on `cpu(threads)`. Its result says where. The other members describe that device,
+  /// if there is one.
   static context automatic(int threads = 0);
 
   [[nodiscard]] admit::backend backend() const;
   [[nodiscard]] int threads() const;
+  /// The CUDA device's index, or -1.
+  [[nodiscard]] int device() const;
   /// Null unless the back end is `cuda`.
   [[nodiscard]] cuda_stream stream() const;
   /// Waits for the asynchronous calls made so far.
@@ -75,6 +80,25 @@ class ADMIT_API context {
   friend struct detail::access;
   explicit context(std::shared_ptr<const detail::executor> executor);
   std::shared_ptr<const detail::executor> executor_;
+};
+
+/// Device memory for results that are handed to other streams. Copies share it. It may outlive the
+/// contexts and streams that used it, and is reused only after their work on it.
+class ADMIT_API device_array {
+ public:
+  /// Throws `input_error` unless the back end is `cuda`.
+  device_array(const context& on, std::size_t bytes);
+
+  [[nodiscard]] void* data() const;
+  /// Says that the context's work so far has written it.
+  void finish_writing(const context& on) const;
+  /// The context's later work waits for that writing. The host does not.
+  void use_on(const context& on) const;
+  /// Writes it from host memory, which may be reused on return.
+  void upload(const context& on, const void* host, std::size_t bytes) const;
+
+ private:
+  std::shared_ptr<detail::shared_block> block_;
 };
 
 struct device_info {

@@ -82,6 +82,7 @@ struct lap_result {
   /// Real duals so large that they lose the costs' digits prove only a weak bound. The assignment
   /// is then found again in exact arithmetic, and this is set.
   bool solved_exactly = false;
+  admit::backend backend = admit::backend::cpu;  ///< Where it ran.
 };
 
 /// Solves one problem. Throws `input_error`, naming the entry, for NaN or a cost out of range.
@@ -110,6 +111,8 @@ struct lap_outputs {
   view<std::int32_t, 2> assignments{};  ///< (batch, rows)
   view<Wide, 2> row_duals{};            ///< (batch, rows)
   view<Wide, 2> column_duals{};         ///< (batch, columns)
+  /// `assignments` again, in the type that frameworks index with.
+  view<std::int64_t, 2> wide_assignments{};
 };
 
 /// On a CUDA context, with all arrays on the device and without `covering`, this only enqueues work
@@ -117,8 +120,8 @@ struct lap_outputs {
 ///
 /// `sizes`, of shape (batch, 2), may give each problem's rows and columns; the rest of its matrix
 /// is not read. Unlike `solve_batch`, this never re-solves a problem. So it returns no Hall
-/// violator, refuses `allow_partial` and a `run_control`, and loses precision if the optimum must
-/// use a big-M cost. One that is out of range makes its problem `invalid`.
+/// violator, refuses `allow_partial` and a `run_control`, and on a host loses precision if the
+/// optimum must use a big-M cost. One that is out of range makes its problem `invalid`.
 template <cost_type T>
 ADMIT_API void solve_batch_async(const context& on, view<const T, 3> costs,
                                  const lap_outputs<wide_t<T>>& outputs,

@@ -62,6 +62,7 @@ struct multi_index_result {
   std::int64_t rounds = 0;
   std::int64_t nodes = 0;
   double seconds = 0;
+  admit::backend backend = admit::backend::cpu;  ///< Where it ran.
 };
 
 /// A certified bound, with a quickly found assignment.

@@ -64,6 +64,7 @@ struct qap_bound_result {
   double seconds = 0;
   double exact_seconds = 0;  ///< The part of `seconds` spent in exact passes, certifying.
   qap_method method = qap_method::smooth;  ///< The one that found the bound; never `automatic`.
+  admit::backend backend = admit::backend::cpu;  ///< Where it ran.
 };
 
 /// Without a time limit or an interrupt, the result is the same on every run and thread count.

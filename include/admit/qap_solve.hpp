@@ -9,7 +9,7 @@ namespace admit {
 /// For the Frank-Wolfe runs over doubly stochastic matrices, which serve a problem with two
 /// matrices past n = 22.
 struct matching_options {
-  /// Past n = 30, make only a few runs, or from n = 160 one, with the bound that is cheap beside
+  /// Past n = 30, make only a few runs, or past n = 100 one, with the bound that is cheap beside
   /// them.
   bool quick = false;
   int steps = 30;           ///< The most in a run.
@@ -60,8 +60,9 @@ struct qap_solve_result {
   /// Of this process's nodes: those with strong branching, and those that tried level 2 (RLT2).
   std::int64_t strong_branchings = 0;
   std::int64_t level_2_nodes = 0;
-  std::int64_t sdp_nodes = 0;  ///< Those that tried the doubly nonnegative bound.
-  int matching_steps = 0;      ///< Of the first Frank-Wolfe run.
+  std::int64_t sdp_nodes = 0;                    ///< Those that tried the doubly nonnegative bound.
+  int matching_steps = 0;                        ///< Of the first Frank-Wolfe run.
+  admit::backend backend = admit::backend::cpu;  ///< Where it ran.
 };
 
 /// Heuristics, a bound at the root, and then branch and bound. Without a time limit the first two

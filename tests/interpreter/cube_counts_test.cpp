@@ -28,6 +28,24 @@ class interpreter_cubes : public on_cuda {
   }
 };
 
+TEST_F(interpreter_cubes, small_rounds_are_fused) {
+  const multi_index_problem problem = generate_cube(index_form::axial, cube_family::uniform, 30, 1);
+  ptx::take_counts();
+  const multi_index_result found = lower_bound(on(), problem);
+  EXPECT_LE(ptx::take_counts().of().launches, 100);
+  EXPECT_NEAR(found.bound.as_double(), lower_bound(context::cpu(1), problem).bound.as_double(), 1);
+}
+
+TEST_F(interpreter_cubes, large_rounds_are_not_and_agree_with_the_reference) {
+  const multi_index_problem problem =
+      generate_cube(index_form::planar, cube_family::uniform, 33, 1);
+  ptx::take_counts();
+  const double found = lower_bound(on(), problem, {.rounds = 9}).bound.as_double();
+  EXPECT_EQ(ptx::take_counts().of("fused").launches, 0);
+  EXPECT_NEAR(found, lower_bound(context::reference(), problem, {.rounds = 9}).bound.as_double(),
+              0.005 * found);
+}
+
 TEST_F(interpreter_cubes, reductions_are_coalesced_along_all_axes) {
   for (const index_form form : {index_form::axial, index_form::planar}) {
     for (int part = 0; part < 3; ++part) {

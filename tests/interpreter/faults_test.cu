@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <array>
+#include <climits>
 
 #include "ptx/counts.hpp"
 
@@ -21,6 +22,22 @@ __global__ void neighbour_kernel(int* data, int distance, int stride, bool order
 __global__ void barrier_kernel(int* data) {
   if (threadIdx.x < 40) __syncthreads();
   data[threadIdx.x] = 1;
+}
+
+__global__ void global_neighbour_kernel(int* data, int distance, bool ordered) {
+  const unsigned own = blockIdx.x * blockDim.x + threadIdx.x;
+  data[own] = 1;
+  if (ordered) __syncthreads();
+  data[256 + own] = data[own ^ distance];
+}
+
+__global__ void maths_kernel(float* data, long long* wide) {
+  data[32 + threadIdx.x] = __fdividef(1 + data[0], static_cast<float>(3 + threadIdx.x));
+  if (threadIdx.x > 0) return;
+  const float nan = data[0] / data[1];
+  wide[0] = __float2int_rz(nan);
+  wide[1] = __float2ll_rz(nan);
+  wide[2] = __double2int_rz(nan);
 }
 
 __global__ void sine_kernel(float* data) { data[0] = __sinf(data[1]); }
@@ -84,9 +101,90 @@ TEST_F(interpreter, stops_the_host_from_touching_device_memory) {
   EXPECT_DEATH(*static_cast<volatile int*>(data) = 1, "host access to device memory");
 }
 
-TEST_F(interpreter, stops_use_of_the_default_stream) {
-  EXPECT_DEATH((barrier_kernel<<<1, 32>>>(data)), "use of the default stream");
+TEST_F(interpreter, stops_a_device_wide_wait) {
   EXPECT_DEATH(cudaDeviceSynchronize(), "device-wide wait");
+}
+
+TEST_F(interpreter, stops_races_in_global_memory) {
+  global_neighbour_kernel<<<2, 64, 0, stream>>>(data, 32, true);
+  EXPECT_DEATH((global_neighbour_kernel<<<1, 64, 0, stream>>>(data, 32, false)),
+               "global-memory race");
+  EXPECT_DEATH((global_neighbour_kernel<<<1, 32, 0, stream>>>(data, 1, false)),
+               "global-memory race");
+  EXPECT_DEATH((global_neighbour_kernel<<<2, 64, 0, stream>>>(data, 64, true)),
+               "race.*of another block");
+}
+
+TEST_F(interpreter, orders_streams_only_as_cuda_does) {
+  const auto copy_on = [&](cudaStream_t other) {
+    copy_kernel<<<1, 32, 0, other>>>(data, 0, 32, 1);
+  };
+  EXPECT_DEATH(copy_on(cudaStreamLegacy), "race between streams");
+  cudaStreamSynchronize(stream);
+  copy_on(cudaStreamLegacy);
+  copy_on(cudaStreamPerThread);
+  copy_on(nullptr);
+  EXPECT_EQ(ptx::take_counts().default_stream_uses, 3);
+  EXPECT_DEATH(copy_on(stream), "race between streams");
+  cudaEvent_t done = nullptr;
+  cudaEventCreateWithFlags(&done, cudaEventDisableTiming);
+  cudaEventRecord(done, cudaStreamLegacy);
+  cudaStreamWaitEvent(stream, done);
+  cudaEventDestroy(done);
+  copy_on(stream);
+
+  cudaStream_t gone = nullptr;
+  cudaStreamCreate(&gone);
+  cudaStreamDestroy(gone);
+  EXPECT_DEATH(cudaFreeAsync(data, gone), "stream that does not exist");
+}
+
+TEST_F(interpreter, a_pool_gives_memory_back_only_at_a_wait) {
+  std::array<std::size_t, 4> free{};
+  void* more = nullptr;
+  cudaStreamSynchronize(stream);
+  cudaMemGetInfo(free.data(), &free[3]);
+  cudaMallocAsync(&more, 1 << 20, stream);
+  cudaFreeAsync(more, stream);
+  cudaMemGetInfo(&free[1], &free[3]);
+  cudaStreamSynchronize(stream);
+  cudaMemGetInfo(&free[2], &free[3]);
+  EXPECT_EQ(free[0] - free[1], 1 << 20);
+  EXPECT_EQ(free[0], free[2]);
+}
+
+TEST_F(interpreter, a_pageable_upload_waits_and_a_pinned_one_runs_on) {
+  int* pinned = nullptr;
+  cudaMallocHost(&pinned, sizeof(int));
+  cudaMemcpyAsync(data, pinned, sizeof(int), cudaMemcpyHostToDevice, stream);
+  EXPECT_EQ(ptx::take_counts().host_waits, 0);
+  const auto overwrite = [&] {
+    ++*pinned;
+    cudaStreamSynchronize(stream);
+  };
+  EXPECT_DEATH(overwrite(), "pinned memory changed");
+  const int pageable = 1;
+  cudaMemcpyAsync(data, &pageable, sizeof(int), cudaMemcpyHostToDevice, stream);
+  EXPECT_EQ(ptx::take_counts().host_waits, 1);
+  cudaFreeHost(pinned);
+}
+
+TEST_F(interpreter, approximates_and_converts_as_the_manual_says) {
+  maths_kernel<<<1, 32, 0, stream>>>(reinterpret_cast<float*>(data),
+                                     reinterpret_cast<long long*>(data + 64));
+  std::array<float, 32> quotients{};
+  std::array<long long, 3> converted{};
+  cudaMemcpyAsync(quotients.data(), data + 32, sizeof(quotients), cudaMemcpyDeviceToHost, stream);
+  cudaMemcpyAsync(converted.data(), data + 64, sizeof(converted), cudaMemcpyDeviceToHost, stream);
+  int inexact = 0;
+  for (int at = 0; at < 32; ++at) {
+    const float exact = 1 / static_cast<float>(3 + at);
+    EXPECT_NEAR(quotients[at], exact, 0x1p-22 * exact);
+    inexact += quotients[at] != exact ? 1 : 0;
+  }
+  EXPECT_GT(inexact, 8);
+  EXPECT_EQ(converted, (std::array<long long, 3>{0, LLONG_MIN, INT_MIN}));
+  EXPECT_GT(ptx::take_counts().of().fp64_instructions, 0);
 }
 
 TEST_F(interpreter, stops_at_what_it_does_not_implement) {

@@ -1,6 +1,9 @@
 /// The smoothed ascent stays on the device, and its kernels use memory well.
 #include "ptx/counts.hpp"
+#include "solvers/qap/bounds/rlt2_rounds.hpp"
+#include "solvers/qap/heuristics/tabu_runner.hpp"
 #include "support/backends.hpp"
+#include "support/rng.hpp"
 
 namespace admit::test {
 namespace {
@@ -44,7 +47,59 @@ TEST_F(interpreter_qap, an_sdp_round_stays_on_the_device_and_uses_tensor_cores) 
   EXPECT_EQ(counts.of("sdp_project_blocks").launches, rounds);
 }
 
+TEST_F(interpreter_qap, level_2_has_full_warps_and_waits_once_in_20_rounds) {
+  const context host = context::cpu(1);
+  const auto counts_for = [&](int n, int rounds) {
+    const qap_problem problem = generate_qap(qap_family::grid, n, 1);
+    const auto duals = lower_bound(host, problem, {.method = qap_method::glb}).certificate;
+    const auto& storage = detail::access::storage_of(problem);
+    const detail::fixed_costs costs(where().host(), storage, sense::minimize, storage.magnitude);
+    const auto node = detail::subproblem::of(where().host(), costs, duals, i64{1} << 61);
+    detail::rlt2_rounds level_2(where(), node, 1 << 20, 20);
+    ptx::take_counts();
+    for (int round = 0; round < rounds; ++round) level_2.run(0.1F);
+    level_2.values();
+    return ptx::take_counts();
+  };
+  EXPECT_GE(counts_for(15, 1).of().active_lanes(), 28);
+  EXPECT_EQ(counts_for(6, 20).host_waits, 1);
+}
+
 using interpreter_search = on_cuda;
+
+TEST_F(interpreter_search, a_node_sends_little_to_the_host) {
+  const qap_problem problem = generate_qap(qap_family::grid, 12, 1);
+  const auto best = solve(context::cpu(1), problem);
+  ptx::take_counts();
+  const auto result =
+      solve(on(), problem, {.rounds = 20, .iterations = 0, .start = best.assignment});
+  const ptx::counts counts = ptx::take_counts();
+  EXPECT_EQ(result.bound, best.bound);
+  ASSERT_GT(result.nodes, 10);
+  EXPECT_LE(counts.bytes_to_host / result.nodes, 40'000);
+  EXPECT_EQ(counts.default_stream_uses, 0);
+  EXPECT_EQ(ptx::live_allocations(), 0);
+}
+
+/// It takes two launches, and must make the moves that the reference makes.
+TEST_F(interpreter_search, a_tabu_move_meets_its_counts) {
+  constexpr int moves = 900;
+  const qap_problem problem = generate_qap(qap_family::uniform, 100, 1);
+  const auto& storage = detail::access::storage_of(problem);
+  const detail::fixed_costs costs(where().host(), storage, sense::minimize, storage.magnitude);
+  std::vector<i32> found = identity(100);
+  ptx::take_counts();
+  detail::make_tabu_runner(where(), costs)(found, {moves, 3, 37, 1});
+  const ptx::kernel_counts counts = ptx::take_counts().of("tabu");
+  EXPECT_EQ(counts.launches, 2);
+  EXPECT_LE(counts.warp_instructions / moves, 12'000);
+  EXPECT_LE(counts.sectors / moves, 3'000);
+  const context reference = context::reference();
+  std::vector<i32> expected = identity(100);
+  detail::make_tabu_runner(detail::access::executor_of(reference), costs)(expected,
+                                                                          {moves, 3, 37, 1});
+  EXPECT_EQ(found, expected);
+}
 
 TEST_F(interpreter_search, bounds_many_nodes_in_each_launch) {
   const qap_problem problem = generate_qap(qap_family::uniform, 6, 2);

@@ -43,7 +43,7 @@ class request {
     }
     if (where != space::global) address = static_cast<u32>(address);
     if ((address & (size_ - 1)) != 0) throw fault("a misaligned access of ", size_, " bytes");
-    if (where == space::global) return global_bytes(address, what);
+    if (where == space::global) return global_bytes(address, lane, what);
     if (where == space::shared) return shared_bytes(address, lane, what);
     if (where == space::param)
       return const_cast<u8*>(within(std::span(*warp_.block->parameters), address));
@@ -88,21 +88,30 @@ class request {
     return &memory[address];
   }
 
-  u8* global_bytes(u64 address, action what) {
+  u8* global_bytes(u64 address, u32 lane, action what) {
     global_[global_count_++] = address;
     const int device = warp_.block->device;
-    if (what == action::read)
-      return const_cast<u8*>(memory_.read(address, size_, element_, device));
-    if (what == action::update) memory_.read(address, size_, element_, device);
-    return memory_.write(address, size_, device);
+    u8* found = what == action::write
+                    ? nullptr
+                    : const_cast<u8*>(memory_.read(address, size_, element_, device));
+    if (what != action::read) found = memory_.write(address, size_, device);
+    const u32 thread = warp_.index * warp_size + lane;
+    const u32 touched = size_ >= 4 ? 15 : ((1U << size_) - 1) << address % 4;
+    for (word_history& word : std::span(memory_.history_at(address), (size_ + 3) / 4)) {
+      what == action::read
+          ? word.read(warp_.block->order, thread, touched)
+          : word.write(warp_.block->order, thread, touched, what == action::update);
+    }
+    return found;
   }
 
   u8* shared_bytes(u64 address, u32 lane, action what) {
     shared_[shared_count_++] = address / 4;
     shared_memory& memory = warp_.block->shared;
     const u32 thread = warp_.index * warp_size + lane;
-    if (what == action::read) return const_cast<u8*>(memory.read(address, size_, thread));
-    return memory.write(address, size_, thread, what == action::update);
+    if (what == action::read)
+      return const_cast<u8*>(memory.read(warp_.block->order, address, size_, thread));
+    return memory.write(warp_.block->order, address, size_, thread, what == action::update);
   }
 
   device_memory& memory_ = global_memory();

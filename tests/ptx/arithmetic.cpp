@@ -1,4 +1,5 @@
-/// Instructions that compute within a lane. Approximate ones are computed exactly.
+/// Instructions that compute within a lane. Approximate ones are off by about as much as the PTX
+/// manual allows.
 #include <algorithm>
 #include <cmath>
 #include <limits>
@@ -16,10 +17,35 @@ constexpr u32 width = 8 * sizeof(T);
 template <class T>
 using doubled = std::conditional_t<std::is_signed_v<T>, i128, u128>;
 
+/// Moves a value by this share of 2⁻²⁴ times `size`, up or down by its bits, and rounds it. The
+/// special cases 0 and 1 stay exact.
+float blurred(double exact, double share, double size) {
+  if (exact == 0 || exact == 1 || !std::isfinite(exact)) return static_cast<float>(exact);
+  const bool up = (std::bit_cast<u64>(exact) * 0x9E3779B97F4A7C15 >> 63) != 0;
+  return static_cast<float>(exact + (up ? share : -share) * 0x1p-24 * size);
+}
+float blurred(double exact, double share) { return blurred(exact, share, exact); }
+
+/// The limits are 2 ulp for `div` and `ex2`, 1 ulp for `rcp` and `sqrt`, and for `lg2` 2⁻²² times
+/// the greater of 1 and the result.
+behaviour approximation(const std::string& op) {
+  if (op == "div") return lanewise([](float a, float b) { return blurred(double{a} / b, 1.5); });
+  if (op == "rcp") return lanewise([](float a) { return blurred(1.0 / a, 0.5); });
+  if (op == "sqrt") return lanewise([](float a) { return blurred(std::sqrt(double{a}), 0.5); });
+  if (op == "ex2")
+    return lanewise([](float a) { return a < -126 ? 0 : blurred(std::exp2(double{a}), 1.5); });
+  if (op != "lg2") return nullptr;
+  return lanewise([](float a) {
+    const double exact = std::log2(double{a});
+    return blurred(exact, 3, std::max(std::abs(exact), 1.0));
+  });
+}
+
 template <class T>
 behaviour real_operation(decoder& in) {
   const std::string& op = in.opcode();
-  in.ignore({"rn", "approx", "full", "ftz"});
+  in.ignore({"rn", "ftz"});
+  if (in.take_one({"approx", "full"}) && std::is_same_v<T, float>) return approximation(op);
   if (op == "add") return lanewise([](T a, T b) { return a + b; });
   if (op == "sub") return lanewise([](T a, T b) { return a - b; });
   if (op == "mul") return lanewise([](T a, T b) { return a * b; });
@@ -31,8 +57,6 @@ behaviour real_operation(decoder& in) {
   if (op == "abs") return lanewise([](T a) { return std::abs(a); });
   if (op == "rcp") return lanewise([](T a) { return 1 / a; });
   if (op == "sqrt") return lanewise([](T a) { return std::sqrt(a); });
-  if (op == "lg2") return lanewise([](T a) { return std::log2(a); });
-  if (op == "ex2") return lanewise([](T a) { return a < -126 ? 0 : std::exp2(a); });
   return nullptr;
 }
 

@@ -49,7 +49,7 @@ void reduce(warp& w, const instruction& op, u32 lanes) {
 }
 
 void synchronize_warp(warp& w, const instruction& /*op*/, u32 lanes) {
-  w.block->shared.order_lanes(w.index, lanes);
+  w.block->order.join_lanes(w.index, lanes);
 }
 
 /// Runs as the barrier opens. The variants are and, or and popc.

@@ -35,12 +35,15 @@ behaviour move(decoder& in) {
   return outputs > 1 ? unpack : pack;
 }
 
-/// A real that becomes an integer saturates.
+/// A real that becomes an integer saturates. NaN gives 0, or the top bit if either type has 64 bits
+/// (PTX ISA 9.0, `cvt`).
 template <class To, class From>
 To converted(From value) {
   if constexpr (std::is_floating_point_v<From> && std::is_integral_v<To>) {
     using limits = std::numeric_limits<To>;
-    if (std::isnan(value)) return 0;
+    if (std::isnan(value))
+      return sizeof(From) == 8 || sizeof(To) == 8 ? static_cast<To>(u64{1} << (8 * sizeof(To) - 1))
+                                                  : To{0};
     if (value >= static_cast<From>(limits::max())) return limits::max();
     if (value <= static_cast<From>(limits::min())) return limits::min();
   }

@@ -1,6 +1,7 @@
 /// What the interpreter counts. These are proxies for cost, and no timings.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <map>
 #include <string>
@@ -18,6 +19,16 @@ struct kernel_counts {
   std::int64_t ideal_sectors = 0;
   /// Passes through shared memory beyond the fewest that each access's distinct words need.
   std::int64_t bank_conflicts = 0;
+  /// Those of the warp instructions that compute on doubles, or convert from or to them.
+  std::int64_t fp64_instructions = 0;
+  /// The sum over the warp instructions of the lanes that took part.
+  std::int64_t lane_instructions = 0;
+  std::int64_t warps = 0;
+
+  [[nodiscard]] double active_lanes() const {
+    return static_cast<double>(lane_instructions) /
+           static_cast<double>(std::max<std::int64_t>(warp_instructions, 1));
+  }
 
   [[nodiscard]] double sector_efficiency() const {
     return sectors == 0 ? 1 : static_cast<double>(ideal_sectors) / static_cast<double>(sectors);
@@ -27,6 +38,9 @@ struct kernel_counts {
 struct counts {
   /// Times that the host waited for a stream with unfinished work.
   std::int64_t host_waits = 0;
+  std::int64_t allocations = 0;
+  /// Work on the legacy or the per-thread default stream.
+  std::int64_t default_stream_uses = 0;
   std::int64_t bytes_to_device = 0;
   std::int64_t bytes_to_host = 0;
   std::map<std::string, kernel_counts> kernels{};  ///< By demangled name.
@@ -37,6 +51,12 @@ struct counts {
 
 /// Returns the counts since the last call.
 counts take_counts();
+
+/// Writes the counts as JSON to the file that ADMIT_SIM_COUNTS names, if it is set.
+void save_counts();
+
+/// Whether a device has got a context, which on a real one takes hundreds of megabytes.
+bool has_context(int device);
 
 /// How many allocations of device memory have not been freed.
 std::int64_t live_allocations();

@@ -108,6 +108,9 @@ instruction decoder::finish() {
   if (result.run == nullptr && result.flow == flow::plain)
     throw fault("not implemented: this instruction");
   if (!modifiers_.empty()) throw fault("not implemented: the modifier .", modifiers_[0]);
+  const bool only_moves =
+      opcode() == "ld" || opcode() == "st" || opcode() == "mov" || opcode() == "selp";
+  result.fp64 = !only_moves && std::ranges::count(source_.words, "f64") > 0;
   return result;
 }
 

@@ -46,24 +46,29 @@ device_memory& global_memory() {
 
 u64 device_memory::allocate(u64 size, int device) {
   if (space_start == 0) reserve_address_space();
-  if (size > capacity - used_ || next_ + size + 2 * gap > address_space) return 0;
-  region fresh{space_start + next_ + gap, size, device,
+  if (size > capacity || next_ + size + 2 * gap > address_space) return 0;
+  region fresh{space_start + next_ + gap,
+               size,
+               device,
                bytes(static_cast<u8*>(std::calloc(size + 1, 1))),
-               bytes(static_cast<u8*>(std::calloc(size + 1, 1)))};
-  if (!fresh.data || !fresh.written) return 0;
+               bytes(static_cast<u8*>(std::calloc(size + 1, 1))),
+               bytes(static_cast<u8*>(std::calloc(size / 4 + 1, sizeof(word_history))))};
+  if (!fresh.data || !fresh.written || !fresh.histories) return 0;
   next_ += (size / gap + 2) * gap;
-  used_ += size;
+  fresh.streams.write();
   const u64 address = fresh.first;
   regions_.emplace(address, std::move(fresh));
   return address;
 }
 
-void device_memory::release(u64 address) {
+u64 device_memory::release(u64 address, int device) {
   const auto found = regions_.find(address);
   if (found == regions_.end()) throw fault("freeing memory that is not allocated");
-  used_ -= found->second.size;
+  find(address, 0, device, "release").streams.write();
+  const u64 size = found->second.size;
   regions_.erase(found);
   last_ = nullptr;
+  return size;
 }
 
 bool device_memory::holds(const void* pointer) const {
@@ -90,7 +95,8 @@ device_memory::region& device_memory::find(u64 address, u64 size, int device, co
 }
 
 const u8* device_memory::read(u64 address, u64 size, u64 grain, int device) {
-  const region& found = find(address, size, device, "read");
+  region& found = find(address, size, device, "read");
+  found.streams.read();
   const u64 first = address - found.first;
   const u8* written = found.written.get() + first;
   for (u64 at = 0; at < size; at += grain) {
@@ -102,14 +108,17 @@ const u8* device_memory::read(u64 address, u64 size, u64 grain, int device) {
 }
 
 u8* device_memory::write(u64 address, u64 size, int device) {
-  const region& found = find(address, size, device, "write");
+  region& found = find(address, size, device, "write");
+  found.streams.write();
   std::memset(found.written.get() + (address - found.first), 1, size);
   return found.data.get() + (address - found.first);
 }
 
 void device_memory::copy(u64 to, u64 from, u64 size, int device) {
-  const region& source = find(from, size, device, "read");
-  const region& target = find(to, size, device, "write");
+  region& source = find(from, size, device, "read");
+  region& target = find(to, size, device, "write");
+  source.streams.read();
+  target.streams.write();
   for (const auto part : {&region::data, &region::written}) {
     std::memmove((target.*part).get() + (to - target.first),
                  (source.*part).get() + (from - source.first), size);

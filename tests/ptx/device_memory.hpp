@@ -4,7 +4,8 @@
 #include <map>
 #include <memory>
 
-#include "ptx/fault.hpp"
+#include "ptx/stream_order.hpp"
+#include "ptx/thread_order.hpp"
 
 namespace ptx {
 
@@ -14,16 +15,21 @@ class device_memory {
 
   /// Returns 0 if there is no room.
   u64 allocate(u64 size, int device);
-  void release(u64 address);
+  /// Returns the size. To the other streams this is a write.
+  u64 release(u64 address, int device);
 
   [[nodiscard]] bool holds(const void* pointer) const;
-  [[nodiscard]] u64 used() const { return used_; }
+
   [[nodiscard]] i64 allocations() const { return std::ssize(regions_); }
 
   /// The bytes behind an address. Every `grain` bytes of a read must hold some that were written:
   /// asking for all would object to the padding in structs.
   const u8* read(u64 address, u64 size, u64 grain, int device);
   u8* write(u64 address, u64 size, int device);
+  /// Of the address that was last read or written.
+  word_history* history_at(u64 address) const {
+    return reinterpret_cast<word_history*>(last_->histories.get()) + (address - last_->first) / 4;
+  }
   /// Copies the bytes along with whether they were written.
   void copy(u64 to, u64 from, u64 size, int device);
 
@@ -38,13 +44,14 @@ class device_memory {
     int device = 0;
     bytes data;
     bytes written;
+    bytes histories;
+    stream_history streams{};
   };
   region& find(u64 address, u64 size, int device, const char* action);
 
   std::map<u64, region> regions_;
   region* last_ = nullptr;
   u64 next_ = 0;
-  u64 used_ = 0;
 };
 
 device_memory& global_memory();

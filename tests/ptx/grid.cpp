@@ -77,6 +77,9 @@ class warp_runner {
       if (op.guarded) active = state.where(op.guard, lanes) ^ (op.guard_negated ? lanes : 0);
       if (op.flow == flow::collective && !gathered(op, active)) return park(pc_, lanes, true);
       if (++executed_ > most_instructions) throw fault("a loop does not end");
+      state.block->counts->fp64_instructions += op.fp64 ? 1 : 0;
+      state.block->counts->lane_instructions +=
+          std::popcount(op.flow == flow::plain ? active : lanes);
       if (active == 0) continue;
       if (op.flow == flow::plain || op.flow == flow::collective) {
         op.run(state, op, active);
@@ -119,8 +122,13 @@ class block_runner {
  public:
   block_runner(const launch& job, kernel_counts& counts)
       : job_(job),
-        block_{&job.parameters, {}, &counts,
-               job.device,      0,  job.block[0] * job.block[1] * job.block[2]},
+        block_{&job.parameters,
+               {},
+               {},
+               &counts,
+               job.device,
+               0,
+               job.block[0] * job.block[1] * job.block[2]},
         warp_count_((block_.threads + warp_size - 1) / warp_size) {
     if (pool().size() < warp_count_) pool().resize(warp_count_);
     for (u32 index = 0; index < warp_count_; ++index) {
@@ -135,7 +143,9 @@ class block_runner {
   }
 
   void run(u64 block) {
-    block_.shared.reset(job_.kernel->syntax.shared.size + job_.dynamic_shared, warp_count_);
+    block_.shared.reset(job_.kernel->syntax.shared.size + job_.dynamic_shared);
+    block_.order.start_block(warp_count_);
+    block_.counts->warps += warp_count_;
     for (warp_runner& each : warps()) {
       const u32 count = std::min(warp_size, block_.threads - each.state.index * warp_size);
       for (const auto& [place, name] : job_.kernel->specials)
@@ -186,7 +196,7 @@ class block_runner {
       throw fault("barrier deadlock: ", alive, " of ", block_.threads,
                   " threads wait, but not all threads reach the same barrier or collective");
     }
-    block_.shared.order_block();
+    block_.order.pass_barrier();
     for (warp_runner& each : warps()) each.pass_barrier();
     return true;
   }

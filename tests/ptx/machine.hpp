@@ -32,6 +32,7 @@ enum class flow : u8 { plain, branch, exit, collective, barrier };
 struct instruction {
   ptx::flow flow = flow::plain;
   behaviour run = nullptr;
+  bool fp64 = false;
   bool guarded = false;
   bool guard_negated = false;
   slot guard = zero_slot;
@@ -53,6 +54,7 @@ struct program {
 /// What the warps of a running thread block share.
 struct block_state {
   const std::vector<u8>* parameters;
+  thread_order order;
   shared_memory shared;
   kernel_counts* counts;
   int device;

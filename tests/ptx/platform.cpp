@@ -1,12 +1,24 @@
 #include "ptx/platform.hpp"
 
+#include <algorithm>
+#include <deque>
 #include <fstream>
+#include <sstream>
+#include <thread>
 #include <utility>
-
-#include "ptx/device_memory.hpp"
 
 namespace ptx {
 namespace {
+
+u64 devices_with_context = 0;
+
+// No state is ever destroyed, since a static context may outlive it otherwise.
+
+/// What the host knows to be done.
+stream_clock& host_clock() {
+  static auto* const clock = new stream_clock;
+  return *clock;
+}
 
 int setting(const char* name, int usual) {
   const char* text = std::getenv(name);
@@ -22,21 +34,41 @@ int architecture() {
 
 int device_count() { return setting("ADMIT_SIM_DEVICES", 1); }
 
-int& current_device() {
-  thread_local int device = 0;
+int most_opt_in_shared_bytes() { return (architecture() < 80 ? 64 : 99) * 1024; }
+
+bool has_fault(int device, std::string_view name) {
+  const char* list = std::getenv("ADMIT_SIM_FAULTS");
+  std::istringstream faults(list == nullptr ? "" : list);
+  std::string word;
+  for (int at = 0; at <= device; ++at) {
+    if (!std::getline(faults, word, ',')) return false;
+  }
+  return word == name;
+}
+
+int& bound_device() {
+  thread_local int device = -1;
   return device;
+}
+
+int current_device() { return std::max(bound_device(), 0); }
+
+bool has_context(int device) { return (devices_with_context >> device & 1) != 0; }
+
+/// It lists each device that gets a context in the file ADMIT_SIM_LOG.
+cudaError_t bind_device(int device) {
+  if (device < 0 || device >= device_count()) return cudaErrorInvalidDevice;
+  if (has_fault(device, "busy")) return cudaErrorDevicesUnavailable;
+  if (const char* path = std::getenv("ADMIT_SIM_LOG"); path != nullptr && !has_context(device))
+    std::ofstream(path, std::ios::app) << device << '\n';
+  devices_with_context |= u64{1} << device;
+  bound_device() = device;
+  return cudaSuccess;
 }
 
 cudaError_t& last_error() {
   thread_local cudaError_t error = cudaSuccess;
   return error;
-}
-
-// These three are never destroyed, since a static context may outlive them otherwise.
-
-counts& running_counts() {
-  static auto* const all = new counts;
-  return *all;
 }
 
 std::set<cudaStream_t>& live_streams() {
@@ -49,63 +81,68 @@ std::recursive_mutex& runtime_lock() {
   return *lock;
 }
 
-CUstream_st& require_stream(cudaStream_t stream) {
-  if (stream == nullptr || stream == cudaStreamLegacy || stream == cudaStreamPerThread) {
-    throw fault("use of the default stream");
-  }
-  if (!live_streams().contains(stream)) throw fault("use of a stream that does not exist");
-  if (stream->device != current_device()) throw fault("use of a stream of another device");
-  return *stream;
+/// A handle is never reused, so a destroyed stream is always noticed.
+cudaStream_t new_stream(bool blocking) {
+  static auto* const all = new std::deque<CUstream_st>;
+  CUstream_st& made = all->emplace_back(CUstream_st{current_device(), blocking, all->size() + 1});
+  live_streams().insert(&made);
+  return &made;
 }
 
 namespace {
 
-/// Lists each device that gets work in the file ADMIT_SIM_LOG.
-void log_use(int device) {
-  static const char* const path = std::getenv("ADMIT_SIM_LOG");
-  static u64 logged = 0;
-  if (path == nullptr || (logged >> device & 1) != 0) return;
-  logged |= u64{1} << device;
-  std::ofstream(path, std::ios::app) << device << '\n';
+CUstream_st& default_stream(bool per_thread) {
+  static auto* const all = new std::map<std::pair<int, std::thread::id>, cudaStream_t>;
+  cudaStream_t& stream =
+      (*all)[{current_device(), per_thread ? std::this_thread::get_id() : std::thread::id()}];
+  if (stream == nullptr) stream = new_stream(true);
+  return *stream;
 }
 
 }  // namespace
 
-void enqueue(cudaStream_t stream, std::function<void()> work) {
-  CUstream_st& queue = require_stream(stream);
-  log_use(queue.device);
-  if (queue.capture != nullptr) return queue.capture->steps.push_back(std::move(work));
-  queue.busy = true;
+CUstream_st& require_stream(cudaStream_t stream) {
+  if (bound_device() < 0) bind_device(0);
+  const bool is_default =
+      stream == nullptr || stream == cudaStreamLegacy || stream == cudaStreamPerThread;
+  if (!is_default && !live_streams().contains(stream))
+    throw fault("use of a stream that does not exist");
+  CUstream_st& queue = is_default ? default_stream(stream == cudaStreamPerThread) : *stream;
+  if (queue.device != current_device()) throw fault("use of a stream of another device");
+  running_counts().default_stream_uses += is_default ? 1 : 0;
+  if (!queue.blocking) return queue;
+  const CUstream_st& legacy = default_stream(false);
+  for (const CUstream_st* other : live_streams()) {
+    if (other->blocking && other->device == queue.device && (&queue == &legacy || other == &legacy))
+      queue.clock.join(other->clock);
+  }
+  return queue;
+}
+
+void run_step(CUstream_st& queue, const std::function<void()>& work) {
+  queue.clock.join(host_clock());
+  queue.clock.steps[running_step::stream = queue.number] = ++running_step::number;
+  running_step::clock = &queue.clock;
   work();
 }
 
-void wait_for(cudaStream_t stream) {
+void enqueue(cudaStream_t stream, std::function<void()> work) {
   CUstream_st& queue = require_stream(stream);
+  if (queue.capture != nullptr) return queue.capture->steps.push_back(std::move(work));
+  run_step(queue, work);
+}
+
+void wait_for(const stream_clock& work) {
+  const auto seen = [](const auto& last) { return host_clock().has_seen(last.first, last.second); };
+  if (!std::ranges::all_of(work.steps, seen)) ++running_counts().host_waits;
+  host_clock().join(work);
+  finish_memory_work(host_clock());
+}
+
+void wait_for(cudaStream_t stream) {
+  const CUstream_st& queue = require_stream(stream);
   if (queue.capture != nullptr) throw fault("the host waits for a stream that is being captured");
-  if (std::exchange(queue.busy, false)) ++running_counts().host_waits;
-}
-
-kernel_counts counts::of(std::string_view part) const {
-  kernel_counts sum;
-  for (const auto& [name, each] : kernels) {
-    if (name.find(part) == std::string::npos) continue;
-    for (const auto field :
-         {&kernel_counts::launches, &kernel_counts::warp_instructions, &kernel_counts::sectors,
-          &kernel_counts::ideal_sectors, &kernel_counts::bank_conflicts}) {
-      sum.*field += each.*field;
-    }
-  }
-  return sum;
-}
-
-counts take_counts() {
-  const std::scoped_lock lock(runtime_lock());
-  return std::exchange(running_counts(), {});
-}
-
-std::int64_t live_allocations() {
-  const std::scoped_lock lock(runtime_lock());
-  return global_memory().allocations();
+  wait_for(queue.clock);
 }
 
 }  // namespace ptx

@@ -9,13 +9,28 @@
 #include <vector>
 
 #include "ptx/counts.hpp"
-#include "ptx/fault.hpp"
+#include "ptx/stream_order.hpp"
 
-/// Work runs as it is enqueued. A stream only remembers that a real one would still be busy.
+/// Work runs as it is enqueued. A stream remembers what a real one would still be busy with.
 struct CUstream_st {
   int device = 0;
-  bool busy = false;
+  bool blocking = false;  ///< Whether it and the legacy stream wait for each other.
+  ptx::u64 number = 0;
+  ptx::stream_clock clock{};
   CUgraph_st* capture = nullptr;
+};
+
+struct CUevent_st {
+  int device = 0;
+  ptx::stream_clock clock{};
+};
+
+/// Freed memory stays in its pool until the host waits, and then as far as the threshold says.
+struct CUmemPoolHandle_st {
+  int device = 0;
+  ptx::u64 threshold = 0;
+  ptx::u64 reserved = 0;
+  ptx::u64 used = 0;
 };
 
 struct CUgraph_st {
@@ -26,22 +41,37 @@ struct CUgraph_st {
 namespace ptx {
 
 inline constexpr int max_threads_per_block = 1024;
-inline constexpr int max_shared_bytes = 48 * 1024;
+inline constexpr int max_shared_bytes = 48 * 1024;  ///< Without an opt-in.
+int most_opt_in_shared_bytes();
 
 /// From ADMIT_SIM_ARCH, by default 75: the PTX that runs is the newest that is no newer.
 int architecture();
 /// From ADMIT_SIM_DEVICES, by default 1.
 int device_count();
-int& current_device();
+/// Whether the device's place in the list ADMIT_SIM_FAULTS says this: busy, no-image or no-pools.
+bool has_fault(int device, std::string_view name);
+/// The device whose context the thread has, or -1.
+int& bound_device();
+int current_device();
+/// Binds the device's context to the thread, and creates it if need be.
+cudaError_t bind_device(int device);
 cudaError_t& last_error();
 counts& running_counts();
 
 std::set<cudaStream_t>& live_streams();
-/// Stops unless the stream is a live one of the current device.
+cudaStream_t new_stream(bool blocking);
+/// Stops unless the stream is a live or a default one of the current device.
 CUstream_st& require_stream(cudaStream_t stream);
-/// Runs the work, or adds it to the graph that is being captured.
+/// Runs the work as the stream's next step, or adds it to the graph that is being captured.
 void enqueue(cudaStream_t stream, std::function<void()> work);
+/// The same, even in a capture.
+void run_step(CUstream_st& queue, const std::function<void()>& work);
+/// Counts a wait if this work may still be running.
+void wait_for(const stream_clock& work);
 void wait_for(cudaStream_t stream);
+void release_to_pool(CUstream_st& queue, u64 address);
+/// Trims the pools, and checks that the sources of the copies that are now done have not changed.
+void finish_memory_work(const stream_clock& done);
 
 std::recursive_mutex& runtime_lock();
 

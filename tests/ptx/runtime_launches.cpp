@@ -63,6 +63,7 @@ struct registered_kernel {
   std::string name{};
   int architecture = 0;
   program code{};
+  std::map<int, int> opt_ins{};  ///< The dynamic shared memory that each device allows it.
 };
 
 std::map<const void*, registered_kernel>& registry() {
@@ -70,7 +71,7 @@ std::map<const void*, registered_kernel>& registry() {
   return kernels;
 }
 
-const registered_kernel& kernel_at(const void* function) {
+registered_kernel& kernel_at(const void* function) {
   const auto found = registry().find(function);
   if (found == registry().end()) throw fault("a launch of a function that is no kernel");
   registered_kernel& kernel = found->second;
@@ -86,7 +87,7 @@ const registered_kernel& kernel_at(const void* function) {
   return kernel;
 }
 
-void require_within_limits(const launch& job) {
+void require_within_limits(const launch& job, const std::map<int, int>& opt_ins) {
   const auto require = [](u64 value, u64 least, u64 most, const char* what) {
     if (value >= least && value <= most) return;
     throw fault("a launch past the device's limits: ", what, " is ", value, ", not within ", least,
@@ -99,11 +100,15 @@ void require_within_limits(const launch& job) {
   require(job.block[2], 1, 64, "block z");
   require(u64{job.block[0]} * job.block[1] * job.block[2], 1, kernel.most_threads,
           "the block's size");
-  require(kernel.shared.size + job.dynamic_shared, 0, max_shared_bytes, "shared memory");
+  require(
+      kernel.shared.size + job.dynamic_shared, 0,
+      opt_ins.contains(job.device) ? kernel.shared.size + opt_ins.at(job.device) : max_shared_bytes,
+      "shared memory");
 }
 
 cudaError_t start(const void* function, const cudaLaunchConfig_t& config, void** arguments) {
   return runtime_call([&] {
+    if (has_fault(current_device(), "no-image")) return cudaErrorNoKernelImageForDevice;
     const registered_kernel& kernel = kernel_at(function);
     const auto extent_of = [](dim3 size) { return extent{size.x, size.y, size.z}; };
     const frame& parameters = kernel.code.syntax.parameters;
@@ -118,12 +123,13 @@ cudaError_t start(const void* function, const cudaLaunchConfig_t& config, void**
     }
     enqueue(config.stream, [&kernel, job = std::move(job)] {
       try {
-        require_within_limits(job);
+        require_within_limits(job, kernel.opt_ins);
         run_grid(job, running_counts().kernels[kernel.name]);
       } catch (const fault& cause) {
         throw fault(cause.what(), ", kernel ", kernel.name);
       }
     });
+    return cudaSuccess;
   });
 }
 
@@ -187,11 +193,25 @@ cudaError_t cudaLaunchKernelExC(const cudaLaunchConfig_t* config, const void* fu
 
 cudaError_t cudaFuncGetAttributes(cudaFuncAttributes* attr, const void* func) {
   return runtime_call([&] {
+    if (has_fault(current_device(), "no-image")) return cudaErrorNoKernelImageForDevice;
     const registered_kernel& kernel = kernel_at(func);
     *attr = {};
     attr->ptxVersion = attr->binaryVersion = kernel.architecture;
     attr->maxThreadsPerBlock = static_cast<int>(kernel.code.syntax.most_threads);
     attr->sharedSizeBytes = kernel.code.syntax.shared.size;
+    return bind_device(current_device());
+  });
+}
+
+cudaError_t cudaFuncSetAttribute(const void* func, cudaFuncAttribute attr, int value) {
+  if (attr != cudaFuncAttributeMaxDynamicSharedMemorySize)
+    stop(fault("not implemented: kernel attribute ", attr));
+  return runtime_call([&] {
+    registered_kernel& kernel = kernel_at(func);
+    if (static_cast<int>(kernel.code.syntax.shared.size) + value > most_opt_in_shared_bytes())
+      return cudaErrorInvalidValue;
+    kernel.opt_ins[current_device()] = value;
+    return cudaSuccess;
   });
 }
 

@@ -1,4 +1,4 @@
-/// libcudart's functions for devices, streams, memory and graphs. A function that is not here fails
+/// libcudart's functions for devices, streams, events and graphs. A function that is not here fails
 /// the link.
 #include <cstring>
 #include <memory>
@@ -11,24 +11,21 @@ using namespace ptx;
 
 namespace {
 
-u64 number_of(const void* pointer) { return reinterpret_cast<u64>(pointer); }
+/// This file is always linked, so a run that never calls CUDA has counts too.
+[[gnu::destructor]] void end_run() { save_counts(); }
 
-void copy(void* to, const void* from, size_t size, cudaMemcpyKind kind, int device) {
-  device_memory& memory = global_memory();
-  const int direction = (memory.holds(from) ? 2 : 0) + (memory.holds(to) ? 1 : 0);
-  if (kind != cudaMemcpyDefault && static_cast<int>(kind) != direction)
-    throw fault("a copy in the wrong direction");
-  if (direction == cudaMemcpyHostToDevice) {
-    std::memcpy(memory.write(number_of(to), size, device), from, size);
-    running_counts().bytes_to_device += static_cast<i64>(size);
-  } else if (direction == cudaMemcpyDeviceToHost) {
-    std::memcpy(to, memory.read(number_of(from), size, sizeof(u64), device), size);
-    running_counts().bytes_to_host += static_cast<i64>(size);
-  } else if (direction == cudaMemcpyDeviceToDevice) {
-    memory.copy(number_of(to), number_of(from), size, device);
-  } else {
-    std::memmove(to, from, size);
-  }
+// The driver's functions, which return 0 for success.
+
+int primary_context_state(int device, unsigned* flags, int* active) {
+  *flags = 0;
+  *active = has_context(device) ? 1 : 0;
+  return 0;
+}
+
+int set_current_context(const void* context) {
+  if (context != nullptr) stop(fault("not implemented: a context of the caller's own"));
+  bound_device() = -1;
+  return 0;
 }
 
 }  // namespace
@@ -57,11 +54,17 @@ cudaError_t cudaGetDevice(int* device) {
 }
 
 cudaError_t cudaSetDevice(int device) {
-  return runtime_call([&] {
-    if (device < 0 || device >= device_count()) return cudaErrorInvalidDevice;
-    current_device() = device;
-    return cudaSuccess;
-  });
+  return runtime_call([&] { return bind_device(device); });
+}
+
+cudaError_t cudaGetDriverEntryPointByVersion(const char* symbol, void** funcPtr, unsigned,
+                                             unsigned long long, cudaDriverEntryPointQueryResult*) {
+  const std::map<std::string_view, void*> known{
+      {"cuDevicePrimaryCtxGetState", reinterpret_cast<void*>(primary_context_state)},
+      {"cuCtxSetCurrent", reinterpret_cast<void*>(set_current_context)}};
+  if (!known.contains(symbol)) stop(fault("not implemented: ", symbol));
+  *funcPtr = known.at(symbol);
+  return cudaSuccess;
 }
 
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp* prop, int) {
@@ -79,6 +82,7 @@ cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attr, int) {
       {cudaDevAttrMaxGridDimX, 0x7FFFFFFF},
       {cudaDevAttrMaxThreadsPerBlock, max_threads_per_block},
       {cudaDevAttrMaxSharedMemoryPerBlock, max_shared_bytes},
+      {cudaDevAttrMaxSharedMemoryPerBlockOptin, most_opt_in_shared_bytes()},
       {cudaDevAttrComputeCapabilityMajor, architecture() / 10},
       {cudaDevAttrComputeCapabilityMinor, architecture() % 10}};
   if (!known.contains(attr)) stop(fault("not implemented: device attribute ", attr));
@@ -90,14 +94,22 @@ cudaError_t cudaDeviceSynchronize() {
   stop(fault("a device-wide wait, which stalls every stream"));
 }
 
-cudaError_t cudaStreamCreateWithFlags(cudaStream_t* pStream, unsigned) {
-  return runtime_call([&] { live_streams().insert(*pStream = new CUstream_st{current_device()}); });
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t* pStream, unsigned flags) {
+  return runtime_call([&] {
+    const cudaError_t outcome = bind_device(current_device());
+    if (outcome == cudaSuccess) *pStream = new_stream(flags != cudaStreamNonBlocking);
+    return outcome;
+  });
+}
+
+cudaError_t cudaStreamCreate(cudaStream_t* pStream) {
+  return cudaStreamCreateWithFlags(pStream, cudaStreamDefault);
 }
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
   return runtime_call([&] {
+    if (bound_device() < 0) bind_device(0);
     if (live_streams().erase(stream) == 0) throw fault("use of a stream that does not exist");
-    delete stream;
   });
 }
 
@@ -105,50 +117,48 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
   return runtime_call([&] { wait_for(stream); });
 }
 
-cudaError_t cudaMemGetInfo(size_t* free, size_t* total) {
-  *total = device_memory::capacity;
-  return runtime_call([&] { *free = *total - global_memory().used(); });
-}
-
-cudaError_t cudaMallocAsync(void** devPtr, size_t size, cudaStream_t hStream) {
+cudaError_t cudaEventCreateWithFlags(cudaEvent_t* event, unsigned) {
   return runtime_call([&] {
-    const u64 address = global_memory().allocate(size, require_stream(hStream).device);
-    std::memcpy(static_cast<void*>(devPtr), &address, sizeof(address));
-    return address != 0 ? cudaSuccess : cudaErrorMemoryAllocation;
+    *event = new CUevent_st{current_device()};
+    return bind_device(current_device());
   });
 }
 
-cudaError_t cudaFreeAsync(void* devPtr, cudaStream_t hStream) {
+cudaError_t cudaEventDestroy(cudaEvent_t event) {
+  delete event;
+  return cudaSuccess;
+}
+
+cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream) {
   return runtime_call([&] {
-    CUgraph_st* graph = require_stream(hStream).capture;
-    if (graph != nullptr) return graph->allocations.push_back(number_of(devPtr));
-    global_memory().release(number_of(devPtr));
+    const CUstream_st& queue = require_stream(stream);
+    if (queue.capture != nullptr) throw fault("not implemented: an event in a capture");
+    event->clock = queue.clock;
+    return event->device == queue.device ? cudaSuccess : cudaErrorInvalidResourceHandle;
   });
 }
 
-cudaError_t cudaMemsetAsync(void* devPtr, int value, size_t count, cudaStream_t stream) {
-  return runtime_call([&] {
-    enqueue(stream, [=, device = current_device()] {
-      std::memset(global_memory().write(number_of(devPtr), count, device), value, count);
-    });
-  });
+cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t event, unsigned) {
+  return runtime_call([&] { require_stream(stream).clock.join(event->clock); });
 }
 
-/// All host memory counts as pageable, so a copy to it is a wait.
-cudaError_t cudaMemcpyAsync(void* dst, const void* src, size_t count, cudaMemcpyKind kind,
-                            cudaStream_t stream) {
-  return runtime_call([&] {
-    enqueue(stream, [=, device = current_device()] { copy(dst, src, count, kind, device); });
-    if (!global_memory().holds(dst)) wait_for(stream);
-  });
+cudaError_t cudaEventSynchronize(cudaEvent_t event) {
+  return runtime_call([&] { wait_for(event->clock); });
 }
 
-cudaError_t cudaMemcpy(void* dst, const void* src, size_t count, cudaMemcpyKind kind) {
-  return cudaMemcpyAsync(dst, src, count, kind, nullptr);
+cudaError_t cudaStreamIsCapturing(cudaStream_t stream, cudaStreamCaptureStatus* pCaptureStatus) {
+  return runtime_call([&] {
+    *pCaptureStatus = require_stream(stream).capture != nullptr ? cudaStreamCaptureStatusActive
+                                                                : cudaStreamCaptureStatusNone;
+  });
 }
 
 cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode) {
-  return runtime_call([&] { require_stream(stream).capture = new CUgraph_st; });
+  return runtime_call([&] {
+    if (stream == nullptr || stream == cudaStreamLegacy) return cudaErrorStreamCaptureUnsupported;
+    require_stream(stream).capture = new CUgraph_st;
+    return cudaSuccess;
+  });
 }
 
 cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t* pGraph) {
@@ -172,7 +182,9 @@ cudaError_t cudaGraphLaunch(cudaGraphExec_t graphExec, cudaStream_t stream) {
 cudaError_t cudaGraphDestroy(cudaGraph_t graph) {
   return runtime_call([&] {
     const std::unique_ptr<CUgraph_st> owned(graph);
-    for (const u64 address : graph->allocations) global_memory().release(address);
+    CUstream_st after_all{current_device()};
+    for (const CUstream_st* stream : live_streams()) after_all.clock.join(stream->clock);
+    for (const u64 address : graph->allocations) release_to_pool(after_all, address);
   });
 }
 

@@ -1,5 +1,11 @@
 """These run on a GPU, and on the build of the package that is linked with the PTX interpreter."""
 
+import json
+import os
+import subprocess
+import sys
+import types
+
 import admit
 import numpy as np
 import pytest
@@ -49,3 +55,89 @@ def test_other_problems_take_device_arrays():
         == admit.solve_algebraic(a, "bottleneck").objective
     )
     assert list(fetched(admit.linear_sum_assignment(Tensor(np.eye(3)), True)[1])) == [0, 1, 2]
+
+
+def framework(name, stream):
+    """A module with the conventions of PyTorch or CuPy, whose current stream is this one."""
+    module = types.ModuleType(name)
+    if name == "torch_like":
+        current = types.SimpleNamespace(cuda_stream=stream)
+        module.cuda = types.SimpleNamespace(current_stream=lambda _device: current)
+    else:
+        current = types.SimpleNamespace(ptr=stream)
+        module.cuda = types.SimpleNamespace(get_current_stream=lambda _device: current)
+
+    class Array(Tensor):
+        __module__ = name
+
+    def from_dlpack(given):
+        adopted = Array.__new__(Array)
+        adopted.array, adopted.streams = given, []
+        adopted.capsule = given.__dlpack__(stream=stream or 1, max_version=(1, 0), copy=False)
+        return adopted
+
+    module.Array, module.from_dlpack = Array, from_dlpack
+    sys.modules[name] = module
+    return module
+
+
+@pytest.mark.parametrize("name", ["torch_like", "cupy_like"])
+@pytest.mark.parametrize("kind", ["legacy", "per thread", "own"])
+def test_a_batch_runs_on_the_current_stream(name, kind):
+    owner = admit._core.open("cuda", 0, 1, None)
+    stream = {"legacy": 0, "per thread": 2, "own": owner.stream}[kind]
+    values = random.random((3, 5, 4), np.float32)
+    costs = framework(name, stream).Array(values)
+    result = admit.solve_batch(costs)
+    assert costs.streams == [stream or 1]
+    assert isinstance(result.assignments, type(costs))
+    del owner  # The results outlive the stream.
+    expected = admit.solve_batch(values)
+    assert (result.statuses, result.device) == (expected.statuses, "cuda")
+    assert (result.assignments.array.to_numpy() == expected.assignments).all()
+
+
+def test_a_training_loop_neither_copies_nor_waits(tmp_path):
+    def counts(steps):
+        script = (
+            "import admit, numpy, test_cuda\n"
+            "costs = test_cuda.framework('torch_like', 0).Array(numpy.ones((2, 4, 6), 'f4'))\n"
+            f"for _ in range({steps}): admit.solve_batch(costs).assignments\n"
+        )
+        path = tmp_path / "counts"
+        settings = {**os.environ, "ADMIT_SIM_COUNTS": str(path)}
+        subprocess.run([sys.executable, "-B", "-c", script], env=settings, check=True)
+        return json.loads(path.read_text())
+
+    if "interpreter" not in admit.devices()["cuda:0"]:
+        pytest.skip("only the interpreter counts")
+    none, some = counts(0), counts(5)
+    assert some["launches"] == 5
+    for key in ("host_waits", "bytes_to_host", "bytes_to_device"):
+        assert some[key] == none[key]
+
+
+def test_reading_the_statuses_repairs_what_needs_the_host():
+    values = np.array([[[1, 2], [np.finfo("f8").max, 3]], [[1, np.nan], [1, 1]]])
+    result = admit.solve_batch(Tensor(values))
+    assert result.statuses == ["optimal", "invalid"]
+    assert result.objectives.to_numpy()[0] == 4
+
+
+def test_dlpack_honours_copy_and_device():
+    array = Tensor(np.arange(6.0).reshape(2, 3)).array
+    assert np.from_dlpack(array, device="cpu").tolist() == [[0, 1, 2], [3, 4, 5]]
+    with pytest.raises(BufferError):
+        array.__dlpack__(dl_device=(1, 0), copy=False)
+    copy = admit._core.Array(array.__dlpack__(stream=1, copy=True))
+    assert copy.shape == [2, 3]
+
+
+def test_the_current_device_is_looked_up_for_each_call(monkeypatch):
+    current = iter([0, 1])
+    opened = []
+    monkeypatch.setattr(admit._core, "open", lambda *_: types.SimpleNamespace(device=next(current)))
+    monkeypatch.setattr(admit._arrays, "_own_stream", lambda index, _: opened.append(index))
+    Place(None, "cuda")
+    Place(None, "cuda")
+    assert opened == [0, 1]

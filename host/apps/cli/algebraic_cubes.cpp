@@ -45,7 +45,7 @@ answer find_answer(const context& on, const cube_components& parts, const argume
   report["objective_kind"] = to_string(given.objective);
   report["problem"] = form_name(parts[0]);
   if (searches) describe_root(to_json(given.objective, result->root_bound), report);
-  describe_run(on, given, *result, report);
+  describe_run(given, *result, report);
   return {report,
           [result](const std::string& path) { write_certificate(path, result->certificate); },
           [&on, &parts, result](const run_control& control) {

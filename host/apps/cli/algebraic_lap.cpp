@@ -149,9 +149,10 @@ answer find_answer(const context& on, const algebraic_file& problem, const argum
   json report = gathered(problem, reports);
   report["objective_kind"] = to_string(given.objective);
   describe_rules({}, given.rules, report);
-  report.update({{"device", to_string(on.backend())},
-                 {"stopped", to_string(first_stop(found->results))},
-                 {"seconds", rounded_seconds(seconds.count())}});
+  report.update(
+      {{"device", to_string(found->results.empty() ? backend::cpu : found->results[0].backend)},
+       {"stopped", to_string(first_stop(found->results))},
+       {"seconds", rounded_seconds(seconds.count())}});
   return {
       report,
       [found](const std::string& path) { write_certificate(path, *found); },

@@ -220,7 +220,10 @@ std::optional<arguments> parse_arguments(int argc, const char* const* argv) {
   verify.add_option("ANSWER", out.answer, "A certificate, a JSON result or a .sln file")
       ->required();
   add_generate_options(add(command::generate, "generate", "Write a seeded instance"), out);
-  add_output_options(add(command::devices, "devices", "List where work can run"), out);
+  CLI::App& devices = add(command::devices, "devices", "List where work can run");
+  devices.add_flag("--check", out.check,
+                   "Run every kernel family on each GPU against the reference");
+  add_output_options(devices, out);
   try {
     app.parse(argc, argv);
   } catch (const CLI::ParseError& failure) {

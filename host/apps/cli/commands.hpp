@@ -48,9 +48,9 @@ answer find_answer(const context& on, const cube_components& parts, const argume
 
 /// Adds the keys that say how a bound or a search went.
 template <class Result>
-void describe_run(const context& on, const arguments& given, const Result& result, json& report) {
+void describe_run(const arguments& given, const Result& result, json& report) {
   report.update({{"sense", to_string(given.rules.sense)},
-                 {"device", to_string(on.backend())},
+                 {"device", to_string(result.backend)},
                  {"rounds", result.rounds}});
   if constexpr (requires { result.nodes; }) {
     if (given.command == command::solve) report["nodes"] = result.nodes;
@@ -97,5 +97,6 @@ json check_claim(const algebraic_file& problem, const claim& given_claim, const 
 json check_claim(const cube_components& parts, const claim& given_claim, const arguments& given);
 exit_status run_solver(const arguments& given);
 exit_status run_verify(const arguments& given);
+exit_status check_devices(const arguments& given);
 
 }  // namespace admit::cli

@@ -39,8 +39,7 @@ class lap_job {
   using result = lap_result<wide_of<Costs>>;
 
   lap_job(const context& on, const lap_file& file, const Costs& costs, const arguments& given)
-      : on_(on),
-        file_(file),
+      : file_(file),
         costs_(costs),
         given_(given),
         options_(linear_options(file, rules_for(file, given.rules), given)) {
@@ -56,7 +55,7 @@ class lap_job {
     for (std::int64_t problem = 0; file_.is_batch && problem < count_of(costs_); ++problem)
       all["results"].push_back(describe(problem));
     describe_rules(file_, options_.rules, all);
-    all["device"] = to_string(on_.backend());
+    all["device"] = to_string(results_.empty() ? backend::cpu : results_[0].backend);
     all["stopped"] = to_string(first_stop(results_));
     all["seconds"] = rounded_seconds(seconds_);
     return all;
@@ -68,7 +67,8 @@ class lap_job {
 
   [[nodiscard]] check_outcome check(const run_control& control) const {
     const bool compare =
-        first_stop(results_) == stop_reason::finished && on_.backend() != backend::reference &&
+        first_stop(results_) == stop_reason::finished &&
+        (results_.empty() || results_[0].backend != backend::reference) &&
         std::pow(costs_.rows, 1.5) * std::pow(costs_.columns, 1.5) <= reference_steps;
     const auto theirs = compare ? solve_all(context::reference(), costs_, file_.is_batch,
                                             {.rules = options_.rules, .control = control})
@@ -145,7 +145,6 @@ class lap_job {
     add_names(file_, found.assignment, report);
   }
 
-  const context& on_;
   const lap_file& file_;
   const Costs& costs_;
   const arguments& given_;

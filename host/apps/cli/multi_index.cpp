@@ -95,7 +95,7 @@ answer find_answer(const context& on, const multi_index_problem& problem, const 
   json report = describe_outcome(*result, nested(problem, result->assignment));
   report["problem"] = form_name(problem);
   if (searches) describe_root(to_json(result->root_bound), report);
-  describe_run(on, given, *result, report);
+  describe_run(given, *result, report);
   return {report,
           [result](const std::string& path) { write_certificate(path, result->certificate); },
           [&on, &problem, options, result](const run_control& control) {

@@ -24,6 +24,7 @@ exit_status run_generate(const arguments& given) {
 }
 
 exit_status run_devices(const arguments& given) {
+  if (given.check) return check_devices(given);
   json list = json::array();
   json table;
   for (const device_info& device : devices()) {

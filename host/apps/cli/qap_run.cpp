@@ -21,7 +21,7 @@ answer find_bound(const context& on, const qap_problem& problem, const arguments
   const terminal_session session(watched.control, given.quiet);
   const auto result = std::make_shared<qap_bound_result>(lower_bound(on, problem, watched));
   json report = describe_outcome(*result, result->assignment);
-  describe_run(on, given, *result, report);
+  describe_run(given, *result, report);
   report["exact_seconds"] = rounded_seconds(result->exact_seconds);
   report["method"] = to_string(result->method);
   if (given.method == qap_method::automatic && !given.json && result->status == status::feasible &&
@@ -52,7 +52,7 @@ answer find_solution(const context& on, const qap_problem& problem, const argume
   json report = describe_outcome(*result, result->assignment);
   describe_root(to_json(result->root_bound), report);
   report["iterations"] = result->iterations;
-  describe_run(on, given, *result, report);
+  describe_run(given, *result, report);
   const auto write_solution = [result](const std::string& path) {
     if (!result->objective)
       return print_message(path + ": not written, since there is no assignment");

@@ -32,15 +32,13 @@ nb::tuple download(const context& on, const held_array& array) {
   return nb::make_tuple(to_numpy(std::move(bytes)), array.size() == 0 ? 0 : -first, strides);
 }
 
-/// A dense copy on the device, as a DLPack capsule. It is complete when this returns.
-nb::object upload(const context& on, int device,
-                  const nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu>& array) {
-  auto* copy = new std::shared_ptr<void>(on.upload(array.data(), array.nbytes()));
-  const nb::capsule owner(
-      copy, [](void* held) noexcept { delete static_cast<std::shared_ptr<void>*>(held); });
-  const std::vector<std::size_t> shape(array.shape_ptr(), array.shape_ptr() + array.ndim());
-  return nb::cast(nb::ndarray<>(copy->get(), shape.size(), shape.data(), owner, nullptr,
-                                array.dtype(), nb::device::cuda::value, device));
+/// A DLPack capsule of a dense array, which shares the memory.
+nb::object capsule_of(const device_array& memory, int device, const std::vector<std::size_t>& shape,
+                      const nb::ndarray<nb::ro>& example) {
+  const nb::capsule owner(new device_array(memory),
+                          [](void* held) noexcept { delete static_cast<device_array*>(held); });
+  return nb::cast(nb::ndarray<>(memory.data(), shape.size(), shape.data(), owner, nullptr,
+                                example.dtype(), nb::device::cuda::value, device));
 }
 
 }  // namespace
@@ -48,6 +46,7 @@ nb::object upload(const context& on, int device,
 void bind_devices(nb::module_& module) {
   nb::class_<context>(module, "Context")
       .def_prop_ro("backend", [](const context& on) { return to_string(on.backend()); })
+      .def_prop_ro("device", &context::device)
       .def_prop_ro("stream",
                    [](const context& on) { return std::bit_cast<std::uintptr_t>(on.stream()); });
   module.def("open", open, nb::arg(), nb::arg(), nb::arg(), nb::arg().none());
@@ -57,12 +56,23 @@ void bind_devices(nb::module_& module) {
                    [](const held_array& copy) {
                      return std::vector(copy.shape_ptr(), copy.shape_ptr() + copy.ndim());
                    })
+      .def_prop_ro(
+          "on_device",
+          [](const held_array& copy) { return copy.device_type() != nb::device::cpu::value; })
       .def_prop_ro("typestr", [](const held_array& copy) {
         return std::string_view("iuf?Bcb?").at(std::min<std::size_t>(copy.dtype().code, 7)) +
                std::to_string(copy.itemsize());
       });
   module.def("download", download);
-  module.def("upload", upload);
+  nb::class_<device_array>(module, "Memory")
+      .def(nb::init<const context&, std::size_t>())
+      .def("use_on", &device_array::use_on)
+      .def("upload",
+           [](const device_array& self, const context& on,
+              const nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu>& array) {
+             self.upload(on, array.data(), array.nbytes());
+           })
+      .def("capsule", capsule_of);
   module.def("devices", [] {
     std::vector<std::pair<std::string, std::string>> list;
     for (const device_info& each : devices())

@@ -39,7 +39,8 @@ nb::tuple as_arrays(const std::vector<lap_result<Wide>>& results) {
   }
   return nb::make_tuple(to_numpy(std::move(statuses)), to_numpy(std::move(objectives)),
                         to_numpy(std::move(assignments)), to_numpy(std::move(u)),
-                        to_numpy(std::move(v)), crowded, to_string(stopped));
+                        to_numpy(std::move(v)), crowded, to_string(stopped),
+                        to_string(results.empty() ? backend::cpu : results[0].backend));
 }
 
 nb::tuple solve_dense(const context& on, const held_array& costs, const nb::dict& given) {
@@ -55,6 +56,26 @@ nb::tuple solve_dense(const context& on, const held_array& costs, const nb::dict
           return std::vector{solve(on, one, asked)};
         }));
   });
+}
+
+/// `out` has the memory for the statuses, the objectives, the assignments and the two duals.
+void enqueue_batch(const context& on, const held_array& costs, const nb::dict& given,
+                   const std::vector<device_array>& out) {
+  with_type(costs, [&]<class T>(T) {
+    using wide = wide_t<T>;
+    const view<const T, 3> all = view_of<T, 3>(costs);
+    const auto [count, rows, columns] = all.extents;
+    solve_batch_async(
+        on, all,
+        {.statuses = device_view(static_cast<status*>(out.at(0).data()), count),
+         .objectives = device_view(static_cast<wide*>(out.at(1).data()), count),
+         .row_duals = device_view(static_cast<wide*>(out.at(3).data()), count, rows),
+         .column_duals = device_view(static_cast<wide*>(out.at(4).data()), count, columns),
+         .wide_assignments =
+             device_view(static_cast<std::int64_t*>(out.at(2).data()), count, rows)},
+        options_of(given));
+  });
+  for (const device_array& each : out) each.finish_writing(on);
 }
 
 /// The chosen rows and their columns, or None if there is no assignment.
@@ -156,6 +177,7 @@ nb::tuple verify_algebraic(int kind, const any_array& costs, algebraic_result re
 
 void bind_linear(nb::module_& module) {
   module.def("solve_dense", solve_dense);
+  module.def("enqueue_batch", enqueue_batch);
   module.def("solve_pairs", [](const context& on, const held_array& costs, bool maximize) {
     return solve_pairs(on, costs, maximize);
   });
@@ -170,6 +192,7 @@ void bind_linear(nb::module_& module) {
       .def_prop_ro("objective",
                    [](const algebraic_result& self) { return to_python(self.objective); })
       .def_prop_ro("stopped", [](const algebraic_result& self) { return to_string(self.stopped); })
+      .def_prop_ro("device", [](const algebraic_result& self) { return to_string(self.backend); })
       .def_ro("assignment", &algebraic_result::assignment);
   make_picklable(
       proof,

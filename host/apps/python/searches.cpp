@@ -42,6 +42,7 @@ auto run_search(Options options, const nb::dict& given, Work work) {
   out["objective"] = to_python(result.objective);
   out["assignment"] = result.assignment;
   out["stopped"] = to_string(result.stopped);
+  out["device"] = to_string(result.backend);
   out["rounds"] = result.rounds;
   out["seconds"] = result.seconds;
   if constexpr (requires { result.nodes; }) out["nodes"] = result.nodes;

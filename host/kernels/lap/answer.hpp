@@ -16,8 +16,11 @@ struct batch_answer {
   i32* assignments = nullptr;
   Wide* row_duals = nullptr;
   Wide* column_duals = nullptr;
-  /// Along with the objectives: what `cost_scales::has_fillers` says.
+  /// Along with the objectives: what `cost_scales::has_big_m` says.
   bool* with_big_m = nullptr;
+  i64* wide_assignments = nullptr;
+  /// No host will look at the answer, so a device does what it can about big-M costs by itself.
+  bool is_final = false;
 
   /// The arrays from one problem on.
   [[nodiscard]] ADMIT_HOST_DEVICE batch_answer from(i64 problem) const {
@@ -31,7 +34,9 @@ struct batch_answer {
             moved(assignments, rows),
             moved(row_duals, rows),
             moved(column_duals, columns),
-            moved(with_big_m, 1)};
+            moved(with_big_m, 1),
+            moved(wide_assignments, rows),
+            is_final};
   }
 };
 
@@ -89,9 +94,12 @@ ADMIT_HOST_DEVICE void write_answer(lap_shape shape, const cost_rules<Wide> rule
               shape.rows, -shift);
   write_duals(turned ? out.row_duals : out.column_duals, turned ? out.rows : out.columns, state.v,
               shape.columns, shift);
-  for (int at = slice.first; out.assignments && at < out.rows; at += slice.step) {
+  for (int at = slice.first; (out.assignments || out.wide_assignments) && at < out.rows;
+       at += slice.step) {
     const int i = at >= (turned ? shape.columns : shape.rows) ? -1 : turned ? state.row_of[at] : at;
-    out.assignments[at] = !paired(i) ? -1 : turned ? i : state.column_of[i];
+    const int partner = !paired(i) ? -1 : turned ? i : state.column_of[i];
+    if (out.assignments) out.assignments[at] = partner;
+    if (out.wide_assignments) out.wide_assignments[at] = partner;
   }
   if (slice.first != 0) return;
   if (out.statuses) *out.statuses = outcome;

@@ -84,19 +84,6 @@ struct nearest_line {
   }
 };
 
-/// A line operation that brings a device's copy of v up to date. It has one line.
-template <class Wide>
-struct scatter_line {
-  i64 count;
-  const indexed<Wide>* changes;
-  Wide* v;
-
-  ADMIT_HOST_DEVICE void operator()(i64 /*line*/, share slice) const {
-    for (i64 at = slice.first; at < count; at += slice.step)
-      v[changes[at].index] = changes[at].value;
-  }
-};
-
 /// A line operation that finds the cost of each row's pair, or `forbidden`. It has one line.
 template <class T>
 struct chosen_line {
@@ -115,7 +102,6 @@ template <class T>
 struct dense_row_kernels {
   line_kernel<chosen_line<T>> chosen;
   line_kernel<nearest_line<T>> nearest;
-  line_kernel<scatter_line<wide_t<T>>> scatter;
 
   static dense_row_kernels reference();
   static dense_row_kernels cpu();

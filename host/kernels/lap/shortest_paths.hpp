@@ -10,7 +10,8 @@ namespace admit::detail {
 
 /// Every back end reduces the rows and, in a square problem, the columns. It then matches the rows
 /// in order, each by Dijkstra's search. Among equally near columns a free one comes first, then the
-/// lowest, so the back ends agree exactly.
+/// lowest, so the back ends agree exactly. Only for costs of 32 bits, CUDA starts as Jonker and
+/// Volgenant do, and may find another optimum.
 template <class T>
 struct shortest_path_kernels {
   void (*solve)(const executor&, const cost_batch<T>&, const batch_answer<wide_t<T>>&);

@@ -5,6 +5,7 @@
 /// for each group of lines and last index. The second merges those of a class.
 #pragma once
 
+#include <array>
 #include <cmath>
 
 #include "kernels/kernel.hpp"
@@ -235,6 +236,21 @@ struct mark_zeros_line {
   }
 };
 
+/// Some rounds, each of a reduction and a soft step for every partition, and then momentum.
+struct soft_round_group {
+  static constexpr int most_rounds = 8;
+
+  const class_pass* passes;  ///< In local memory.
+  int parts;
+  const float* costs;
+  float* partials;
+  float temperature;
+  momentum_line carry;  ///< Its momentum is not read.
+  int rounds = 0;
+  std::array<float, most_rounds> momenta{};
+  float* halfway = nullptr;  ///< It gets `carry.last` after half of `most_rounds`.
+};
+
 struct cell_kernels {
   line_kernel<class_minimum_line> class_minima;
   line_kernel<soft_step_line> soft_step;
@@ -242,6 +258,10 @@ struct cell_kernels {
   line_kernel<to_floats_line> to_floats;
   line_kernel<subtract_line> subtract;
   line_kernel<mark_zeros_line> mark_zeros;
+  /// Up to this many cells, a launch costs more than a pass, and `fused_rounds` takes the group in
+  /// one.
+  i64 fused_cells = 0;
+  void (*fused_rounds)(const executor&, const soft_round_group&) = nullptr;
 
   static cell_kernels reference();
   static cell_kernels cpu();

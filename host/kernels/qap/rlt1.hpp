@@ -80,6 +80,11 @@ struct rlt1_state : rlt1_layout {
   int count = 1;
   i64 cost_stride = 0;
   i64 dual_stride = 0;
+  const i32* listed = nullptr;  ///< If set, the `count` members that take part.
+
+  [[nodiscard]] ADMIT_HOST_DEVICE rlt1_state taking_part(i64 at) const {
+    return member(listed ? listed[at] : at);
+  }
 
   [[nodiscard]] ADMIT_HOST_DEVICE rlt1_state member(i64 at) const {
     rlt1_state moved = *this;

@@ -79,24 +79,31 @@ struct reduce_triples_line {
     const auto taken = [&](int p, int q) {
       return s.others(line, at, l, p, q, [](float dual) { return dual; });
     };
-    const auto is_row = [&](int p) { return p != at.i && p != at.k; };
-    const auto is_column = [&](int q) { return q != at.j && q != l; };
-    for (int p = 0; p < s.n; ++p) {
-      if (!is_row(p)) continue;
+    // All lanes take the same number of turns, though they leave out different rows and columns.
+    const auto row = [&](int turn) { return skipping(skipping(turn, at.i), at.k); };
+    const auto column = [&](int turn) {
+      return skipping(skipping(turn, smaller(at.j, l)), larger(at.j, l));
+    };
+    const int size = s.n - 2;
+    for (int down = 0; down < size; ++down) {
+      const int p = row(down);
       float most = masked_dual;
       float weight = 0;
-      for (int q = 0; q < s.n; ++q) most = is_column(q) ? larger(most, taken(p, q)) : most;
-      for (int q = 0; q < s.n; ++q)
-        weight += is_column(q) ? exp2f((taken(p, q) - most) * coldness) : 0;
+      for (int across = 0; across < size; ++across) {
+        const float now = taken(p, column(across));
+        const float ratio = exp2f(-fabsf(now - most) * coldness);
+        weight = now > most ? weight * ratio + 1 : weight + ratio;
+        most = larger(most, now);
+      }
       const float soft = s.scratch[s.at_pair(line, p) + l] = most + 3 * temperature * log2f(weight);
       s.u[s.at_pair(line, p) + l] = (2 * s.u[s.at_pair(line, p) + l] - soft) / 3;
     }
-    for (int q = 0; q < s.n; ++q) {
-      if (!is_column(q)) continue;
+    for (int across = 0; across < size; ++across) {
+      const int q = column(across);
       float weight = least_column_weight;
-      for (int p = 0; p < s.n; ++p)
+      for (int down = 0; down < size; ++down)
         weight +=
-            is_row(p) ? exp2f((taken(p, q) - s.scratch[s.at_pair(line, p) + l]) * coldness) : 0;
+            exp2f((taken(row(down), q) - s.scratch[s.at_pair(line, row(down)) + l]) * coldness);
       s.v[s.at_pair(line, q) + l] -= temperature * log2f(weight);
     }
   }

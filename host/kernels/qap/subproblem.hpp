@@ -1,4 +1,4 @@
-/// The passes over all pairs of a node of the QAP's tree, in 32-bit integers and in host memory.
+/// The passes over all pairs of one node of the QAP's tree, in 32-bit integers and in host memory.
 #pragma once
 
 #include "kernels/qap/rlt1.hpp"
@@ -12,7 +12,9 @@ struct pair_array {
   /// The most that a cost or a proposed dual can be.
   static constexpr i32 cap = 1 << 25;
 
-  [[nodiscard]] i64 at(i64 i, i64 k, i64 l) const { return ((i * n + k) * n + l) * pitch; }
+  [[nodiscard]] ADMIT_HOST_DEVICE i64 at(i64 i, i64 k, i64 l) const {
+    return ((i * n + k) * n + l) * pitch;
+  }
 
   int n = 0;
   int pitch = 0;

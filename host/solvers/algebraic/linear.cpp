@@ -6,6 +6,7 @@
 #include "base/exact_sum.hpp"
 #include "model/result_gate.hpp"
 #include "runtime/memory.hpp"
+#include "runtime/placement.hpp"
 #include "runtime/run_clock.hpp"
 #include "runtime/staged.hpp"
 #include "solvers/algebraic/key_batch.hpp"
@@ -251,7 +252,7 @@ template <cost_type T>
 std::vector<algebraic_result> solve_algebraic(const context& on, objective_kind objective,
                                               view<const T, 4> costs, const lap_options& options,
                                               bool is_batch) {
-  const executor& where = access::executor_of(on);
+  const executor& where = executor_for(on, job_size::led_by_host(costs.space));
   const run_clock clock(options.control, options.rules.sense);
   const staged<const T, 4> input(where, costs, "costs");
   key_source<T> source{input.local(),
@@ -290,7 +291,7 @@ std::vector<algebraic_result> solve_algebraic(const context& on, objective_kind 
               .assignment = std::vector<i32>(costs.extents[1], -1),
               .stopped = clock.reason()};
   }
-  return results;
+  return ran_on(where, std::move(results));
 }
 #define ADMIT_INSTANTIATE(T)                                 \
   template std::vector<algebraic_result> solve_algebraic<T>( \

@@ -113,6 +113,7 @@ class cube_solver {
     if (options_.control.on_progress) phase.control.on_progress = report;
     multi_index_result found = solve_multi_index(on_, problem, phase, searches, &filter);
     result_.rounds += found.rounds;
+    result_.backend = found.backend;
     result_.nodes += found.nodes;
     result_.stopped = found.stopped;
     return found;

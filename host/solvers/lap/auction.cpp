@@ -91,7 +91,7 @@ class auction {
     const auto best = graph_.rank(i);
     if (best.first - epsilon_ <= graph_.floor(i)) return take(i, best);
     waiting_.push_back(i);
-    return std::ssize(waiting_) < graph_.source.batch || serve_waiting();
+    return std::ssize(waiting_) < graph_.source.batch() || serve_waiting();
   }
 
   bool serve_waiting() {

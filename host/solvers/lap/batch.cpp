@@ -3,6 +3,7 @@
 #include "base/access.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/parallel.hpp"
+#include "runtime/placement.hpp"
 #include "solvers/lap/batch_input.hpp"
 #include "solvers/lap/fallback.hpp"
 #include "solvers/lap/gate.hpp"
@@ -125,7 +126,7 @@ std::vector<lap_result<wide_t<T>>> solve_all(const executor& on, const batch_inp
 
 template <cost_type T>
 lap_result<wide_t<T>> solve(const context& on, view<const T, 2> costs, const lap_options& options) {
-  const executor& where = access::executor_of(on);
+  const executor& where = executor_for(on, job_size::led_by_host(costs.space));
   using wide = wide_t<T>;
   const run_clock clock(options.control, options.rules.sense);
   const batch_input<T> input(where, one_of(costs), {}, options);
@@ -145,29 +146,43 @@ lap_result<wide_t<T>> solve(const context& on, view<const T, 2> costs, const lap
   };
   lap_result<wide> result = solve_or_salvage<wide>(clock, attempt, solver);
   if (fallback) fallback->require_answer(result);
-  return result;
+  return ran_on(where, std::move(result));
 }
 
 template <cost_type T>
 std::vector<lap_result<wide_t<T>>> solve_batch(const context& on, view<const T, 3> costs,
                                                const lap_options& options) {
-  const executor& where = access::executor_of(on);
-  return solve_all<T>(where, {where, costs, {}, options}, options);
+  const executor& where =
+      executor_for(on, job_size::linear_batch(costs.extents, costs.space, options.engine));
+  return ran_on(where, solve_all<T>(where, {where, costs, {}, options}, options));
 }
 
 template <cost_type T>
 std::vector<lap_result<wide_t<T>>> solve_batch(const context& on,
                                                const std::vector<view<const T, 2>>& matrices,
                                                const lap_options& options) {
-  const executor& where = access::executor_of(on);
-  return solve_all<T>(where, {where, matrices, options}, options);
+  job_size job;
+  for (const view<const T, 2>& matrix : matrices) {
+    const job_size if_all_alike = job_size::linear_batch(
+        {std::ssize(matrices), matrix.extents[0], matrix.extents[1]}, matrix.space, options.engine);
+    job = {job.kernel_seconds + if_all_alike.kernel_seconds / static_cast<double>(matrices.size()),
+           job.on_device || if_all_alike.on_device};
+  }
+  const executor& where = executor_for(on, job);
+  return ran_on(where, solve_all<T>(where, {where, matrices, options}, options));
 }
 
 template <cost_type T>
 void solve_batch_async(const context& on, view<const T, 3> costs,
                        const lap_outputs<wide_t<T>>& outputs, const lap_options& options,
                        view<const i32, 2> sizes) {
-  const executor& where = access::executor_of(on);
+  const executor& where = executor_for(
+      on, job_size::linear_batch(
+              costs.extents,
+              std::max({costs.space, sizes.space, outputs.statuses.space, outputs.objectives.space,
+                        outputs.assignments.space, outputs.wide_assignments.space,
+                        outputs.row_duals.space, outputs.column_duals.space}),
+              options.engine));
   const run_control& control = options.control;
   if (control.time_limit || control.memory_limit || control.interrupt != nullptr ||
       control.on_progress || control.should_stop)
@@ -179,17 +194,22 @@ void solve_batch_async(const context& on, view<const T, 3> costs,
   const auto statuses = stage_output(where, outputs.statuses, "statuses", {count});
   const auto objectives = stage_output(where, outputs.objectives, "objectives", {count});
   const auto assignments = stage_output(where, outputs.assignments, "assignments", {count, rows});
+  const auto indices =
+      stage_output(where, outputs.wide_assignments, "wide_assignments", {count, rows});
   const auto u = stage_output(where, outputs.row_duals, "row_duals", {count, rows});
   const auto v = stage_output(where, outputs.column_duals, "column_duals", {count, columns});
 
-  solve_lap(where, options.engine, input.batch,
-            {rows, columns, statuses.local().data, objectives.local().data,
-             assignments.local().data, u.local().data, v.local().data},
-            options.on_step);
+  solve_lap(
+      where, options.engine, input.batch,
+      {rows, columns, statuses.local().data, objectives.local().data, assignments.local().data,
+       u.local().data, v.local().data, nullptr, indices.local().data, true},
+      options.on_step);
 
   const auto write_back = [](const auto&... arrays) { (arrays.write_back(), ...); };
-  write_back(statuses, objectives, assignments, u, v);
-  if (options.engine == engine::covering || costs.space == memory_space::host) where.synchronize();
+  write_back(statuses, objectives, assignments, indices, u, v);
+  if (options.engine == engine::covering || costs.space == memory_space::host ||
+      (sizes.data != nullptr && sizes.space == memory_space::host))
+    where.synchronize();
 }
 
 #define ADMIT_INSTANTIATE(T)                                                                     \

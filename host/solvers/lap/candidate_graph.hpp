@@ -35,6 +35,7 @@ class candidate_graph {
 
   /// Reads these rows again, under the present v.
   void refresh(std::span<const i32> rows) {
+    const std::size_t rows_per_call = std::max(512, source.batch());
     for (std::size_t first = 0; first < rows.size(); first += rows_per_call) {
       throw_if_stopped();
 
@@ -92,7 +93,6 @@ class candidate_graph {
     Wide floor = 0;
     int count = 0;
   };
-  static constexpr std::size_t rows_per_call = 512;
 
   void keep(int i, const candidate_row<Wide>& found) {
     if (found.invalid >= 0 && !invalid) invalid = {i, found.invalid};

@@ -4,11 +4,16 @@
 #include <numeric>
 
 #include "runtime/buffer.hpp"
+#include "runtime/memory.hpp"
+#include "runtime/run_clock.hpp"
 
 namespace admit::detail {
 namespace {
 
-/// Runs the selection kernel for a caller on the host. Of v, only the changes go to a device.
+/// A round trip to a device takes about as long as copying this many bytes.
+constexpr i64 bytes_per_trip = 1 << 17;
+
+/// Runs the selection kernel for a caller on the host.
 template <class Matrix>
 class selector {
  public:
@@ -19,35 +24,26 @@ class selector {
 
   void operator()(const Matrix& costs, const selection<wide>& job) {
     if (on_.traits().shares_host_memory) return kernels_.select(on_, costs, job);
-    send({job.v, job.v + costs.columns});
-    const buffer<i32> rows(on_, {job.rows, job.rows + job.count});
-    const buffer<candidate_row<wide>> out(on_, job.count);
-    kernels_.select(on_, costs, {job.count, rows.data(), v_.data(), job.turn, out.data()});
-    out.download(job.out);
+    if (v_.size() == 0) v_ = {on_, costs.columns};
+    on_.upload(v_.data(), job.v, costs.columns * sizeof(wide));
+    on_.upload(with_room(on_, rows_, job.count), job.rows, job.count * sizeof(i32));
+    kernels_.select(
+        on_, costs,
+        {job.count, rows_.data(), v_.data(), job.turn, with_room(on_, out_, job.count)});
+    on_.download(job.out, out_.data(), job.count * sizeof(*job.out));
   }
 
  private:
-  void send(std::span<const wide> v) {
-    if (sent_.empty()) {
-      sent_.assign(v.begin(), v.end());
-      v_ = buffer<wide>(on_, v);
-    }
-    std::vector<indexed<wide>> changes;
-    for (i64 j = 0; j < std::ssize(v); ++j) {
-      if (sent_[j] != v[j]) changes.push_back({sent_[j] = v[j], j});
-    }
-    if (changes.empty()) return;
-    const buffer<indexed<wide>> local(on_, changes);
-    kernels_for<dense_row_kernels<wide>>(on_).scatter(on_, {1, local.size()},
-                                                      {local.size(), local.data(), v_.data()});
-  }
-
   const executor& on_;
   candidate_kernels<Matrix> kernels_;
-  std::vector<wide> sent_;
   buffer<wide> v_;
+  buffer<i32> rows_;
+  buffer<candidate_row<wide>> out_;
 };
 
+/// On a device, a hard problem asks for few rows at a time, very often. Once those trips have cost
+/// as much as one copy of the matrix, it is copied, and the host goes on alone. That is never more
+/// than twice as dear as the better of the two ways.
 template <class T>
 class dense final : public cost_source<wide_t<T>> {
  public:
@@ -55,21 +51,27 @@ class dense final : public cost_source<wide_t<T>> {
   using source = cost_source<wide>;
 
   dense(const executor& on, const cost_matrix<T>& costs)
-      : source(on.host(), costs, costs.rules, on.traits().batch_jobs),
-        on_(on),
-        costs_(costs),
-        select_(on) {}
+      : source(on.host(), costs, costs.rules), on_(on), costs_(costs), select_(on) {}
 
-  void select(const selection<wide>& job) override { select_(costs_, job); }
+  [[nodiscard]] int batch() const override {
+    return on_.traits().shares_host_memory || on_host_ ? 1 : rows_per_trip;
+  }
+
+  void select(const selection<wide>& job) override {
+    if (goes_to_host(job.turn == 0 ? 0 : job.count * sizeof(*job.out)))
+      return on_host_->select(job);
+    select_(costs_, job);
+  }
 
   void offers(std::span<const indexed<wide>> rows,
               std::vector<typename source::offer>& found) override {
+    if (goes_to_host(costs_.columns * sizeof(indexed<wide>))) return on_host_->offers(rows, found);
     const int width = on_.traits().shares_host_memory ? costs_.columns : column_group;
-    const buffer<indexed<wide>> local(on_, rows);
+    on_.upload(with_room(on_, asked_, std::ssize(rows)), rows.data(), rows.size_bytes());
     if (nearest_.size() == 0) nearest_ = {on_, costs_.columns};
     kernels_for<dense_row_kernels<T>>(on_).nearest(
         on_, {ceil_div(costs_.columns, width), width},
-        {costs_, width, static_cast<int>(rows.size()), local.data(), nearest_.local()});
+        {costs_, width, static_cast<int>(rows.size()), asked_.data(), nearest_.local()});
     const std::span<const indexed<wide>> nearest = nearest_.fetch();
     found.resize(costs_.columns);
     for (int j = 0; j < costs_.columns; ++j)
@@ -77,6 +79,7 @@ class dense final : public cost_source<wide_t<T>> {
   }
 
   [[nodiscard]] std::vector<wide> chosen(std::span<const i32> column_of) const override {
+    if (on_host_) return on_host_->chosen(column_of);
     const buffer<i32> columns(on_, column_of);
     const buffer<wide> out(on_, columns.size());
     kernels_for<dense_row_kernels<T>>(on_).chosen(on_, {1, out.size()},
@@ -86,16 +89,45 @@ class dense final : public cost_source<wide_t<T>> {
 
   [[nodiscard]] std::unique_ptr<source> reread(const cost_rules<wide>& reading,
                                                bool transpose) const override {
+    if (on_host_) return on_host_->reread(reading, transpose);
     cost_matrix<T> costs = transpose ? costs_.transposed() : costs_;
     costs.rules = reading;
     return dense_source(on_, costs);
   }
 
  private:
+  static constexpr int rows_per_trip = 4096;
+  static constexpr i64 least_trips = 8;
+
+  /// Charges for a trip that brings back this many bytes.
+  bool goes_to_host(i64 bytes) {
+    if (on_.traits().shares_host_memory || on_host_) return on_host_ != nullptr;
+    const std::array reaches{(costs_.rows - 1) * costs_.row_stride,
+                             (costs_.columns - 1) * costs_.column_stride};
+    const i64 span = std::abs(reaches[0]) + std::abs(reaches[1]) + 1;
+    const i64 price = span * static_cast<i64>(sizeof(T));
+    if ((spent_ += bytes_per_trip + bytes) <= std::max(price, least_trips * bytes_per_trip))
+      return false;
+    spent_ = 0;
+    if (!fits_in_memory(on_.host(), {.host = static_cast<double>(price)}, memory_limit_in_force()))
+      return false;
+    const i64 lowest = std::min<i64>(reaches[0], 0) + std::min<i64>(reaches[1], 0);
+    copy_ = {on_.host(), span};
+    on_.download(copy_.data(), costs_.data + lowest, price);
+    cost_matrix<T> moved = costs_;
+    moved.data = copy_.data() - lowest;
+    on_host_ = dense_source(on_.host(), moved);
+    return true;
+  }
+
   const executor& on_;
   cost_matrix<T> costs_;
   selector<cost_matrix<T>> select_;
+  buffer<indexed<wide>> asked_;
   mirrored_buffer<indexed<wide>> nearest_;
+  i64 spent_ = 0;
+  buffer<T> copy_;
+  std::unique_ptr<source> on_host_;
 };
 
 template <class Wide>
@@ -104,7 +136,7 @@ class sparse final : public cost_source<Wide> {
   using source = cost_source<Wide>;
 
   sparse(const executor& on, sparse_rows<Wide> costs, const cost_rules<Wide>& reading, bool turned)
-      : source(on.host(), {costs.rows(), costs.columns, turned}, reading, on.traits().batch_jobs),
+      : source(on.host(), {costs.rows(), costs.columns, turned}, reading),
         on_(on),
         kept_(std::move(costs)),
         host_{this->shape, kept_.starts.data(), kept_.indices.data(), kept_.values.data(), reading},
@@ -112,10 +144,14 @@ class sparse final : public cost_source<Wide> {
         indices_(on, kept_.indices),
         values_(on, kept_.values),
         local_{this->shape, starts_.data(), indices_.data(), values_.data(), reading},
-        select_(on) {}
+        select_(on),
+        select_on_host_(on.host()) {}
 
   [[nodiscard]] int entries(int row) const override { return host_.entries(row); }
-  void select(const selection<Wide>& job) override { select_(local_, job); }
+  /// The host has the costs too, so only the first pass over all rows repays a trip to a device.
+  void select(const selection<Wide>& job) override {
+    job.turn == 0 ? select_(local_, job) : select_on_host_(host_, job);
+  }
 
   void offers(std::span<const indexed<Wide>> rows,
               std::vector<typename source::offer>& found) override {
@@ -156,6 +192,7 @@ class sparse final : public cost_source<Wide> {
   local_input<Wide> values_;
   sparse_matrix<Wide> local_;
   selector<sparse_matrix<Wide>> select_;
+  selector<sparse_matrix<Wide>> select_on_host_;
 };
 
 template <class Wide>
@@ -164,11 +201,12 @@ class square final : public cost_source<Wide> {
   using source = cost_source<Wide>;
 
   explicit square(source& real)
-      : source(real.host, {real.shape.columns, real.shape.columns}, real.rules, real.batch),
+      : source(real.host, {real.shape.columns, real.shape.columns}, real.rules),
         real_(real),
         zeros_(real.shape.columns),
         added_(real.host.for_one_thread(), {this->shape, zeros_.data(), 0, 1, {.limit = 1}}) {}
 
+  [[nodiscard]] int batch() const override { return real_.batch(); }
   [[nodiscard]] int entries(int row) const override { return owner(row).entries(row); }
 
   void select(const selection<Wide>& job) override {

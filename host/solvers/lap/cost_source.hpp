@@ -20,14 +20,15 @@ class cost_source {
     Wide value;
   };
 
-  cost_source(const executor& on_host, lap_shape sides, const cost_rules<Wide>& reading,
-              int rows_at_once)
-      : host(on_host), shape(sides), rules(reading), batch(rows_at_once) {}
+  cost_source(const executor& on_host, lap_shape sides, const cost_rules<Wide>& reading)
+      : host(on_host), shape(sides), rules(reading) {}
   cost_source(const cost_source&) = delete;
   cost_source& operator=(const cost_source&) = delete;
   virtual ~cost_source() = default;
 
   [[nodiscard]] virtual int entries(int /*row*/) const { return shape.columns; }
+  /// It is worth asking for this many rows in one call.
+  [[nodiscard]] virtual int batch() const { return 1; }
   /// `job.out` gets the candidates of `job.rows`.
   virtual void select(const selection<Wide>& job) = 0;
   /// Replaces `found` by offers from these rows, among them the best one for every column.
@@ -41,8 +42,6 @@ class cost_source {
   const executor& host;
   const lap_shape shape;
   const cost_rules<Wide> rules;
-  /// It is worth asking for this many rows in one call.
-  const int batch;
 };
 
 /// The matrix lies in the back end's local memory, and must outlive the source.

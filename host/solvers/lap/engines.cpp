@@ -56,7 +56,7 @@ void solve_by_hungarian_method(const executor& on, const cost_batch<T>& costs,
 
   buffer<i32> column_of;
   buffer<i32> row_of;
-  if (out.assignments || out.objectives) {
+  if (out.assignments || out.wide_assignments || out.objectives) {
     column_of = buffer<i32>(on, host.column_of);
     row_of = buffer<i32>(on, host.row_of);
   }

@@ -94,8 +94,8 @@ void path_search<Wide>::read_more(int i) {
   const sight after = before == sight::listed ? sight::refreshed : sight::whole;
   asked_.assign(1, i);
   seen_[i] = after;
-  for (std::size_t at = 0; std::ssize(asked_) < graph_.source.batch && at < floors_.items().size();
-       ++at) {
+  for (std::size_t at = 0;
+       std::ssize(asked_) < graph_.source.batch() && at < floors_.items().size(); ++at) {
     const int other = floors_.items()[at].id;
     if (seen_[other] != before) continue;
     seen_[other] = after;

@@ -4,6 +4,7 @@
 #include "base/access.hpp"
 #include "model/sparse_views.hpp"
 #include "runtime/memory.hpp"
+#include "runtime/placement.hpp"
 #include "solvers/lap/fallback.hpp"
 #include "solvers/lap/rules.hpp"
 
@@ -71,7 +72,9 @@ template <cost_type T>
 lap_result<wide_t<T>> solve(const context& on, const sparse_view<T>& costs,
                             const lap_options& options) {
   using wide = wide_t<T>;
-  const executor& where = access::executor_of(on);
+  const executor& where = executor_for(
+      on, job_size::led_by_host(
+              std::max({costs.costs.space, costs.row_starts.space, costs.column_indices.space})));
   if (options.engine != engine::automatic)
     throw input_error("the covering and fused engines need a dense matrix");
   const cost_rules<wide> rules = rules_for<T>(options, costs.rows, costs.columns, true);
@@ -89,7 +92,7 @@ lap_result<wide_t<T>> solve(const context& on, const sparse_view<T>& costs,
   lap_result<wide> result = solve_or_salvage<wide>(
       clock, [&] { return solver.solve(); }, [&]() -> auto& { return solver; });
   solver.require_answer(result);
-  return result;
+  return ran_on(where, std::move(result));
 }
 
 #define ADMIT_INSTANTIATE(T) \

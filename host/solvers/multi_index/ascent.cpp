@@ -19,7 +19,7 @@ constexpr effort full_effort{0.001, 0.001};
 
 constexpr i64 default_rounds = 4000;
 constexpr float greatest_momentum = 0.95F;
-constexpr int rounds_per_step = 8;
+constexpr int rounds_per_step = soft_round_group::most_rounds;
 /// Floats are made afresh from the exact costs once the temperature has fallen by this factor.
 constexpr double fall_per_stage = 64;
 
@@ -33,7 +33,7 @@ class soft_rounds {
         kernels_(kernels_for<class_kernels<total_weight>>(on_)),
         costs_(on_, i64{layout_.lines} * pitch_of(layout_.length)),
         duals_(on_, layout_.classes() + float_padding),
-        last_(on_, layout_.classes()) {
+        last_(on_, i64{2} * layout_.classes()) {
     kernels_for<cell_kernels>(on_).to_floats(
         on_, {layout_.lines, layout_.length},
         {layout_.length, exact.local(), 1 / unit, costs_.data()});
@@ -52,26 +52,41 @@ class soft_rounds {
     caps_ = buffer<float>(on_, caps);
     // The soft bound is the sum of the duals only after a partition that is used in full.
     std::rotate(passes_.begin(), passes_.begin() + layout_.first_exact() + 1, passes_.end());
+    if (layout_.cells() <= steps_.fused_cells) local_passes_ = {on_, passes_};
+    group_ = {local_passes_.data(),
+              layout_.parts,
+              costs_.data(),
+              partials_.data(),
+              0,
+              {layout_.classes(), 0, caps_.data(), duals_.data(), last_.data()}};
+    group_.halfway = last_.data() + layout_.classes();
   }
 
+  /// The rounds of a step have one temperature. Fused ones start only when their result is asked
+  /// for.
   void run(double temperature, float momentum) {
-    const auto scaled = static_cast<float>(temperature / unit_);
+    const float scaled = group_.temperature = static_cast<float>(temperature / unit_);
+    group_.carry.momentum = group_.momenta.at(group_.rounds++) = momentum;
+    if (local_passes_.size() > 0) return;
     for (const class_pass& pass : passes_) {
       kernels_.reduce(on_, pass, {costs_.data(), duals_.data(), 1 / scaled}, partials_.data());
-      kernels_for<cell_kernels>(on_).soft_step(
-          on_, {ceil_div(pass.classes, class_strip)},
-          {pass, partials_.data(), scaled, caps_.data(), duals_.data()});
+      steps_.soft_step(on_, {ceil_div(pass.classes, class_strip)},
+                       {pass, partials_.data(), scaled, caps_.data(), duals_.data()});
     }
-    kernels_for<cell_kernels>(on_).momentum(
-        on_, {1}, {layout_.classes(), momentum, caps_.data(), duals_.data(), last_.data()});
+    steps_.momentum(on_, {1}, group_.carry);
+    if (group_.rounds == rounds_per_step / 2)
+      on_.copy(group_.halfway, last_.data(), layout_.classes() * sizeof(float));
   }
 
-  /// Waits, and returns the duals in fixed point. Any will do, so even NaN only has to become some
-  /// number.
-  [[nodiscard]] std::vector<i64> proposal() const {
-    std::vector<i64> amounts;
-    for (const float dual : last_.to_host())
-      amounts.push_back(std::isnan(dual) ? 0 : static_cast<i64>(clamped(dual * unit_, 0x1p58)));
+  /// Ends a step, waits, and returns the duals in fixed point: the last, and those of halfway. Any
+  /// will do, so even NaN only has to become some number.
+  std::array<std::vector<i64>, 2> proposals() {
+    if (local_passes_.size() > 0 && group_.rounds > 0) steps_.fused_rounds(on_, group_);
+    group_.rounds = 0;
+    std::array<std::vector<i64>, 2> amounts;
+    for (int at = 0; const float dual : last_.to_host())
+      amounts.at(at++ / layout_.classes())
+          .push_back(std::isnan(dual) ? 0 : static_cast<i64>(clamped(dual * unit_, 0x1p58)));
     return amounts;
   }
 
@@ -80,7 +95,10 @@ class soft_rounds {
   partitions layout_;
   double unit_;
   class_kernels<total_weight> kernels_;
+  cell_kernels steps_ = kernels_for<cell_kernels>(on_);
   std::vector<class_pass> passes_;
+  buffer<class_pass> local_passes_;  ///< Only for fused rounds.
+  soft_round_group group_{};
   buffer<float> costs_;
   buffer<float> duals_;
   buffer<float> last_;
@@ -105,7 +123,7 @@ class ascent {
       soft_rounds rounds(run_.costs, cooling_.temperature());
       const double coldest = cooling_.temperature() / fall_per_stage;
       for (age_ = 0; !reason && cooling_.temperature() > coldest;) reason = step(rounds);
-      run_.costs.shift(rounds.proposal());
+      run_.costs.shift(rounds.proposals()[0]);
       run_.keep_duals();
       run_.report();
     }
@@ -115,17 +133,17 @@ class ascent {
  private:
   /// Cools the faster, the less the soft bound still gains at this temperature.
   std::optional<stop_reason> step(soft_rounds& rounds) {
-    std::array<double, 2> values{};
-    for (double& value : values) {
-      for (int round = 0; round < rounds_per_step / 2; ++round, ++run_.rounds, ++age_) {
-        if (const auto reason = run_.must_stop()) return reason;
-        rounds.run(cooling_.temperature(), momentum_after(age_, greatest_momentum));
-        run_.report();
-      }
-      const std::vector<i64> amounts = rounds.proposal();
-      value =
-          static_cast<double>(std::accumulate(amounts.begin(), amounts.end(), run_.costs.bound()));
+    for (int round = 0; round < rounds_per_step; ++round, ++run_.rounds, ++age_) {
+      if (const auto reason = run_.must_stop()) return reason;
+      rounds.run(cooling_.temperature(), momentum_after(age_, greatest_momentum));
+      run_.report();
     }
+    std::array<double, 2> values{};
+    std::ranges::transform(
+        rounds.proposals(), values.rbegin(), [&](const std::vector<i64>& amounts) {
+          return static_cast<double>(
+              std::accumulate(amounts.begin(), amounts.end(), run_.costs.bound()));
+        });
     const double goal = last_temperature(values[1]);
     if (cooling_.temperature() <= goal) return stop_reason::finished;
     const double gain = std::abs(values[1] - values[0]) / (cooling_.temperature() * chosen_);

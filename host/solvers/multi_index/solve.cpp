@@ -5,6 +5,7 @@
 #include "base/message.hpp"
 #include "model/result_gate.hpp"
 #include "runtime/memory.hpp"
+#include "runtime/placement.hpp"
 #include "solvers/multi_index/neighbourhoods.hpp"
 #include "solvers/multi_index/search.hpp"
 
@@ -64,8 +65,8 @@ stop_reason bound_and_search(multi_index_run& run, checkpoint& file, bool search
 multi_index_result detail::solve_multi_index(const context& on, const multi_index_problem& problem,
                                              const multi_index_options& options, bool searches,
                                              const assignment_filter* filter) {
-  const executor& where = access::executor_of(on);
   const multi_index_storage& storage = multi_index_storage::of(problem);
+  const executor& where = executor_for(on, job_size::multi_index(storage.layout.cells(), searches));
   if (options.rounds.value_or(0) < 0) throw input_error("the number of rounds must be 0 or more");
   if (options.engine == engine::fused)
     throw input_error("these problems take the engines auto and covering, not fused");
@@ -90,7 +91,7 @@ multi_index_result detail::solve_multi_index(const context& on, const multi_inde
     if (searches ? must_restart(reason, options.search, clock)
                  : clock.take_restart() && !clock.overdue())
       continue;
-    multi_index_result result = run.finish(reason);
+    multi_index_result result = ran_on(where, run.finish(reason));
     if (filter != nullptr) return result;
     std::vector<i64> chosen;
     const bool assigned = result.objective && storage.find_cells(result.assignment, chosen).empty();

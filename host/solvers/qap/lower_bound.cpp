@@ -5,6 +5,7 @@
 #include "base/access.hpp"
 #include "model/conclusion.hpp"
 #include "model/result_gate.hpp"
+#include "runtime/placement.hpp"
 #include "solvers/qap/bounds/qap_bound.hpp"
 #include "solvers/qap/bounds/spectral_proof.hpp"
 
@@ -86,8 +87,10 @@ std::optional<qap_bound_result> bound_cheaply(const executor& on, const qap_prob
 
 qap_bound_result lower_bound(const context& on, const qap_problem& given,
                              const qap_bound_options& options) {
-  const executor& where = access::executor_of(on);
-  if (auto cheap = bound_cheaply(where, given, options)) return std::move(*cheap);
+  const executor& where =
+      executor_for(on, job_size::qap_bound(given.size(), options.method, options.level));
+  if (auto cheap = bound_cheaply(where, given, options))
+    return ran_on(where.host(), std::move(*cheap));
   require_boundable(where, given, options, access::storage_of(given).magnitude);
   const qap_problem problem = dense_form(given);
   const qap_storage& storage = access::storage_of(problem);
@@ -104,7 +107,10 @@ qap_bound_result lower_bound(const context& on, const qap_problem& given,
   } while (clock.take_restart() && !clock.overdue());
   require_consistent(result, options.sense,
                      result.objective ? storage.value_of(result.assignment) : std::nullopt, false);
-  return result;
+  const executor& ran = result.method == qap_method::spectral && options.method == result.method
+                            ? where.host()
+                            : where;
+  return ran_on(ran, std::move(result));
 }
 
 }  // namespace admit

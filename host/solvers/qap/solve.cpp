@@ -6,6 +6,7 @@
 #include "base/views.hpp"
 #include "kernels/dense/matrices.hpp"
 #include "model/result_gate.hpp"
+#include "runtime/placement.hpp"
 #include "solvers/qap/bounds/spectral.hpp"
 #include "solvers/qap/heuristics/portfolio.hpp"
 #include "solvers/qap/root_bounds.hpp"
@@ -400,8 +401,9 @@ bool must_be_lean(const executor& on, const qap_problem& problem, const qap_solv
 
 qap_solve_result solve(const context& on, const qap_problem& problem,
                        const qap_solve_options& options) {
-  const executor& where = access::executor_of(on);
   const qap_storage& storage = access::storage_of(problem);
+  const executor& where = executor_for(
+      on, job_size::qap_search(storage.n, options.matching.quick, storage.is_sparse()));
   require_valid_options(options, storage.n);
   run_clock clock(options.control);
   bool lean = must_be_lean(where, problem, options, storage.magnitude);
@@ -415,7 +417,7 @@ qap_solve_result solve(const context& on, const qap_problem& problem,
       if (lean) best.stop_restarting();
       continue;
     }
-    qap_solve_result result = solver.finish(reason);
+    qap_solve_result result = ran_on(where, solver.finish(reason));
     require_consistent(result, options.sense,
                        result.objective ? storage.value_of(result.assignment) : std::nullopt, true);
     return result;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <bit>
 #include <numeric>
+#include <tuple>
+#include <utility>
 
 #include "model/conclusion.hpp"
 
@@ -57,89 +59,39 @@ subproblem subproblem::of(const executor& host, const fixed_costs& costs,
   return root;
 }
 
-void subproblem::resize(const executor& host, int size) {
+void subproblem::resize(const executor& on, int size) {
   n = size;
   pitch = static_cast<int>(round_up(n, lanes));
   rows.resize(n);
   columns.resize(n);
   leaders.resize(i64{n} * n);
-  // A child's rows are read one place to the right.
-  if (storage.size() < at(n, 0, 0) + lanes) storage = buffer<i32>(host, at(n, 0, 0) + lanes);
+  // The CPU reads a child's rows one place to the right.
+  if (std::exchange(home, &on) != &on || storage.size() < at(n, 0, 0) + lanes)
+    storage = buffer<i32>(on, at(n, 0, 0) + lanes);
   pairs = storage.data();
-  pairs[at(n, 0, 0)] = cap;
+  if (on.traits().shares_host_memory) pairs[at(n, 0, 0)] = cap;
 }
 
-void subproblem::copy(const executor& host, const subproblem& other) {
-  resize(host, other.n);
+void subproblem::copy(const executor& on, const subproblem& other) {
+  resize(on, other.n);
   std::tie(origin, shift, constant, rows, columns, leaders) =
       std::tie(other.origin, other.shift, other.constant, other.rows, other.columns, other.leaders);
-  std::copy_n(other.pairs, at(n, 0, 0), pairs);
+  const std::size_t bytes = at(n, 0, 0) * sizeof(i32);
+  if (other.home->traits().shares_host_memory) return on.upload(pairs, other.pairs, bytes);
+  on.traits().shares_host_memory ? other.home->download(pairs, other.pairs, bytes)
+                                 : on.copy(pairs, other.pairs, bytes);
 }
 
-void subproblem::become_child(const executor& host, const subproblem& parent, int p, int q) {
-  resize(host, parent.n - 1);
-  origin = parent.origin;
-  shift = parent.shift;
-  constant = parent.constant + parent.leaders[p * parent.n + q];
-  for (int i = 0; i < n; ++i) {
-    const int k = skipping(i, p);
-    rows[i] = parent.rows[k];
-    columns[i] = parent.columns[skipping(i, q)];
-    for (int j = 0; j < n; ++j) {
-      const int l = skipping(j, q);
-      leaders[i * n + j] =
-          std::min(parent.leaders[k * parent.n + l] + parent.pairs[parent.at(k, p, q) + l], cap);
-    }
+void subproblem_duals::resize(const executor& on, const subproblem& node) {
+  const i64 size = node.at(0, node.n, 0);
+  if (storage.size() < 4 * size) {
+    storage = buffer<i32>(on, 4 * size);
+    storage.clear();
   }
-  kernels_for<subproblem_kernels>(host).copy_child(parent, p, q, *this);
-}
-
-void subproblem_duals::reset(const subproblem& node) {
-  u.assign(node.at(0, node.n, 0), 0);
-  v.assign(u.size(), 0);
-}
-
-void subproblem_duals::mirror(const subproblem& node) {
-  mirror_v_.resize(v.size());
-  for (i64 k = 0, n = node.n, pitch = node.pitch; k < n; ++k) {
-    const i32* from = &v[k * n * pitch];
-    i32* to = &mirror_v_[k * n * pitch];
-    for (i64 l = 0; l < n; ++l) {
-      for (i64 j = 0; j < n; ++j) to[l * pitch + j] = from[j * pitch + l];
-    }
-  }
-}
-
-void subproblem_duals::complete(const executor& host, const subproblem& node) {
-  mirror(node);
-  new_u_.resize(u.size());
-  kernels_for<subproblem_kernels>(host).reduce(node, {u.data(), v.data(), mirror_v_.data()},
-                                               new_u_.data());
-  u.swap(new_u_);
-  solve_leaders(host, node);
-}
-
-void subproblem_duals::solve_leaders(const executor& host, const subproblem& node) {
-  const i64 n = node.n;
-  std::vector<i64> raised(node.leaders.begin(), node.leaders.end());
-  for (i64 i = 0; i < n; ++i) {
-    for (i64 q = 0; q < n; ++q) {
-      const i64 at = node.at(0, i, q);
-      for (i64 j = 0; j < n; ++j) raised[i * n + j] += i64{u[at + j]} + v[at + j];
-    }
-  }
-  leaders = solve_leader_matrix(host, std::move(raised), node.n);
-  total = node.constant + static_cast<i64>(leaders.total);
-}
-
-void subproblem_duals::apply(const executor& host, subproblem& node, i64 cutoff) {
-  mirror(node);
-  kernels_for<subproblem_kernels>(host).subtract(node, {u.data(), v.data(), mirror_v_.data()});
-  node.constant = total;
-  const i64 gap = node.units(cutoff) - total;
-  std::ranges::transform(leaders.reduced_leaders, node.leaders.begin(), [&](i64 rest) {
-    return rest > gap ? subproblem::cap : static_cast<i32>(std::min<i64>(rest, subproblem::cap));
-  });
+  u = storage.data();
+  v = u + size;
+  mirror_v = v + size;
+  new_u = mirror_v + size;
 }
 
 }  // namespace admit::detail

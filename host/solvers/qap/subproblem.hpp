@@ -25,10 +25,9 @@ struct subproblem : pair_array {
   static subproblem of(const executor& host, const fixed_costs& costs, const qap_certificate& duals,
                        i64 cutoff);
 
-  void resize(const executor& host, int size);
-  void copy(const executor& host, const subproblem& other);
-  /// Becomes what is left of `parent` once its row p has its column q.
-  void become_child(const executor& host, const subproblem& parent, int p, int q);
+  /// The pairs then lie in the local memory of `on`, which must outlive them.
+  void resize(const executor& on, int size);
+  void copy(const executor& on, const subproblem& other);
 
   [[nodiscard]] i64 fixed_point(i64 units) const {
     return static_cast<i64>(clamped(origin + i128{units} * (i64{1} << shift), i128{1} << 62));
@@ -45,30 +44,29 @@ struct subproblem : pair_array {
   std::vector<i32> columns{};
   std::vector<i32> leaders{};  ///< (i, j)
   buffer<i32> storage{};       ///< Of the pairs.
+  const executor* home = nullptr;
 };
 
 /// RLT1 duals of a subproblem, and what they prove.
 struct subproblem_duals {
-  /// Starts with zero duals.
-  void reset(const subproblem& node);
-  /// Reduces the blocks, after splitting what the duals leave of each pair, and solves the leaders.
-  /// The duals are then feasible.
-  void complete(const executor& host, const subproblem& node);
-  /// The last step of that, for duals that are feasible already.
-  void solve_leaders(const executor& host, const subproblem& node);
-  /// Moves the duals from the node's costs to its constant, and forbids the leaders above `cutoff`.
-  void apply(const executor& host, subproblem& node, i64 cutoff);
+  /// The duals are then undefined, and lie in local memory.
+  void resize(const executor& on, const subproblem& node);
 
-  std::vector<i32> u{};      ///< (i, k, j), with rows of `pitch`.
-  std::vector<i32> v{};      ///< (i, l, j)
+  i32* u = nullptr;  ///< (i, k, j), with rows of `pitch`.
+  i32* v = nullptr;  ///< (i, l, j)
+  i32* mirror_v = nullptr;
+  i32* new_u = nullptr;
+  buffer<i32> storage{};
   leader_optimum leaders{};  ///< Raised by the blocks' duals.
   i64 total = 0;             ///< The bound, in units.
+};
 
- private:
-  void mirror(const subproblem& node);
-
-  std::vector<i32> mirror_v_;  ///< (k, l, j) holds v(k, j, l).
-  std::vector<i32> new_u_;
+/// A subproblem with what a bound has found out about it. The vectors have rows of `pitch`.
+struct node_state {
+  subproblem costs{};
+  subproblem_duals proof{};
+  std::vector<float> weights{};     ///< The soft assignment.
+  std::vector<float> pair_costs{};  ///< What each leader's pairs cost under it.
 };
 
 }  // namespace admit::detail

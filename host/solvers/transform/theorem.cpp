@@ -6,6 +6,7 @@
 #include "base/access.hpp"
 #include "kernels/multi_index/classes.hpp"
 #include "kernels/transform/blocks.hpp"
+#include "runtime/placement.hpp"
 #include "runtime/staged.hpp"
 
 namespace admit {
@@ -55,7 +56,7 @@ cell_covers detail::count_covers(index_form form, const std::vector<i64>& extent
 template <transformable T>
 T transform(const context& on, index_form form, const tensor_view<T>& costs,
             const partition_step<T>& step) {
-  const executor& where = access::executor_of(on);
+  const executor& where = executor_for(on, job_size::led_by_host(costs.space));
   const partitions layout = partitions::of(form, costs.extents);
   i64 times = 0;
   const std::vector<i32> covered = covered_classes(layout, step.classes, times);

@@ -6,6 +6,7 @@
 #include "base/access.hpp"
 #include "base/indices.hpp"
 #include "kernels/transform/statistics.hpp"
+#include "runtime/placement.hpp"
 #include "runtime/staged.hpp"
 
 namespace admit {
@@ -30,7 +31,7 @@ class operand {
   using value = std::remove_const_t<T>;
 
   operand(const context& on, view<T, Rank> array)
-      : on_(access::executor_of(on)),
+      : on_(executor_for(on, job_size::led_by_host(array.space))),
         n_(static_cast<int>(require_equal_extents(array, name))),
         staged_(on_, array, name) {}
 

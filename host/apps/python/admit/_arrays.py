@@ -1,5 +1,6 @@
 """Brings the caller's arrays to the solvers without losing precision, and results back."""
 
+import math
 import sys
 from functools import cache
 from typing import Any
@@ -11,6 +12,7 @@ from . import _core
 
 Array = npt.NDArray[Any]
 
+_HOST_KIND = 1
 _CUDA_KINDS = (2, 13)  # DLPack's numbers for device and for managed memory.
 _NATIVE_TYPES = ("i4", "i8", "f4", "f8")
 _NATIVE_DTYPES = frozenset(map(np.dtype, _NATIVE_TYPES))
@@ -91,27 +93,63 @@ def _own_stream(index: int, threads: int) -> Any:
     return _core.open("cuda", index, threads, None)
 
 
+def _current_stream(library: Any, index: int) -> int | None:
+    """PyTorch and CuPy each have a current stream, on which their own calls run."""
+    cuda = getattr(library, "cuda", None)
+    if cuda is None:
+        return None
+    if hasattr(cuda, "current_stream"):
+        return int(cuda.current_stream(index).cuda_stream)
+    return int(cuda.get_current_stream(index).ptr) if hasattr(cuda, "get_current_stream") else None
+
+
 class DeviceArray:
-    """A result on a CUDA device. Any library's `from_dlpack` takes it."""
+    """A result on a CUDA device. Any library's `from_dlpack` takes it, without a copy or a wait."""
 
     def __init__(self, values: Array, context: Any, index: int) -> None:
-        self._values = np.ascontiguousarray(values)
-        self._context = context
+        self._allocate(values.shape, values.dtype, context, index)
+        self._memory.upload(context, np.ascontiguousarray(values))
+
+    @classmethod
+    def _empty(cls, shape: tuple[int, ...], dtype: npt.DTypeLike, context: Any) -> "DeviceArray":
+        array = cls.__new__(cls)
+        array._allocate(shape, np.dtype(dtype), context, context.device)
+        return array
+
+    def _allocate(self, shape: tuple[int, ...], dtype: Any, context: Any, index: int) -> None:
+        self._memory = _core.Memory(context, math.prod(shape) * dtype.itemsize)
         self._index = index
-        self.shape = values.shape
-        self.dtype = values.dtype
+        self.shape = shape
+        self.dtype = dtype
 
     def __dlpack_device__(self) -> tuple[int, int]:
         return _CUDA_KINDS[0], self._index
 
-    def __dlpack__(self, *, stream: int | None = None, **_: object) -> object:
-        """Each call gives a copy that is made, and later freed, in the order of this stream."""
-        own = stream == _NO_STREAM
-        on = self._context if own else _core.open("cuda", self._index, 1, stream or _LEGACY_STREAM)
-        return _core.upload(on, self._index, self._values)
+    def __dlpack__(
+        self,
+        *,
+        stream: int | None = None,
+        dl_device: tuple[int, int] | None = None,
+        copy: bool | None = None,
+        **_: object,
+    ) -> object:
+        """The consumer's stream waits for the array, which is not reused until that has passed."""
+        if dl_device is not None and tuple(dl_device) != self.__dlpack_device__():
+            if dl_device[0] != _HOST_KIND or copy is False:
+                raise BufferError("the array can leave its device only as a copy on the host")
+            return self.to_numpy().__dlpack__()
+        if copy:
+            own = _own_stream(self._index, 1)
+            fresh = DeviceArray(self.to_numpy(), own, self._index)
+            return fresh.__dlpack__(stream=stream)
+        if stream != _NO_STREAM:
+            self._memory.use_on(_core.open("cuda", self._index, 1, stream or _LEGACY_STREAM))
+        return self._memory.capsule(self._index, self.shape, np.empty(1, self.dtype))
 
     def to_numpy(self) -> Array:
-        return self._values.copy()
+        """Waits for the array."""
+        own = _own_stream(self._index, 1)
+        return _downloaded(own, _core.Array(self.__dlpack__(stream=own.stream)))
 
 
 class Place:
@@ -126,9 +164,12 @@ class Place:
         if name not in ("auto", "cpu", "cuda", "reference") or not (number or "0").isdecimal():
             raise ValueError(f"device must be auto, cuda, cuda:N, cpu or reference, not {device!r}")
         index = int(number or -1) if self._index is None else self._index
+        if stream is None and self._index is not None:
+            stream = _current_stream(self._library, index)
         if self._index is None and name != "cuda":
             self.context = _core.open(name, -1, threads, None)
         elif stream is None:
+            index = _core.open("cuda", -1, 1, _LEGACY_STREAM).device if index < 0 else index
             self.context = _own_stream(index, threads)
         else:
             self.context = _core.open("cuda", index, threads, stream)
@@ -160,7 +201,9 @@ class Place:
         """On the device of the first array, as one of its library's if that has `from_dlpack`."""
         if self._index is None:
             return values
-        array = DeviceArray(values, self.context, self._index)
+        return self.adopted(DeviceArray(values, self.context, self._index))
+
+    def adopted(self, array: DeviceArray) -> Any:
         adopt = getattr(self._library, "from_dlpack", None)
         return adopt(array) if adopt else array
 

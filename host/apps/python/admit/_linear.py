@@ -1,12 +1,13 @@
 """Linear assignment problems: dense, sparse, in batches, and with other objectives than the sum."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Any, TypedDict
 
 import numpy as np
 
 from . import _core
-from ._arrays import Array, Place, exactly, fetched, numeric
+from ._arrays import Array, DeviceArray, Place, exactly, fetched, numeric
 from ._forbidden import INTEGER_INFINITY, canonical, has_marks, is_sparse, with_infinities
 from ._results import (
     ENGINES,
@@ -42,6 +43,7 @@ class LinearResult:
     _rules: Rules = field(repr=False)
     stopped: str = "finished"
     _nan: str = field(default="error", repr=False)
+    device: str = "cpu"
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,44 @@ class BatchResult:
     row_duals: Any
     column_duals: Any
     stopped: str = "finished"
+    device: str = "cpu"
+
+
+class _QueuedBatch(BatchResult):
+    """A batch that may still be running. Only reading `statuses` waits for it."""
+
+    def __init__(self, place: Place, costs: Any, options: dict[str, Any]) -> None:
+        count, rows, columns = costs.shape
+        wide = np.float64 if costs.typestr[0] == "f" else np.int64
+        shapes = (count,), (count,), (count, rows), (count, rows), (count, columns)
+        arrays = [
+            DeviceArray._empty(shape, dtype, place.context)
+            for shape, dtype in zip(shapes, (np.uint8, wide, np.int64, wide, wide), strict=True)
+        ]
+        _core.enqueue_batch(place.context, costs, options, [each._memory for each in arrays])
+        names = "objectives", "assignments", "row_duals", "column_duals"
+        self.__dict__.update(zip(names, map(place.adopted, arrays[1:]), strict=True), device="cuda")
+        self.__dict__["_job"] = arrays, costs, options
+
+    @cached_property
+    def statuses(self) -> list[str]:  # type: ignore[override]
+        """A problem that needs the host, for costs near overflow or huge gains, is solved again."""
+        arrays, costs, options = self.__dict__["_job"]
+        values = [each.to_numpy() for each in arrays]
+        statuses, objectives, _, u, v = values
+        greatest = np.maximum(abs(u).max(1, initial=0), abs(v).max(1, initial=0))
+        dwarfed = (greatest / 4096 > abs(objectives)) & (objectives.dtype.kind == "f")
+        if (doubtful := dwarfed | (statuses == STATUSES.index("invalid"))).any():
+            own = Place(arrays[0]).context
+            again = _core.solve_dense(own, costs, options)
+            for array, old, new in zip(arrays, values, again, strict=False):
+                old[doubtful] = new.reshape(old.shape)[doubtful]
+                array._memory.upload(own, old)
+                array.to_numpy()  # Whoever has the array already is not ordered after the upload.
+        return [STATUSES[status] for status in statuses.tolist()]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return BatchResult, tuple(getattr(self, each.name) for each in fields(BatchResult))
 
 
 @dataclass(frozen=True)
@@ -66,6 +106,7 @@ class AlgebraicResult:
     _rules: Rules = field(repr=False)
     stopped: str = "finished"
     _nan: str = field(default="error", repr=False)
+    device: str = "cpu"
 
 
 def _plain(cost: Any) -> Number | None:
@@ -157,12 +198,12 @@ def solve_linear(
     else:
         matrix = _with_axes(place.in_place(_prepared(costs, rules, nan)), "rows", "columns")
         found = _core.solve_dense(place.context, matrix, _options(rules, given))
-    statuses, objectives, assignment, u, v, crowded, stopped = found
+    statuses, objectives, assignment, u, v, crowded, stopped, ran = found
     status = STATUSES[statuses[0]]
     objective = objectives[0].item() if status in ("optimal", "feasible") else None
     assignment, u, v = map(place.result, (assignment, u, v))
     return LinearResult(
-        status, objective, assignment, u, v, crowded.get(0, []), rules, stopped, nan
+        status, objective, assignment, u, v, crowded.get(0, []), rules, stopped, nan, ran
     )
 
 
@@ -181,18 +222,24 @@ def solve_batch(
     threads: int = 0,
     stream: int | None = None,
 ) -> BatchResult:
-    """Solves each matrix of a (batch, rows, columns) array. One with NaN is "invalid"."""
+    """Solves each matrix of a (batch, rows, columns) array. One with NaN is "invalid".
+
+    On a CUDA array it only enqueues work, and nothing waits until `statuses` is read.
+    """
     given = dict(locals())
     place = Place(costs, device, threads, stream)
     rules = _rules(given)
     batch = _with_axes(place.in_place(_prepared(costs, rules, nan)), "batch", "rows", "columns")
+    needs_host = partial or engine == "covering" or (time_limit, memory_limit) != (None, None)
+    if batch.on_device and batch.typestr != "i8" and not needs_host:
+        return _QueuedBatch(place, batch, _options(rules, given))
     found = _core.solve_dense(place.context, batch, _options(rules, given))
-    statuses, objectives, assignments, u, v, _, stopped = found
+    statuses, objectives, assignments, u, v, _, stopped, ran = found
     count, rows, columns = batch.shape
     shaped = assignments.reshape(count, rows), u.reshape(count, rows), v.reshape(count, columns)
     names = [STATUSES[status] for status in statuses.tolist()]
     objectives, assignments, u, v = map(place.result, (objectives, *shaped))
-    return BatchResult(names, objectives, assignments, u, v, stopped)
+    return BatchResult(names, objectives, assignments, u, v, stopped, ran)
 
 
 def _algebraic(is_batch: bool, given: dict[str, Any]) -> list[AlgebraicResult]:
@@ -205,7 +252,9 @@ def _algebraic(is_batch: bool, given: dict[str, Any]) -> list[AlgebraicResult]:
         assignment = place.result(np.array(own.assignment, np.int64))
         value = value_of(objective, own.objective)
         results.append(
-            AlgebraicResult(own.status, value, assignment, own, objective, rules, own.stopped, nan)
+            AlgebraicResult(
+                own.status, value, assignment, own, objective, rules, own.stopped, nan, own.device
+            )
         )
     return results
 

@@ -55,7 +55,7 @@ def _result(
         value_of(kind, found["objective"]),
         place.result(assignment.reshape(shape)) if assigned else None,
         found["stopped"],
-        place.context.backend,
+        found["device"],
         found["seconds"],
         found["rounds"],
         found.get("nodes", 0),

@@ -238,7 +238,7 @@ ADMIT_FOR_EACH_MATRIX(ADMIT_INSTANTIATE);
 
 template <class T>
 dense_row_kernels<T> dense_row_kernels<T>::cpu() {
-  return {run_lines, run_lines, run_lines};
+  return {run_lines, run_lines};
 }
 #define ADMIT_INSTANTIATE(T) template dense_row_kernels<T> dense_row_kernels<T>::cpu()
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);

@@ -186,35 +186,57 @@ class tabu_search {
   Real* facility_steps_ = distance_steps_ + Terms * pitch_;  ///< `distance_steps_` by facility.
 };
 
-struct lone_worker {
-  static void meet() { throw_if_stopped(); }
-  template <class Real>
-  static tabu_move<Real> best(tabu_move<Real> own) {
-    return own;
-  }
-};
-
+/// `placed` holds each facility's cost at each location beside the others, and `barred` the move
+/// until which it may not go there.
 template <class Real>
-void search_stored_pairs(const executor& on, const tabu_batch<Real>& batch) {
-  const i64 n = batch.costs.n;
-  parallel_for(on.threads(), batch.count, n * n * batch.moves, [&](i64 first, i64 last) {
-    std::vector<Real> placed(n * n);
-    std::vector<i32> barred(n * n);
-    std::vector<i32> p(n);
-    for (i64 search = first; search < last; ++search)
-      run_tabu_search(batch, search, placed.data(), barred.data(), p.data(), share{},
-                      lone_worker());
-  });
+void search_stored_pairs(const tabu_batch<Real>& batch, i64 search) {
+  const tabu_costs<Real>& costs = batch.costs;
+  const i64 n = costs.n;
+  i32* best = batch.permutations + search * n;
+  std::vector<i32> p(best, best + n);
+  std::vector<Real> placed(n * n);
+  std::vector<i32> barred(n * n);
+  const auto pairs_of = [&](i64 k, i64 l) { return costs.pairs + (k * n + l) * n * n; };
+  for (i64 at = 0; at < n * n; ++at) placed[at] = costs.leaders[at / n * costs.pitch + at % n];
+  for (i64 k = 0; k < n; ++k)
+    std::transform(placed.begin(), placed.end(), pairs_of(k, p[k]), placed.begin(), std::plus());
+  Real excess = 0;  // Over the best so far.
+  for (int move = 1; move <= batch.moves; ++move) {
+    throw_if_stopped();
+    std::tuple<Real, i64, i64> choice{infinity<Real>, 0, 0};
+    for (i64 r = 0; r < n; ++r) {
+      for (i64 s = r + 1; s < n; ++s) {
+        const Real change = placed[r * n + p[s]] + placed[s * n + p[r]] - placed[r * n + p[r]] -
+                            placed[s * n + p[s]] + pairs_of(s, p[s])[r * n + p[r]] +
+                            pairs_of(s, p[r])[r * n + p[s]];
+        if (change < std::get<0>(choice) &&
+            (std::min(barred[r * n + p[s]], barred[s * n + p[r]]) < move || change < -excess))
+          choice = {change, r, s};
+      }
+    }
+    const auto [change, r, s] = choice;
+    if (r == s) continue;
+    const std::array blocks{pairs_of(r, p[s]), pairs_of(s, p[r]), pairs_of(r, p[r]),
+                            pairs_of(s, p[s])};
+    for (i64 at = 0; at < n * n; ++at)
+      placed[at] += blocks[0][at] + blocks[1][at] - blocks[2][at] - blocks[3][at];
+    barred[r * n + p[r]] = move + batch.tenure(search, move, 0);
+    barred[s * n + p[s]] = move + batch.tenure(search, move, 1);
+    std::swap(p[r], p[s]);
+    if (excess + change < 0) std::ranges::copy(p, best);
+    excess = std::max<Real>(excess + change, 0);
+  }
 }
 
 template <class Real>
 void search(const executor& on, const tabu_batch<Real>& batch) {
-  if (batch.costs.terms == 0) return search_stored_pairs(on, batch);
   parallel_for(on.threads(), batch.count, i64{batch.costs.n} * batch.costs.n * batch.moves,
                [&](i64 first, i64 last) {
-                 for (i64 at = first; at < last; ++at)
-                   batch.costs.terms == 1 ? tabu_search<Real, 1>(on, batch).run(at)
-                                          : tabu_search<Real, 2>(on, batch).run(at);
+                 for (i64 at = first; at < last; ++at) {
+                   if (batch.costs.terms == 0) search_stored_pairs(batch, at);
+                   if (batch.costs.terms == 1) tabu_search<Real, 1>(on, batch).run(at);
+                   if (batch.costs.terms == 2) tabu_search<Real, 2>(on, batch).run(at);
+                 }
                });
 }
 

@@ -49,11 +49,6 @@ void nearest_rows(const executor& /*on*/, line_range /*lines*/, const nearest_li
   }
 }
 
-template <class Wide>
-void scatter_duals(const executor& /*on*/, line_range /*lines*/, const scatter_line<Wide>& job) {
-  for (i64 at = 0; at < job.count; ++at) job.v[job.changes[at].index] = job.changes[at].value;
-}
-
 }  // namespace
 
 template <class Matrix>
@@ -67,7 +62,7 @@ ADMIT_FOR_EACH_MATRIX(ADMIT_INSTANTIATE);
 
 template <class T>
 dense_row_kernels<T> dense_row_kernels<T>::reference() {
-  return {chosen_costs, nearest_rows, scatter_duals};
+  return {chosen_costs, nearest_rows};
 }
 #define ADMIT_INSTANTIATE(T) template dense_row_kernels<T> dense_row_kernels<T>::reference()
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);

@@ -2,11 +2,13 @@
 /// Hahn and Grant (1998), which repeats them after redistributing the leaders. O(n⁵) time a round,
 /// or O(n³) for the first on a product of matrices. Invariant: after each pass no reduced cost is
 /// negative.
+#include <array>
 #include <tuple>
 #include <utility>
 
 #include "solvers/lap/engines.hpp"
 #include "solvers/qap/bounds/qap_bound.hpp"
+#include "solvers/qap/subproblem_batch.hpp"
 
 namespace admit::detail {
 namespace {
@@ -57,9 +59,10 @@ class gilmore_lawler : public qap_bound {
     for (bounded_node& node : nodes) {
       const auto& [costs, proof, weights, bound] =
           std::tie(node.costs, node.proof, node.weights, node.bound);
-      proof.reset(costs);
+      proof.resize(host, costs);
+      proof.storage.clear();
       solve_node_blocks(host, costs, proof);
-      proof.solve_leaders(host, costs);
+      subproblem_batch(host).solve_leaders(std::array<node_state*, 1>{&node});
       bound = std::max(bound, costs.fixed_point(proof.total));
       weights.assign(i64{costs.n} * costs.pitch, 1.0F / static_cast<float>(costs.n));
     }

@@ -10,11 +10,8 @@
 
 namespace admit::detail {
 
-struct bounded_node {
-  subproblem costs{};
-  subproblem_duals proof{};
-  std::vector<float> weights{};  ///< The soft assignment, if the node is not pruned.
-  i64 bound = 0;                 ///< In fixed point.
+struct bounded_node : node_state {
+  i64 bound = 0;  ///< In fixed point.
 
   // For a bound that starts from the whole problem's costs.
   const fixed_costs* whole = nullptr;
@@ -40,8 +37,8 @@ class qap_bound {
   [[nodiscard]] virtual bool can_cut_off_terms() const { return true; }
   /// Raises the run's certified bound until it gains too little, or a limit ends it.
   virtual stop_reason bound_root(bound_run& run) = 0;
-  /// Raises each node's `bound`. The nodes have one size, of at least 3. A bound that the tree
-  /// branches on also sets their `proof` and `weights`.
+  /// Raises each node's `bound`. The nodes have one size, of at least 3, and lie in local memory. A
+  /// bound that the tree branches on also sets their `proof` and `weights`.
   virtual void bound_nodes(std::span<bounded_node> nodes, node_effort effort, search_watch& watch);
 };
 

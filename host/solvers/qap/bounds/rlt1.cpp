@@ -1,9 +1,9 @@
 /// The RLT1 bound (Adams and Johnson, 1994), or RLT1, by smoothed dual ascent. O(n⁴) time a
 /// round, and O(n³) memory for the duals. Every shift of a block's row or column is admissible, so
 /// any duals that the floats propose become a bound after one exact pass.
-#include <tuple>
 #include <utility>
 
+#include "base/indices.hpp"
 #include "solvers/qap/bounds/qap_bound.hpp"
 #include "solvers/qap/bounds/rlt1_node_rounds.hpp"
 #include "solvers/qap/bounds/root_ascent.hpp"
@@ -51,65 +51,74 @@ class rlt1 final : public qap_bound {
 
   void bound_nodes(std::span<bounded_node> nodes, node_effort effort,
                    search_watch& watch) override {
-    std::vector<node_ascent> ascents;
-    for (bounded_node& node : nodes) {
-      const subproblem& costs = node.costs;
-      const i64 gap = std::clamp(costs.units(watch.cutoff()) - costs.constant,
-                                 subproblem::least_gap, subproblem::greatest_gap);
-      ascents.push_back({&node, static_cast<double>(gap) / (costs.n * costs.n)});
-    }
-    for (std::span<node_ascent> left = ascents; !left.empty();) {
-      const auto count = std::min<std::size_t>(left.size(), rounds_.capacity(nodes[0].costs.n));
-      ascend(left.first(count), effort, watch);
-      left = left.subspan(count);
+    while (!nodes.empty()) {
+      const auto count = std::min<std::size_t>(nodes.size(), rounds_.capacity(nodes[0].costs.n));
+      ascend(nodes.first(count), effort, watch);
+      nodes = nodes.subspan(count);
     }
   }
 
  private:
   struct node_ascent {
-    bounded_node* node;
     double unit;
     double value = 0;
-    bool open = true;
+    bool hopeless = false;
   };
 
-  void ascend(std::span<node_ascent> ascents, node_effort effort, search_watch& watch) {
-    const auto count = static_cast<int>(ascents.size());
-    const int n = ascents[0].node->costs.n;
-    rounds_.begin(n, count);
-    for (int member = 0; member < count; ++member)
-      rounds_.load(member, ascents[member].node->costs, ascents[member].unit);
+  std::vector<node_ascent> begin(std::span<bounded_node> nodes, i64 cutoff) {
+    std::vector<node_state*> members;
+    std::vector<double> units;
+    std::vector<node_ascent> ascents;
+    for (bounded_node& node : nodes) {
+      const subproblem& costs = node.costs;
+      const i64 gap = std::clamp(costs.units(cutoff) - costs.constant, subproblem::least_gap,
+                                 subproblem::greatest_gap);
+      members.push_back(&node);
+      ascents.push_back({units.emplace_back(static_cast<double>(gap) / (costs.n * costs.n))});
+    }
+    rounds_.begin(members, std::move(units));
+    return ascents;
+  }
+
+  /// A node drops out once it is pruned or hopeless.
+  void ascend(std::span<bounded_node> nodes, node_effort effort, search_watch& watch) {
+    std::vector<node_ascent> ascents = begin(nodes, watch.cutoff());
+    std::vector<i32> open = first_numbers(std::ssize(nodes));
     const int stages =
         effort == node_effort::strong_branching ? strong_branching_stages : node_plan.most_stages;
     cooling_schedule cooling(node_plan.first_temperature, node_plan.cooling);
-    for (int age = 3; std::ranges::any_of(ascents, &node_ascent::open); cooling.cool()) {
+    for (int age = 3; !open.empty(); cooling.cool()) {
       for (int round = 0; round < node_plan.rounds; ++round)
         rounds_.run(static_cast<float>(cooling.temperature()), momentum_after(age++, 0.9F));
-      rounds_.fetch();
-      const bool last = cooling.stage() + 1 == stages || (n > 24 && watch.must_stop());
-      for (int member = 0; member < count; ++member) {
-        if (ascents[member].open) assess(member, ascents[member], cooling, last, watch.cutoff());
+      const std::span<const double> values = rounds_.values();
+      const bool last =
+          cooling.stage() + 1 == stages || (nodes[0].costs.n > 24 && watch.must_stop());
+      const i64 cutoff = watch.cutoff();
+      std::vector<i32> due;
+      for (std::size_t at = 0; at < open.size(); ++at) {
+        ascents[open[at]].hopeless = last;
+        if (is_due(nodes[open[at]].costs, ascents[open[at]], values[at], cooling, cutoff))
+          due.push_back(open[at]);
       }
+      rounds_.certify(due);
+      for (const i32 member : due) {
+        bounded_node& node = nodes[member];
+        node.bound = std::max(node.bound, node.costs.fixed_point(node.proof.total));
+        if (node.bound > cutoff || ascents[member].hopeless) std::erase(open, member);
+      }
+      rounds_.narrow_to(open);
     }
   }
 
-  /// It certifies only when that is likely to prune, or at the end.
-  void assess(int member, node_ascent& ascent, const cooling_schedule& cooling, bool last,
-              i64 cutoff) {
-    bounded_node& node = *ascent.node;
-    const auto& [costs, proof, weights, bound] =
-        std::tie(node.costs, node.proof, node.weights, node.bound);
+  /// A node is certified only when that is likely to prune it, or at the end.
+  static bool is_due(const subproblem& costs, node_ascent& ascent, double soft_bound,
+                     const cooling_schedule& cooling, i64 cutoff) {
     const double needed = static_cast<double>(costs.units(cutoff) - costs.constant) / ascent.unit;
-    const double value =
-        rounds_.value(member) + node_plan.likely_gain(costs.n, cooling.temperature());
+    const double value = soft_bound + node_plan.likely_gain(costs.n, cooling.temperature());
     const double gain = value - std::exchange(ascent.value, value);
-    const bool hopeless = last || (cooling.stage() > 0 && !cooling.may_reach(needed, value, gain));
-    if (!hopeless && value < needed) return;
-    rounds_.propose(member, costs, ascent.unit, proof);
-    proof.complete(on_.host().for_one_thread(), costs);
-    bound = std::max(bound, costs.fixed_point(proof.total));
-    ascent.open = bound <= cutoff && !hopeless;
-    if (bound <= cutoff) rounds_.weights(member, costs, weights);
+    ascent.hopeless =
+        ascent.hopeless || (cooling.stage() > 0 && !cooling.may_reach(needed, value, gain));
+    return ascent.hopeless || !(value < needed);
   }
 
   const executor& on_;

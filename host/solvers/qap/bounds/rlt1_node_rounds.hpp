@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "solvers/ascent/cooling.hpp"
-#include "solvers/qap/subproblem.hpp"
+#include "solvers/qap/subproblem_batch.hpp"
 
 namespace admit::detail {
 
@@ -24,42 +24,43 @@ struct stage_plan {
 
 class rlt1_node_rounds {
  public:
-  explicit rlt1_node_rounds(const executor& on)
-      : on_(on), kernels_(kernels_for<rlt1_kernels>(on)) {}
+  /// It keeps the soft bounds of this many rounds.
+  explicit rlt1_node_rounds(const executor& on, int history = 1)
+      : on_(on), kernels_(kernels_for<rlt1_kernels>(on)), exact_(on), history_(history) {}
 
   /// How many of this size can be taken at once.
   [[nodiscard]] int capacity(int n) const;
-  /// Starts from zero duals. `load` must then be called for each node, in order.
-  void begin(int n, int count);
-  /// 1.0F stands for `unit` of the node's.
-  void load(int member, const subproblem& node, double unit);
+  /// Starts from zero duals, with these nodes as the members. 1.0F stands for its unit of a node's.
+  void begin(std::span<node_state* const> nodes, std::vector<double> units);
+  /// From now on only these members take part.
+  void narrow_to(std::span<const i32> members);
   void run(float temperature, float momentum);
 
-  /// Waits for the rounds. What follows reads their results.
-  void fetch();
-  /// The soft bound, less the node's constant, in floats.
-  [[nodiscard]] double value(int member) const { return host_values_[member]; }
-  void propose(int member, const subproblem& node, double unit, subproblem_duals& proof) const;
-  /// The soft assignment, with rows of the node's `pitch`.
-  void weights(int member, const subproblem& node, std::vector<float>& out) const;
+  /// Waits, and returns the soft bounds less the nodes' constants, in floats. There is one for each
+  /// member that takes part, and round r lies at r mod the history.
+  std::span<const double> values();
+  /// Sets these members' `proof` and `weights`.
+  void certify(std::span<const i32> members);
 
   [[nodiscard]] const rlt1_state& state() const { return state_; }
-  [[nodiscard]] float* pairs() const { return costs_.local(); }
+  [[nodiscard]] float* pairs() const { return costs_.data(); }
 
  private:
   [[nodiscard]] rlt1_state placed(float* duals) const;
-  [[nodiscard]] rlt1_state on_host(int member) const {
-    return placed(duals_.host()).member(member);
-  }
 
   const executor& on_;
   rlt1_kernels kernels_;
+  subproblem_batch exact_;
+  int history_;
+  std::vector<node_state*> nodes_;
+  std::vector<double> units_;
   rlt1_state state_{};
   float temperature_ = 1;
-  mirrored_buffer<float> costs_;
-  mirrored_buffer<float> duals_;
-  buffer<double> values_;
-  std::vector<double> host_values_;
+  i64 rounds_ = 0;
+  buffer<float> costs_;
+  buffer<float> duals_;
+  buffer<i32> listed_;
+  mirrored_buffer<double> values_;
 };
 
 }  // namespace admit::detail

@@ -23,7 +23,7 @@ class rlt2_root {
       : run_(run),
         first_(run.best()),
         root_(subproblem::of(run.on.host(), run.costs, first_, run.cutoff())),
-        rounds_(run.on, run.on.host(), root_, root_.units(run.cutoff())) {}
+        rounds_(run.on, root_, root_.units(run.cutoff()), rounds_per_step) {}
 
   /// Small instances are often closed long before the ascent is cold.
   static i64 next_certificate(i64 round) {
@@ -31,16 +31,16 @@ class rlt2_root {
   }
   bool run(float temperature, const std::function<bool()>& /*abandon*/) {
     rounds_.run(temperature);
-    values_[done_++ % rounds_per_step] = rounds_.value();
+
     return true;
   }
-  [[nodiscard]] const std::vector<double>& values() const { return values_; }
+  std::span<const double> values() { return rounds_.values(); }
   [[nodiscard]] double unit() const { return std::ldexp(rounds_.unit, root_.shift); }
   static double measure_certifying() { return 0; }  // The rounds are dear enough to reckon it in.
   void certify(effort /*how*/) {
     const double start = run_.clock.elapsed();
     if (const auto proof = rounds_.certify())
-      run_.record(composed(first_, root_, *proof), proof->first.leaders.assignment, start);
+      run_.record(composed(first_, root_, *proof), proof->leaders.assignment, start);
   }
 
  private:
@@ -48,8 +48,6 @@ class rlt2_root {
   qap_certificate first_;
   subproblem root_;
   rlt2_rounds rounds_;
-  std::vector<double> values_ = std::vector<double>(rounds_per_step);
-  i64 done_ = 0;
 };
 
 class rlt2 final : public qap_bound {
@@ -85,7 +83,7 @@ class rlt2 final : public qap_bound {
   /// units.
   [[nodiscard]] i64 ascend(const subproblem& node, search_watch& watch) const {
     const auto gap = [&] { return node.units(watch.cutoff()) - node.constant; };
-    rlt2_rounds rounds(on_, on_.host().for_one_thread(), node, gap());
+    rlt2_rounds rounds(on_, node, gap());
     cooling_schedule cooling(rlt2_plan.first_temperature, rlt2_plan.cooling);
     i64 best = node.constant;
     for (double before = 0;
@@ -95,11 +93,11 @@ class rlt2 final : public qap_bound {
         rounds.run(static_cast<float>(cooling.temperature()));
       }
       const double value =
-          (rounds.value() + rlt2_plan.likely_gain(node.n, cooling.temperature())) * rounds.unit;
+          (rounds.values()[0] + rlt2_plan.likely_gain(node.n, cooling.temperature())) * rounds.unit;
       const double gain = value - std::exchange(before, value);
       if (cooling.stage() > 2 && !cooling.may_reach(static_cast<double>(gap()), value, gain)) break;
       if (value < static_cast<double>(gap())) continue;
-      if (const auto proof = rounds.certify()) best = std::max(best, proof->first.total);
+      if (const auto proof = rounds.certify()) best = std::max(best, proof->total);
     }
     return best;
   }

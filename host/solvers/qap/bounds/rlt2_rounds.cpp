@@ -1,6 +1,7 @@
 #include "solvers/qap/bounds/rlt2_rounds.hpp"
 
 #include <algorithm>
+#include <array>
 #include "runtime/run_clock.hpp"
 #include "solvers/ascent/cooling.hpp"
 
@@ -11,15 +12,15 @@ namespace {
 constexpr double gaps_per_unit = 4;
 }  // namespace
 
-rlt2_rounds::rlt2_rounds(const executor& on, const executor& host, const subproblem& node, i64 gap)
+rlt2_rounds::rlt2_rounds(const executor& on, const subproblem& node, i64 gap, int history)
     : unit(gaps_per_unit *
            static_cast<double>(std::clamp(gap, subproblem::least_gap, subproblem::greatest_gap)) /
            (node.n * node.n)),
       on_(on),
-      host_(host),
-      node_(node),
-      first_(on),
+      first_(on, history),
       state_(rlt2_state::of(node.n)) {
+  node_.copy(on.host(), node);
+  raised_.costs.copy(on, node);
   rlt2_state& s = state_;
   const auto zeroed = [&](i64 size) {
     buffer<float>& array = arrays_.emplace_back(
@@ -36,12 +37,11 @@ rlt2_rounds::rlt2_rounds(const executor& on, const executor& host, const subprob
   for (i64 line = 0; line < s.lines(); ++line) {
     const auto [i, j, k] = s.locate(line);
     for (int l = 0; l < s.n; ++l)
-      costs[line * s.pitch + l] = static_cast<float>(node.pairs[node.at(k, i, j) + l] / unit);
+      costs[line * s.pitch + l] = static_cast<float>(node_.pairs[node.at(k, i, j) + l] / unit);
   }
   s.costs = arrays_.emplace_back(on, costs).data();
   kernels_.mask(on, {s.lines(), i64{s.n} * s.pitch}, {s});
-  first_.begin(s.n, 1);
-  first_.load(0, node, unit);
+  first_.begin(std::array{&raised_}, {unit});
 }
 
 memory_need rlt2_rounds::memory(const executor& on, int n) {
@@ -63,14 +63,9 @@ void rlt2_rounds::run(float temperature) {
   kernels_.mirror(on_, {square * s.n, 3 * square}, {s});
 }
 
-double rlt2_rounds::value() {
-  first_.fetch();
-  return first_.value(0);
-}
-
 std::optional<rlt2_duals> rlt2_rounds::certify() {
   const rlt2_state& s = state_;
-  rlt2_duals proof;
+  rlt2_duals proof{};
   const buffer<i32> u(on_, s.at_pair(s.lines(), 0));
   const buffer<i32> v(on_, u.size());
   u.clear();
@@ -81,7 +76,7 @@ std::optional<rlt2_duals> rlt2_rounds::certify() {
   v.download(proof.pair_v);
 
   subproblem raised;
-  raised.copy(host_, node_);
+  raised.copy(on_.host(), node_);
   for (i64 line = 0; line < s.lines(); ++line) {
     if (line % 256 == 0) throw_if_stopped();
     const auto [i, j, k] = s.locate(line);
@@ -94,9 +89,15 @@ std::optional<rlt2_duals> rlt2_rounds::certify() {
           static_cast<i32>(std::min<i64>(cost, subproblem::cap));
     }
   }
-  first_.fetch();
-  first_.propose(0, raised, unit, proof.first);
-  proof.first.complete(host_, raised);
+  raised_.costs.copy(on_, raised);
+  first_.certify(std::array{0});
+  for (const auto& [to, from] :
+       {std::pair(&proof.u, raised_.proof.u), {&proof.v, raised_.proof.v}}) {
+    to->resize(raised.at(0, s.n, 0));
+    on_.download(to->data(), from, to->size() * sizeof(i32));
+  }
+  proof.leaders = raised_.proof.leaders;
+  proof.total = raised_.proof.total;
   return proof;
 }
 
@@ -105,14 +106,13 @@ qap_certificate composed(qap_certificate duals, const subproblem& root, const rl
   const i64 unit = i64{1} << root.shift;
   for (i64 block = 0; block < n * n; ++block) {
     for (i64 q = 0; q < n; ++q) {
-      duals.block_rows[block * n + q] += unit * proof.first.u[root.at(0, block / n, q) + block % n];
-      duals.block_columns[block * n + q] +=
-          unit * proof.first.v[root.at(0, block / n, q) + block % n];
+      duals.block_rows[block * n + q] += unit * proof.u[root.at(0, block / n, q) + block % n];
+      duals.block_columns[block * n + q] += unit * proof.v[root.at(0, block / n, q) + block % n];
     }
   }
   for (i64 i = 0; i < n; ++i) {
-    duals.leader_rows[i] += unit * proof.first.leaders.alpha[i];
-    duals.leader_columns[i] += unit * proof.first.leaders.beta[i];
+    duals.leader_rows[i] += unit * proof.leaders.alpha[i];
+    duals.leader_columns[i] += unit * proof.leaders.beta[i];
   }
   const rlt2_state layout = rlt2_state::of(root.n);
   duals.pair_rows.resize(layout.lines() * n * n);

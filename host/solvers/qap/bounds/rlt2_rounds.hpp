@@ -11,19 +11,22 @@ namespace admit::detail {
 struct rlt2_duals {
   std::vector<i32> pair_u;  ///< Laid out as in `rlt2_state`.
   std::vector<i32> pair_v;
-  subproblem_duals first;
+  std::vector<i32> u;  ///< Those of level 1, laid out as in `subproblem_duals`.
+  std::vector<i32> v;
+  leader_optimum leaders;
+  i64 total;
 };
 
 class rlt2_rounds {
  public:
-  /// The node has at least 3 rows, and must outlive this. `gap` is in its units.
-  rlt2_rounds(const executor& on, const executor& host, const subproblem& node, i64 gap);
+  /// The node has at least 3 rows, and `gap` is in its units. `history` is that of `values`.
+  rlt2_rounds(const executor& on, const subproblem& node, i64 gap, int history = 1);
 
   static memory_need memory(const executor& on, int n);
 
   void run(float temperature);
-  /// Waits, and returns the soft bound less the node's constant, in floats.
-  double value();
+  /// Waits, and returns the last rounds' soft bounds less the node's constant, in floats.
+  std::span<const double> values() { return first_.values(); }
   /// Nothing if the floats have gone far astray.
   std::optional<rlt2_duals> certify();
 
@@ -32,9 +35,10 @@ class rlt2_rounds {
 
  private:
   const executor& on_;
-  const executor& host_;
+
   rlt2_kernels kernels_ = kernels_for<rlt2_kernels>(on_);
-  const subproblem& node_;
+  subproblem node_;    ///< On the host.
+  node_state raised_;  ///< In local memory, with the blocks' duals added to the pairs.
   rlt1_node_rounds first_;
   rlt2_state state_;
   std::vector<buffer<float>> arrays_;

@@ -101,8 +101,8 @@ std::vector<i32> memetic_search::next_generation(i64 moves) {
     members_.clear();
     ++restarts_;
   }
-  const i64 length =
-      std::min({i64{4} * n << restarts_ % doublings, entries_per_search / n / n, moves});
+  const i64 length = std::min(
+      {i64{4} * n << restarts_ % doublings, entries_per_search / n / n, i64{1} << 15, moves});
   const i64 count = std::min<i64>(offspring_, moves / length);
   std::vector<i32> all;
   for (i64 at = 0; at < count; ++at)

@@ -28,7 +28,7 @@ constexpr double first_annealing = 5;
 constexpr int annealing_doublings = 9;
 /// A quick search makes this many runs over n³, but at most that many. Then it anneals with this
 /// many entries' work, up to that size.
-constexpr double quick_runs = 4e6;
+constexpr double quick_runs = 2e6;
 constexpr i64 most_quick_runs = 10;
 constexpr double quick_annealing = 3e7;
 constexpr int greatest_quickly_annealed_size = 150;

@@ -39,12 +39,13 @@ constexpr double least_survival = 0.001;
 /// What a node's children start from.
 class parent_state {
  public:
-  parent_state(const executor& host, const bounded_node& node, tree_counts& counts)
-      : relaxation(node.relaxation),
+  parent_state(std::shared_ptr<const executor> on, const bounded_node& node, tree_counts& counts)
+      : worker(std::move(on)),
+        relaxation(node.relaxation),
         bytes_(relaxation ? 4 * (node.costs.storage.size() + 2 * std::ssize(relaxation->state))
                           : 0),
         counts_(counts) {
-    costs.copy(host, node.costs);
+    costs.copy(*worker, node.costs);
     if (bytes_ > 0) counts_.saved_bytes += bytes_;
   }
   parent_state(const parent_state&) = delete;
@@ -57,6 +58,7 @@ class parent_state {
     return static_cast<const parent_state*>(node.parent.get());
   }
 
+  std::shared_ptr<const executor> worker;  ///< It holds the costs.
   subproblem costs;
   std::shared_ptr<const sdp_point> relaxation;
 
@@ -75,25 +77,42 @@ int place_of(const std::vector<i32>& sorted, u32 item) {
 
 }  // namespace
 
+/// Gilmore-Lawler nodes are too cheap for a device.
 brancher::brancher(const qap_tree& tree)
     : tree_(tree),
-      on_(tree.on.for_one_thread()),
+      worker_((tree.options.method == qap_method::glb ? tree.on.host() : tree.on).make_worker()),
+      on_(*worker_),
       host_(tree.on.host().for_one_thread()),
+      exact_(on_),
       bound_(tree.options.method == qap_method::glb ? make_gilmore_lawler(on_) : make_rlt1(on_)),
       rlt2_(make_rlt2(on_)),
       sdp_(make_sdp(on_)) {}
 
 /// A node that was saved or sent is rebuilt from the root.
-void brancher::enter(const open_node& node, i64 cutoff, subproblem& out) const {
+void brancher::enter(std::span<const open_node* const> nodes, i64 cutoff) {
   const auto n = static_cast<u32>(tree_.costs.n());
-  const auto descend = [&](const subproblem& from, u32 cell) {
-    out.become_child(host_, from, place_of(from.rows, cell / n), place_of(from.columns, cell % n));
+  const auto child_of = [&](const subproblem& from, u32 cell, subproblem& out) {
+    return subproblem_batch::child{&from, place_of(from.rows, cell / n),
+                                   place_of(from.columns, cell % n), &out};
   };
-  const subproblem* parent = node.parent ? &parent_state::of(node)->costs : nullptr;
-  if (parent != nullptr && (parent->shift == 0 || parent->units(cutoff) >= coarsest_gap))
-    return descend(*parent, node.fixed.back());
-  out = subproblem::of(tree_.on.host(), tree_.costs, tree_.root, cutoff);
-  for (const u32 cell : node.fixed) descend(std::exchange(out, {}), cell);
+  if (nodes_.size() < nodes.size()) nodes_.resize(nodes.size());
+  std::vector<subproblem_batch::child> children;
+  for (std::size_t at = 0; at < nodes.size(); ++at) {
+    const open_node& node = *nodes[at];
+    subproblem& out = nodes_[at].costs;
+    nodes_[at].bound = node.bound;
+    const subproblem* parent = node.parent ? &parent_state::of(node)->costs : nullptr;
+    if (parent != nullptr && (parent->shift == 0 || parent->units(cutoff) >= coarsest_gap)) {
+      children.push_back(child_of(*parent, node.fixed.back(), out));
+      continue;
+    }
+    out.copy(on_, subproblem::of(tree_.on.host(), tree_.costs, tree_.root, cutoff));
+    for (const u32 cell : node.fixed) {
+      const subproblem from = std::exchange(out, {});
+      exact_.form(std::array{child_of(from, cell, out)});
+    }
+  }
+  exact_.form(children);
 }
 
 void brancher::offer(const open_node& node, const subproblem& costs,
@@ -112,21 +131,32 @@ i64 brancher::expand(std::span<const open_node> nodes, search_watch& watch,
     if (node.bound <= watch.cutoff()) live.push_back(&node);
   }
   std::ranges::stable_sort(live, {}, [](const open_node* node) { return node->fixed.size(); });
-  if (nodes_.size() < live.size()) nodes_.resize(live.size());
   for (std::size_t first = 0, last = 0; first < live.size(); first = last) {
-    for (; last < live.size() && live[last]->fixed.size() == live[first]->fixed.size(); ++last) {
-      enter(*live[last], watch.cutoff(), nodes_[last].costs);
-      nodes_[last].bound = live[last]->bound;
-    }
-    const int size = nodes_[first].costs.n;
-
-    if (size > smallest_size)
-      bound_->bound_nodes(std::span(nodes_).subspan(first, last - first), node_effort::full, watch);
-    for (std::size_t at = last; at-- > first;) split(*live[at], nodes_[at], watch, children);
+    while (last < live.size() && live[last]->fixed.size() == live[first]->fixed.size()) ++last;
+    const std::span group = std::span(live).subspan(first, last - first);
+    enter(group, watch.cutoff());
+    if (nodes_[0].costs.n > smallest_size) bound_and_reduce(group, watch);
+    for (std::size_t at = group.size(); at-- > 0;) split(*group[at], nodes_[at], watch, children);
   }
+  on_.synchronize();  // Other workers may take the children, and read their parents.
   if (tree_.room_for_relaxations > 0)
     tree_.counts.small_nodes += std::ranges::count(live, false, &open_node::large);
   return std::ssize(live);
+}
+
+void brancher::bound_and_reduce(std::span<const open_node* const> nodes, search_watch& watch) {
+  const std::span bounded = std::span(nodes_).first(nodes.size());
+  bound_->bound_nodes(bounded, node_effort::full, watch);
+  for (std::size_t at = 0; tree_.options.iterations != 0 && at < nodes.size(); ++at) {
+    if (bounded[at].bound <= watch.cutoff())
+      offer(*nodes[at], bounded[at].costs, bounded[at].proof.leaders.assignment);
+  }
+  const i64 cutoff = watch.cutoff();
+  std::vector<node_state*> survivors;
+  for (bounded_node& node : bounded) {
+    if (node.bound <= cutoff) survivors.push_back(&node);
+  }
+  exact_.apply(survivors, cutoff);
 }
 
 /// RLT2 is tried where it is likely to close the gap, and the subtree would cost more.
@@ -155,11 +185,10 @@ void brancher::split(const open_node& node, bounded_node& bounded, search_watch&
     } while (std::ranges::next_permutation(order).found);
     return;
   }
-  if (bounded.bound <= watch.cutoff() && tree_.options.iterations != 0)
-    offer(node, costs, bounded.proof.leaders.assignment);
+
   const i64 cutoff = watch.cutoff();
   if (bounded.bound > cutoff) return;
-  bounded.proof.apply(host_, costs, cutoff);
+
   child_bounds_.clear();
   for (const i64 rest : bounded.proof.leaders.reduced_leaders)
     child_bounds_.push_back(costs.fixed_point(costs.constant + rest));
@@ -193,7 +222,7 @@ void brancher::add_children(const open_node& node, bounded_node& bounded, std::v
   std::ranges::sort(cells, std::greater(), [&](int cell) { return bound_gains_[cell]; });
   std::shared_ptr<const parent_state> kept;
   if (!large || static_cast<double>(tree_.counts.saved_bytes) < tree_.room_for_relaxations)
-    kept = std::make_shared<parent_state>(tree_.on.host(), bounded, tree_.counts);
+    kept = std::make_shared<parent_state>(worker_, bounded, tree_.counts);
   for (const int cell : cells) {
     if (child_bounds_[cell] > cutoff) continue;
     children.push_back({std::max(bounded.bound, child_bounds_[cell]), node.fixed, kept, large});
@@ -249,9 +278,7 @@ std::vector<brancher::line> brancher::rank_lines(const bounded_node& bounded, i6
   const subproblem& costs = bounded.costs;
   const i64 gap = costs.units(cutoff) - costs.constant;
   const int n = costs.n;
-  std::vector<float> sums(bounded.weights.size());
-  kernels_for<subproblem_kernels>(host_).weigh(costs, bounded.weights.data(),
-                                               static_cast<float>(gap + 1), sums.data());
+  const std::vector<float>& sums = bounded.pair_costs;
   bound_gains_.resize(i64{n} * n);
   mean_gain_ = 0;
   for (int cell = 0; cell < n * n; ++cell) {
@@ -292,10 +319,12 @@ void brancher::strong_branch(subproblem& costs, std::span<line> lines, search_wa
     if (trials_.size() < group) trials_.resize(group);
     for (std::size_t first = 0; first < cells.size() && !watch.must_stop(); first += group) {
       const std::span some = std::span(trials_).first(std::min(group, cells.size() - first));
+      std::vector<subproblem_batch::child> children;
       for (std::size_t at = 0; at < some.size(); ++at) {
-        some[at].costs.become_child(host_, costs, cells[first + at] / n, cells[first + at] % n);
+        children.push_back({&costs, cells[first + at] / n, cells[first + at] % n, &some[at].costs});
         some[at].bound = child_bounds_[cells[first + at]];
       }
+      exact_.form(children);
       bound_->bound_nodes(some, node_effort::strong_branching, watch);
       for (std::size_t at = 0; at < some.size(); ++at) {
         const int cell = cells[first + at];

@@ -7,6 +7,7 @@
 
 #include "admit/qap_solve.hpp"
 #include "solvers/qap/bounds/qap_bound.hpp"
+#include "solvers/qap/subproblem_batch.hpp"
 #include "solvers/qap/symmetry.hpp"
 
 namespace admit::detail {
@@ -53,7 +54,8 @@ class brancher {
     std::vector<int> cells;
   };
 
-  void enter(const open_node& node, i64 cutoff, subproblem& out) const;
+  void enter(std::span<const open_node* const> nodes, i64 cutoff);
+  void bound_and_reduce(std::span<const open_node* const> nodes, search_watch& watch);
   void offer(const open_node& node, const subproblem& costs, std::span<const i32> assignment) const;
   [[nodiscard]] bool closed_by_rlt2(bounded_node& bounded, search_watch& watch) const;
   [[nodiscard]] bool sdp_pays(const open_node& node, int n, double subtree_size) const;
@@ -67,8 +69,10 @@ class brancher {
   void strong_branch(subproblem& costs, std::span<line> lines, search_watch& watch);
 
   const qap_tree& tree_;
+  std::shared_ptr<const executor> worker_;
   const executor& on_;
   const executor& host_;
+  subproblem_batch exact_;
   std::unique_ptr<qap_bound> bound_;
   std::unique_ptr<qap_bound> rlt2_;
   std::unique_ptr<qap_bound> sdp_;

@@ -40,8 +40,8 @@ bool tree_fits(const executor& on, int n, int level, std::optional<std::size_t> 
   const memory_need second = level == 2 ? rlt2_rounds::memory(on, n) : memory_need{};
   return n <= greatest_tree_size &&
          fits_in_memory(on,
-                        {(each + second.host) * on.threads() + 32 * std::pow(n, 3),
-                         (second.local + 2 * one) * on.threads()},
+                        {(2 * one + second.host) * on.threads() + 32 * std::pow(n, 3),
+                         (second.local + each) * on.threads()},
                         limit);
 }
 
