@@ -7,9 +7,9 @@ from pathlib import Path
 import algebraic
 import limits
 import linear
+import linear_features
 import matching
 import multi_index
-
 import qap_bounds
 import qap_large
 import qap_search
@@ -18,6 +18,7 @@ JOBS = {
     **qap_bounds.JOBS,
     **qap_large.JOBS,
     **linear.JOBS,
+    **linear_features.JOBS,
     **multi_index.JOBS,
     **algebraic.JOBS,
     **qap_search.JOBS,

@@ -2,12 +2,10 @@
 
 import importlib
 import json
-
 import multiprocessing
 import os
 import subprocess
 import sys
-
 import time
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,16 +1,18 @@
-"""Linear assignment: against the fastest of SciPy, lap and lapx, on one thread and in doubles."""
+"""Linear assignment: against the fastest of SciPy, lapx and lapcpp, on one thread, in doubles."""
 
 import importlib
 import math
 import subprocess
 import sys
+import time
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 import numpy as np
-from harness import BUILD, Result, admit, header, row, run_peer
+from harness import BUILD, Result, admit, header, python_package, row, run_peer
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
@@ -18,9 +20,13 @@ from scipy.spatial.distance import cdist
 Matrix = NDArray[np.float64]
 Solver = Callable[[Matrix], float]
 
-# lap and lapx both install a module named lap, so each gets a folder of its own.
-PACKAGES = {"lap": "lap==0.5.13", "lapx": "lapx==0.11.1"}
-CAP = 10.0
+# Each peer's release, and its module.
+PACKAGES = {
+    "lapx": ("lapx==0.11.1", "lap"),
+    "lapcpp": ("lapcpp==1.0.0", "lapcpp"),
+    "fastlap": ("fastlap==0.4.0", "fastlap"),
+}
+CAP = 3.0
 
 FAMILIES: dict[str, Callable[[np.random.Generator, int], Matrix]] = {
     "uniform": lambda roll, n: roll.random((n, n)),
@@ -33,7 +39,15 @@ FAMILIES: dict[str, Callable[[np.random.Generator, int], Matrix]] = {
     ),
     "low rank": lambda roll, n: roll.random((n, 3)) @ roll.random((3, n)),
     "Machol-Wien": lambda _, n: np.outer(np.arange(1.0, n + 1), np.arange(1.0, n + 1)),
+    "three values": lambda roll, n: np.floor(3 * roll.random((n, n)) ** 0.2),
+    "equal rows": lambda roll, n: np.tile(roll.random(n), (n, 1)),
+    "ten columns repeated": lambda roll, n: np.repeat(
+        cdist(roll.random((n, 8)), roll.random((10, 8)), "sqeuclidean"), n // 10, 1
+    ),
+    "on a line": lambda roll, n: abs(roll.random((n, 1)) - roll.random(n)),
+    "additive": lambda roll, n: roll.random((n, 1)) + roll.random(n),
 }
+SIZES = (10, 50, 200, 400, 1000, 4000)
 
 
 @cache
@@ -41,29 +55,25 @@ def package(name: str) -> ModuleType | None:
     """The peer's module, or None if it cannot be installed here."""
     folder = BUILD / "peers" / name
     options = ["--quiet", "--disable-pip-version-check", "--no-deps", "--target", str(folder)]
-    command = [sys.executable, "-m", "pip", "install", *options, PACKAGES[name]]
+    command = [sys.executable, "-m", "pip", "install", *options, PACKAGES[name][0]]
     if not folder.exists() and subprocess.run(command, check=False).returncode != 0:
         print(f"Going on without the peer {name}.", file=sys.stderr)
         return None
-    for loaded in [each for each in sys.modules if each.split(".")[0] == "lap"]:
-        del sys.modules[loaded]
     sys.path.insert(0, str(folder))
-    module = importlib.import_module("lap")
-    for solver in ("lapjv", "lapjvx", "lapjvs", "lapjvx_batch", "lapjvs_batch"):
-        if hasattr(module, solver):  # They load their compiled parts on first use.
-            getattr(module, solver)(np.zeros((1, 1, 1) if "batch" in solver else (1, 1)))
-    return module
+    return importlib.import_module(PACKAGES[name][1])
 
 
 def single_solvers() -> dict[str, Solver]:
-    solvers: dict[str, Solver] = {
-        "SciPy": lambda costs: float(costs[linear_sum_assignment(costs)].sum())
-    }
-    if lap := package("lap"):
-        solvers["lap"] = lambda costs: float(lap.lapjv(costs)[0])
+    """The likeliest to be fastest come first, since each sets the cap for the next."""
+    solvers: dict[str, Solver] = {}
     if lapx := package("lapx"):
-        solvers["lapx lapjvx"] = lambda costs: float(lapx.lapjvx(costs)[0])
-        solvers["lapx lapjvs"] = lambda costs: float(lapx.lapjvs(costs, prefer_float32=False)[0])
+        solvers["lapjvr"] = lambda costs: float(lapx.lapjvr(costs)[0])
+        solvers["lapjvh"] = lambda costs: float(lapx.lapjvh(costs)[0])
+    if lapcpp := package("lapcpp"):
+        solvers["lapcpp"] = lambda costs: float(lapcpp.lapjv(costs)[0])
+    solvers["SciPy"] = lambda costs: float(costs[linear_sum_assignment(costs)].sum())
+    for solve in solvers.values():  # They load their compiled parts on first use.
+        solve(np.zeros((1, 1)))
     return solvers
 
 
@@ -76,14 +86,13 @@ def batch_solvers() -> dict[str, Solver]:
         columns = np.array([linear_sum_assignment(costs)[1] for costs in batch])
         return float(np.take_along_axis(batch, columns[:, :, None], 2).sum())
 
-    return {
-        "SciPy": scipy_loop,
-        "lap": lambda batch: sum(map(single_solvers()["lap"], batch)),
-        "lapx lapjvx_batch": lambda batch: float(sum(lapx.lapjvx_batch(batch, n_threads=1)[0])),
-        "lapx lapjvs_batch": lambda batch: float(
-            sum(lapx.lapjvs_batch(batch, n_threads=1, prefer_float32=False)[0])
-        ),
+    solvers: dict[str, Solver] = {
+        "lapjvr_batch": lambda batch: float(sum(lapx.lapjvr_batch(batch, n_threads=1)[0])),
+        "lapjvh_batch": lambda batch: float(sum(lapx.lapjvh_batch(batch, n_threads=1)[0])),
     }
+    if lapcpp := package("lapcpp"):
+        solvers["lapcpp"] = lambda batch: float(sum(lapcpp.lapjv_batch(batch, n_threads=1)[0]))
+    return {**solvers, "SciPy": scipy_loop}
 
 
 def ours(folder: Path, costs: Matrix, threads: int = 1) -> Result:
@@ -109,7 +118,9 @@ def fastest(solvers: dict[str, Solver], costs: Matrix, objective: float) -> tupl
     """A peer that the cap stops counts as having taken the cap, which favours it."""
     best = ("none within the cap", CAP)
     for name, solve in solvers.items():
-        run = run_peer(partial(solve, costs), min(CAP, 3 * best[1] + 1), repeats=3)
+        run = run_peer(
+            partial(solve, costs), min(CAP, best[1] + 0.1), repeats=1 if len(costs) > 1000 else 3
+        )
         if run.objective is None:
             continue
         if not math.isclose(run.objective, objective, rel_tol=1e-9):
@@ -118,17 +129,45 @@ def fastest(solvers: dict[str, Solver], costs: Matrix, objective: float) -> tupl
     return best
 
 
-def single(folder: Path) -> None:
-    for n in (1024, 4096):
-        header(f"n = {n}", "admit, ms", "Fastest peer", "Its ms", "Ratio")
-        ratios = []
-        for family, make in FAMILIES.items():
-            costs = make(np.random.default_rng(n), n)
-            result = ours(folder, costs)
-            peer, seconds = fastest(single_solvers(), costs, result["objective"])
-            ratios.append(seconds / result["seconds"])
-            row(family, 1e3 * result["seconds"], peer, 1e3 * seconds, ratios[-1])
-        row("geometric mean", "", "", "", float(np.exp(np.log(ratios).mean())))
+def least_seconds(job: Callable[[], object]) -> float:
+    """Over as many runs as fit in a twentieth of a second."""
+    times: list[float] = []
+    while sum(times) < 0.05:
+        start = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def ratio_to_peers(costs: Matrix) -> tuple[float, float]:
+    """Our seconds, and the fastest peer's over them. Only large problems need a cap."""
+    admit_module = python_package()
+    solve = admit_module.linear_sum_assignment
+    if len(costs) < 400:
+        seconds = least_seconds(partial(solve, costs))
+        calls = [linear_sum_assignment]
+        calls += [
+            getattr(module, name)
+            for key, name in (("lapx", "lapjvr"), ("lapx", "lapjvh"), ("lapcpp", "lapjv"))
+            if (module := package(key))
+        ]
+        return seconds, min(least_seconds(partial(call, costs)) for call in calls) / seconds
+    found: list[Any] = []
+    seconds = least_seconds(lambda: found.append(admit_module.solve_linear(costs, threads=1)))
+    return seconds, fastest(single_solvers(), costs, found[0].objective)[1] / seconds
+
+
+def single(_folder: Path) -> None:
+    header("Family: ms (ratio)", *(f"n = {n}" for n in SIZES))
+    ratios = []
+    for family, make in FAMILIES.items():
+        found = [ratio_to_peers(make(np.random.default_rng(n), n)) for n in SIZES]
+        ratios.append([ratio for _, ratio in found])
+        row(
+            family,
+            *(f"{float(f'{1e3 * seconds:.2g}'):g} ({ratio:.2g})" for seconds, ratio in found),
+        )
+    row("Geometric mean of the ratios", *np.exp(np.log(ratios).mean(0)))
 
 
 def batches(folder: Path) -> None:

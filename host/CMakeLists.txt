@@ -12,5 +12,5 @@ target_compile_definitions(admit_host PRIVATE ADMIT_VERSION="${PROJECT_VERSION}"
   ADMIT_OPENBLAS="${ADMIT_OPENBLAS}"
   "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
 # The back ends must round alike, so only explicit calls may fuse a multiply and an add.
-target_compile_options(admit_host PRIVATE -ffp-contract=off -fno-trapping-math)
+target_compile_options(admit_host PRIVATE -ffp-contract=off -fno-trapping-math -fno-math-errno)
 admit_compile_by_folder(admit_host)

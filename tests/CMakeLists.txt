@@ -36,10 +36,11 @@ if(ADMIT_WITH_CUDA)
   add_executable(example-captured-graph ../examples/captured_graph.cu)
   target_link_libraries(example-captured-graph PRIVATE admit_internal admit_on_ptx)
   add_test(NAME sm_75.example.captured_graph COMMAND example-captured-graph)
-  # CUB takes other paths from sm_80 on.
+  # Reductions take other paths from sm_80 on. The slow tests that only count run on sm_75 alone.
+  set(skipped_90 "-*many_trips:*rounds_are*:*tabu_move*:*by_the_job:*sends_little*")
   foreach(architecture 75 90)
     gtest_discover_tests(admit-sim-tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST
-      TEST_PREFIX sm_${architecture}. TEST_FILTER "*cuda*:interpreter*"
+      TEST_PREFIX sm_${architecture}. TEST_FILTER "*cuda*:interpreter*${skipped_${architecture}}"
       PROPERTIES ENVIRONMENT_MODIFICATION ADMIT_SIM_ARCH=set:${architecture})
   endforeach()
 endif()
@@ -53,7 +54,7 @@ if(ADMIT_BUILD_PYTHON)
   admit_add_pytest(python ${PROJECT_BINARY_DIR}/python)
   if(ADMIT_WITH_CUDA)
     admit_add_python_package(admit_python_sim ${PROJECT_BINARY_DIR}/python-sim admit_on_ptx)
-    admit_add_pytest(sm_75.python ${PROJECT_BINARY_DIR}/python-sim test_cuda.py)
+    admit_add_pytest(sm_75.python ${PROJECT_BINARY_DIR}/python-sim test_cuda.py test_linear_features.py)
   endif()
 endif()
 

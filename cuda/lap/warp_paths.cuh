@@ -27,9 +27,9 @@ class warp_path_solver {
         reader_(costs.rules),
         lane_(lane_in_warp()),
         u_(reinterpret_cast<i64*>(workspace)),
-        previous_(reinterpret_cast<i32*>(u_ + costs.rows + costs.columns)),
-        row_of_(previous_ + costs.columns),
+        row_of_(reinterpret_cast<i32*>(u_ + costs.rows + costs.columns)),
         column_of_(row_of_ + costs.columns),
+        previous_(column_of_ + costs.rows),
         first_(costs.data + min(lane_, costs.columns - 1) * costs.column_stride),
         last_slot_(max(costs.columns - 1 - lane_, 0) / warp_size) {}
 
@@ -71,6 +71,12 @@ class warp_path_solver {
     return static_cast<int>(found.value & (matched_bit - 1)) * warp_size + found.lane;
   }
 
+  /// The row of a column's least cost, or that from which it was reached. The widest problems have
+  /// no registers left for it.
+  __device__ i32& from(int slot) {
+    return Slots > 16 ? previous_[slot * warp_size + lane_] : from_[slot];
+  }
+
   template <class Visit>
   __device__ void for_each_column(Visit visit) {
 #pragma unroll
@@ -84,10 +90,13 @@ class warp_path_solver {
   __device__ void read_row(int i, Visit visit) {
     const T* entry = first_ + i * costs_.row_stride;
     const i64 step = warp_size * costs_.column_stride;
+    int last = last_slot_;
+    // Or the compiler would keep each slot's step in registers, and run out of them.
+    if constexpr (Slots > 16) asm volatile("" : "+r"(last));
 #pragma unroll
     for (int slot = 0; slot < Slots; ++slot) {
       visit(slot, reader_.oriented(*entry));
-      entry += slot < last_slot_ ? step : 0;
+      entry += slot < last ? step : 0;
     }
   }
 
@@ -106,7 +115,7 @@ class warp_path_solver {
     for (int i = 0; i < costs_.rows; ++i) {
       read_row(i, [&](int slot, auto cost) {
         reader_.measure(cost);
-        from_[slot] = cost < least[slot] ? i : from_[slot];
+        if (cost < least[slot] || (Slots > 16 && i == 0)) from(slot) = i;
         least[slot] = smaller(least[slot], cost);
       });
     }
@@ -118,7 +127,7 @@ class warp_path_solver {
     }
     __syncwarp();
     for_each_column([&](int slot, int j) {
-      if (square) atomicMin(reinterpret_cast<u32*>(column_of_ + from_[slot]), j);
+      if (square) atomicMin(reinterpret_cast<u32*>(column_of_ + from(slot)), j);
     });
     __syncwarp();
 #pragma unroll
@@ -126,11 +135,11 @@ class warp_path_solver {
     bool allowed = true;
     for_each_column([&](int slot, int j) {
       const i64 dual = square ? reader_.key(least[slot]) : 0;
-      const bool taken = square && column_of_[from_[slot]] == j;
+      const bool taken = square && column_of_[from(slot)] == j;
       allowed = allowed && dual < unreachable;
       bias_[slot] = (taken ? matched_bit : 0) + slot - dual;
-      row_of_[j] = taken ? from_[slot] : -1;
-      if (taken) u_[from_[slot]] = 0;
+      row_of_[j] = taken ? from(slot) : -1;
+      if (taken) u_[from(slot)] = 0;
     });
     __syncwarp();
     return __all_sync(whole_warp, allowed);
@@ -192,7 +201,7 @@ class warp_path_solver {
       u64 best = ~u64{0};
       read_row(i, [&](int slot, auto cost) {
         const i64 key = reader_.key(cost) + bias_[slot] + offset;
-        from_[slot] = key < keys[slot] ? i : from_[slot];
+        if (key < keys[slot]) from(slot) = i;
         keys[slot] = smaller(keys[slot], key);
         best = smaller<u64>(best, keys[slot]);
       });
@@ -218,7 +227,7 @@ class warp_path_solver {
       const i64 rise = reach - distance_of(keys[slot] & ~finished_bit);
       const i64 dual = u_[row_of_[j] < 0 ? start : row_of_[j]] += row_of_[j] < 0 ? reach : rise;
       bias_[slot] = (bias_[slot] + rise) | matched_bit;
-      previous_[j] = from_[slot];
+      previous_[j] = from(slot);
       fits = fits && larger(dual, bias_[slot]) < dual_limit;
     }
     __syncwarp();
@@ -232,14 +241,13 @@ class warp_path_solver {
   reader reader_;
   int lane_;
   i64* u_;
-  i32* previous_;
   i32* row_of_;
   i32* column_of_;
+  i32* previous_;  ///< It comes last, since it may have an entry for every slot.
   const T* first_;
   int last_slot_;
   std::array<i64, Slots> bias_{};  ///< A column's rank less its dual.
-  std::array<i32, Slots>
-      from_{};  ///< The row of its least cost, or that from which it was reached.
+  std::array<i32, Slots> from_{};
 };
 
 }  // namespace admit::detail

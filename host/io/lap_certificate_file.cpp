@@ -17,6 +17,18 @@ std::vector<lap_result<Wide>> take_results(word_parser& in) {
   return results;
 }
 
+void take_line_rules(word_parser& in, lap_rules& rules) {
+  rules.capacities = in.take_list<i64>();
+  rules.minimums = in.take_list<i64>();
+  for (auto* prices : {&rules.unmatched_row_costs, &rules.unmatched_column_costs}) {
+    for (std::size_t left = in.take_length(); left > 0; --left) {
+      const std::optional<number> price = in.take_number();
+      in.require(price.has_value());
+      prices->push_back(price.value_or(0.0));
+    }
+  }
+}
+
 }  // namespace
 
 void write_certificate(std::ostream& out, const lap_certificate& certificate) {
@@ -31,6 +43,11 @@ void write_certificate(std::ostream& out, const lap_certificate& certificate) {
                   each.crowded_rows);
   };
   std::visit(put_results, certificate.results);
+  if (rules.has_line_rules()) {
+    all.put_all(rules.capacities, rules.minimums);
+    for (const auto* prices : {&rules.unmatched_row_costs, &rules.unmatched_column_costs})
+      all.put(std::vector<std::optional<number>>(prices->begin(), prices->end()));
+  }
   write_record(out, record_kind::lap, {all.words});
 }
 
@@ -47,6 +64,7 @@ lap_certificate read_lap_certificate(std::istream& in, const std::string& name) 
   } else {
     certificate.results = take_results<i64>(words);
   }
+  if (!words.at_end()) take_line_rules(words, certificate.rules);
   words.finish();
   return certificate;
 }

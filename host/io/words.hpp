@@ -110,7 +110,8 @@ class word_parser {
     if (kind == 0) return std::nullopt;
     return kind == 1 ? number(take<i64>()) : number(take<double>());
   }
-  void finish() const { require(words_.empty()); }
+  [[nodiscard]] bool at_end() const { return words_.empty(); }
+  void finish() const { require(at_end()); }
 
   void require(bool holds) const {
     if (!holds) throw integrity_error(name_ + ": its arrays are not those of its kind of file");

@@ -13,6 +13,7 @@
 #include "admit/lap.hpp"
 #include "admit/lap_certificate.hpp"
 #include "admit/lap_io.hpp"
+#include "admit/lap_on_demand.hpp"
 #include "admit/monoid.hpp"
 #include "admit/monoid_solver.hpp"
 #include "admit/multi_index.hpp"

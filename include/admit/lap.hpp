@@ -54,6 +54,37 @@ struct lap_rules {
   std::optional<number> unmatched_cost{};
   /// If no full assignment exists, find the best of the largest ones.
   bool allow_partial = false;
+
+  // Rules for single lines. Each list is empty, or has one value for each line, or one for all.
+  // Only `solve` takes them, on the host and in O(rows · columns) memory.
+
+  /// Column j has this many places for rows. As many rows are assigned as there are places for.
+  std::vector<std::int64_t> capacities{};
+  /// Column j takes at least this many rows.
+  std::vector<std::int64_t> minimums{};
+  /// These take the place of `unmatched_cost`. A column adds its cost for each place that stays
+  /// empty. If only one side has costs, the other's are 0.
+  std::vector<number> unmatched_row_costs{};
+  std::vector<number> unmatched_column_costs{};
+
+  [[nodiscard]] bool has_line_rules() const {
+    return !(capacities.empty() && minimums.empty() && unmatched_row_costs.empty() &&
+             unmatched_column_costs.empty());
+  }
+};
+
+/// An earlier answer to a problem of the same shape. Any values will do: bad ones cost only time.
+struct lap_start {
+  template <class Result>
+  static lap_start from(const Result& result) {
+    return {result.assignment,
+            {result.row_duals.begin(), result.row_duals.end()},
+            {result.column_duals.begin(), result.column_duals.end()}};
+  }
+
+  std::vector<std::int32_t> assignment{};
+  std::vector<double> row_duals{};
+  std::vector<double> column_duals{};
 };
 
 struct lap_options {
@@ -64,6 +95,8 @@ struct lap_options {
   /// A stopped solve completes its matching greedily and is `feasible`, or `bounded` if that fails.
   /// Its duals still prove a bound. The unfinished problems of a batch are `unknown`.
   run_control control{};
+  /// For `solve`. Small problems, and those that are far from square, are faster without.
+  lap_start start{};
 };
 
 /// The answer to one problem, and its proof; docs/certificates.md has the inequalities. Unless it
@@ -92,6 +125,14 @@ ADMIT_API lap_result<wide_t<T>> solve(const context& on, view<const T, 2> costs,
 template <cost_type T>
 ADMIT_API lap_result<wide_t<T>> solve(const context& on, const sparse_view<T>& costs,
                                       const lap_options& options = {});
+
+/// The `count` best assignments in order, or all if there are fewer, by Murty's method on the host.
+/// Each has the duals of the best, so those that are worse are `feasible`. If it is stopped, the
+/// last one says so.
+template <cost_type T>
+ADMIT_API std::vector<lap_result<wide_t<T>>> solve_k_best(const context& on, view<const T, 2> costs,
+                                                          std::int64_t count,
+                                                          const lap_options& options = {});
 
 /// Solves `costs(b, :, :)` for every b. A problem with NaN or a cost out of range is `invalid`.
 template <cost_type T>
@@ -133,6 +174,12 @@ ADMIT_API void solve_batch_async(const context& on, view<const T, 3> costs,
 template <cost_type T>
 auto solve(const context& on, view<T, 2> costs, const lap_options& options = {}) {
   return solve(on, view<const T, 2>(costs), options);
+}
+
+template <cost_type T>
+auto solve_k_best(const context& on, view<T, 2> costs, std::int64_t count,
+                  const lap_options& options = {}) {
+  return solve_k_best(on, view<const T, 2>(costs), count, options);
 }
 
 template <cost_type T>

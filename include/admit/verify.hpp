@@ -4,6 +4,7 @@
 #include "admit/algebraic.hpp"
 #include "admit/io.hpp"
 #include "admit/lap_certificate.hpp"
+#include "admit/lap_on_demand.hpp"
 #include "admit/monoid_solver.hpp"
 
 namespace admit {

@@ -51,13 +51,17 @@ TEST(unmatched_indices, are_refused_where_they_do_not_apply) {
 
 /// The neighbourhoods have no limit to fill here, and the gap ends the search.
 TEST(large_cubes, neighbourhoods_come_near_the_bound) {
+  constexpr bool sanitized = ADMIT_SEED_DIVISOR > 1;  // Then it only has time to run the code.
   for (const auto& [shape, gap] :
        {std::pair(axial({60, 60, 64}), 0.6), std::pair(planar(16), 0.3)}) {
     rng random(1);
     const multi_index_problem problem = shape.with(random.values<i64>(shape.cells(), 0, 9999));
-    const multi_index_result result = solve(context::cpu(2), problem, {.search = {.gap = gap}});
+    const multi_index_result result =
+        solve(context::cpu(2), problem,
+              {.control = {.time_limit = sanitized ? std::optional(5.0) : std::nullopt},
+               .search = {.gap = gap}});
     EXPECT_EQ(problem.objective(result.assignment), result.objective);
-    EXPECT_LE((1 - gap) * result.objective->as_double(), result.bound.as_double());
+    EXPECT_TRUE(sanitized || (1 - gap) * result.objective->as_double() <= result.bound.as_double());
     EXPECT_EQ(verify(problem, result.certificate).bound, result.root_bound);
   }
 }

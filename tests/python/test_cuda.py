@@ -20,6 +20,7 @@ class Tensor:
 
     def __init__(self, values):
         self.array = admit.DeviceArray(values, Place(None, "cuda:0").context, 0)
+        self.array.__dlpack__(stream=-1)  # Its values go to the device now.
         self.streams = []
 
     def __dlpack_device__(self):
@@ -141,3 +142,27 @@ def test_the_current_device_is_looked_up_for_each_call(monkeypatch):
     Place(None, "cuda")
     Place(None, "cuda")
     assert opened == [0, 1]
+
+
+def test_sizes_may_lie_on_either_side():
+    costs, sizes = (
+        random.random((3, 4, 4), np.float32),
+        np.array([[4, 2], [1, 3], [3, 3]], np.int32),
+    )
+    expected = admit.solve_batch(costs, sizes=sizes).assignments
+    for given in (sizes, Tensor(sizes)):
+        assert (
+            admit.solve_batch(Tensor(costs), sizes=given).assignments.to_numpy() == expected
+        ).all()
+
+
+def test_the_host_methods_take_device_arrays():
+    costs = random.random((5, 3))
+    assert (
+        admit.solve_linear(Tensor(costs), capacities=2).objective
+        == admit.solve_linear(costs, capacities=2).objective
+    )
+    assert (
+        admit.solve_k_best(Tensor(costs), 3)[2].objective
+        == admit.solve_k_best(costs, 3)[2].objective
+    )

@@ -99,6 +99,28 @@ void add_reading_options(CLI::App& app, arguments& out) {
              "What marks decimals, where a number such as 1,234 leaves doubt");
 }
 
+/// One value for all lines, or one for each between commas.
+template <class T>
+void add_list(CLI::App& app, const std::string& flag, std::vector<T>& target,
+              const std::string& help) {
+  const auto read = [&target, flag](const std::string& text) {
+    try {
+      for (const std::string& word : CLI::detail::split(text, ',')) {
+        const number value = read_number(word);
+        if constexpr (std::is_integral_v<T>) {
+          if (!value.is_integer()) throw input_error("'" + word + "' is not a whole number");
+          target.push_back(value.as_integer());
+        } else {
+          target.push_back(value);
+        }
+      }
+    } catch (const input_error& failure) {
+      throw input_error(flag + ": " + failure.what());
+    }
+  };
+  app.add_option_function<std::string>(flag, read, help)->type_name("LIST");
+}
+
 void add_instance_options(CLI::App& app, arguments& out) {
   app.add_option("FILE", out.file, "The instance; - for standard input")->required();
   add_choice(app, "--problem", out.problem,
@@ -127,6 +149,13 @@ void add_instance_options(CLI::App& app, arguments& out) {
            "LAP: this cost and every worse one forbid their pair");
   add_cost(app, "--unmatched-cost", out.rules.unmatched_cost,
            "LAP, axial: any row, column or index may stay unmatched, at C each");
+  add_list(app, "--capacities", out.rules.capacities,
+           "LAP: the most rows for each column, between commas, or for all");
+  add_list(app, "--minimums", out.rules.minimums, "LAP: likewise, the fewest");
+  add_list(app, "--unmatched-rows", out.rules.unmatched_row_costs,
+           "LAP: likewise, each row's cost of staying unmatched");
+  add_list(app, "--unmatched-columns", out.rules.unmatched_column_costs,
+           "LAP: likewise, each column's cost for an empty place");
   app.add_flag("--partial", out.rules.allow_partial,
                "LAP: without a full assignment, take the best of the largest");
   app.add_option_function<std::string>(
@@ -175,6 +204,8 @@ void add_search_options(CLI::App& app, arguments& out) {
 
   add_number(app, "--iterations", out.iterations, std::int64_t{0},
              "QAP: the moves of the tabu search; 0 switches it off");
+  add_number(app, "--best", out.best, std::int64_t{1},
+             "LAP: list this many assignments, the best first");
   app.add_flag("--no-branch", out.no_branch, "QAP: stop after the tabu search and the root bound");
   app.add_option("--start", out.start, "QAP: a known solution, as a .sln file")->type_name("FILE");
   app.add_option("--solution", out.solution, "QAP: write the answer there, as a .sln file")
@@ -256,6 +287,9 @@ void arguments::refuse_unusable(problem_kind kind, bool is_table) const {
     refuse({"--method", "--level", "--iterations", "--no-branch", "--start", "--solution"}, name);
   if (linear) refuse({"--rounds", "--fixed", "--forbidden"}, name);
   if (!linear) refuse({"--forbidden-cost", "--partial", "--trace"}, name);
+  if (!linear || objective != objective_kind::sum)
+    refuse({"--capacities", "--minimums", "--unmatched-rows", "--unmatched-columns", "--best"},
+           linear ? name + " with this objective" : name);
   if (quadratic || kind == problem_kind::planar)
     refuse({"--unmatched-cost"}, quadratic ? name : "a planar problem");
   if (!linear && rules.unmatched_cost) refuse({"--fixed"}, "a problem with --unmatched-cost");

@@ -39,6 +39,7 @@ struct arguments {
   process_place place;
   std::optional<int> level;
   std::optional<std::int64_t> iterations;
+  std::optional<std::int64_t> best;
   bool no_branch = false;
   std::string start;
   std::string solution;

@@ -23,6 +23,15 @@ lap_rules rules_of(const json& result, lap_rules given) {
   if (result.contains("unmatched_cost")) given.unmatched_cost = number_in(result, "unmatched_cost");
   if (result.contains("forbidden_cost")) given.forbidden_cost = number_in(result, "forbidden_cost");
   given.allow_partial = result.value("partial", given.allow_partial);
+  if (result.contains("capacities")) given.capacities = list_in<std::int64_t>(result, "capacities");
+  if (result.contains("minimums")) given.minimums = list_in<std::int64_t>(result, "minimums");
+  for (const auto& [key, costs] : {std::pair("unmatched_rows", &given.unmatched_row_costs),
+                                   {"unmatched_columns", &given.unmatched_column_costs}}) {
+    if (result.contains(key)) costs->clear();
+    for (const json& cost : result.value(key, json()))
+      costs->push_back(cost.is_number_integer() ? number(value_of<std::int64_t>(cost))
+                                                : number(value_of<double>(cost)));
+  }
   return given;
 }
 
@@ -65,7 +74,12 @@ objective_kind objective_claimed(const Content& content, objective_kind given) {
 }
 
 bool contradicts(const lap_rules& stated, const lap_rules& given) {
-  return (given.sense == sense::maximize && stated.sense != given.sense) ||
+  const auto differs = [&](auto list) {
+    return !(given.*list).empty() && stated.*list != given.*list;
+  };
+  return differs(&lap_rules::capacities) || differs(&lap_rules::minimums) ||
+         differs(&lap_rules::unmatched_row_costs) || differs(&lap_rules::unmatched_column_costs) ||
+         (given.sense == sense::maximize && stated.sense != given.sense) ||
          (given.unmatched_cost && stated.unmatched_cost != given.unmatched_cost) ||
          (given.forbidden_cost && stated.forbidden_cost != given.forbidden_cost);
 }

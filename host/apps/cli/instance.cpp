@@ -28,7 +28,9 @@ lap_file fitted(lap_file file, const lap_rules& rules) {
   const auto is_fraction = [](const std::optional<number>& x) {
     return x && x->as_double() != std::trunc(x->as_double());
   };
-  if ((!is_fraction(rules.unmatched_cost) && !is_fraction(rules.forbidden_cost)) ||
+  if ((!is_fraction(rules.unmatched_cost) && !is_fraction(rules.forbidden_cost) &&
+       std::ranges::none_of(rules.unmatched_row_costs, is_fraction) &&
+       std::ranges::none_of(rules.unmatched_column_costs, is_fraction)) ||
       std::holds_alternative<dense_costs<float>>(file.costs))
     return file;
   const auto convert = [&](const auto& costs) -> decltype(file.costs) {

@@ -74,6 +74,12 @@ inline void describe_rules(const lap_file& file, const lap_rules& rules, json& r
   if (rules.forbidden_cost != rules_for(file, {rules.sense}).forbidden_cost)
     report["forbidden_cost"] = to_json(rules.forbidden_cost);
   if (rules.allow_partial) report["partial"] = true;
+  if (!rules.capacities.empty()) report["capacities"] = rules.capacities;
+  if (!rules.minimums.empty()) report["minimums"] = rules.minimums;
+  for (const number& cost : rules.unmatched_row_costs)
+    report["unmatched_rows"].push_back(to_json(cost));
+  for (const number& cost : rules.unmatched_column_costs)
+    report["unmatched_columns"].push_back(to_json(cost));
 }
 
 }  // namespace admit::cli

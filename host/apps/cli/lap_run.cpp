@@ -11,15 +11,20 @@ namespace {
 /// The reference takes up to rows² · columns steps. Past this, `--check` only verifies.
 constexpr double reference_steps = 1e10;
 
+/// Without any assignment, the k best are the one result that proves that.
 template <class T>
 auto solve_all(const context& on, const dense_costs<T>& costs, bool is_batch,
-               const lap_options& options) {
-  return is_batch ? solve_batch(on, costs.batch(), options)
-                  : std::vector{solve(on, costs.matrix(), options)};
+               std::optional<std::int64_t> best, const lap_options& options) {
+  if (best && is_batch) throw input_error("--best does not apply to a batch");
+  if (is_batch) return solve_batch(on, costs.batch(), options);
+  auto ranked = best ? solve_k_best(on, costs.matrix(), *best, options)
+                     : std::vector<lap_result<wide_t<T>>>();
+  return ranked.empty() ? std::vector{solve(on, costs.matrix(), options)} : ranked;
 }
 template <class T>
 auto solve_all(const context& on, const sparse_costs<T>& costs, bool /*is_batch*/,
-               const lap_options& options) {
+               std::optional<std::int64_t> best, const lap_options& options) {
+  if (best) throw input_error("--best does not apply to a sparse matrix");
   return std::vector{solve(on, costs.matrix(), options)};
 }
 
@@ -46,13 +51,14 @@ class lap_job {
     const terminal_session session(options_.control, true);
     if (given.trace) options_.on_step = print_step;
     const auto start = std::chrono::steady_clock::now();
-    results_ = solve_all(on, costs, file.is_batch, options_);
+    results_ = solve_all(on, costs, file.is_batch, given.best, options_);
     seconds_ = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   }
 
   [[nodiscard]] json report() const {
-    json all = file_.is_batch ? json{{"results", json::array()}} : describe(0);
-    for (std::int64_t problem = 0; file_.is_batch && problem < count_of(costs_); ++problem)
+    const bool several = file_.is_batch || given_.best;
+    json all = several ? json{{"results", json::array()}} : describe(0);
+    for (std::int64_t problem = 0; several && problem < std::ssize(results_); ++problem)
       all["results"].push_back(describe(problem));
     describe_rules(file_, options_.rules, all);
     all["device"] = to_string(results_.empty() ? backend::cpu : results_[0].backend);
@@ -70,12 +76,15 @@ class lap_job {
         first_stop(results_) == stop_reason::finished &&
         (results_.empty() || results_[0].backend != backend::reference) &&
         std::pow(costs_.rows, 1.5) * std::pow(costs_.columns, 1.5) <= reference_steps;
-    const auto theirs = compare ? solve_all(context::reference(), costs_, file_.is_batch,
-                                            {.rules = options_.rules, .control = control})
-                                : results_;
-    for (std::int64_t problem = 0; problem < count_of(costs_); ++problem) {
-      const std::string which = file_.is_batch ? message("problem ", problem, ": ") : "";
-      if (theirs[problem].status != results_[problem].status)
+    const auto theirs = compare
+                            ? solve_all(context::reference(), costs_, file_.is_batch, given_.best,
+                                        {.rules = options_.rules, .control = control})
+                            : results_;
+    for (std::int64_t problem = 0; problem < std::ssize(results_); ++problem) {
+      if (problem >= std::ssize(theirs)) return {false, "the reference finds fewer assignments"};
+      const std::string which =
+          file_.is_batch || given_.best ? message("problem ", problem, ": ") : "";
+      if (theirs[problem].status != results_[problem].status && !(given_.best && problem > 0))
         return {false,
                 message(which, "the reference finds it ", to_string(theirs[problem].status))};
       if (results_[problem].status == status::invalid ||
@@ -90,7 +99,7 @@ class lap_job {
       mixed.objective = theirs[problem].objective;
       // The checker knows how far two real objectives may differ.
       if (mixed.objective != results_[problem].objective &&
-          !verify(matrix_of(costs_, problem), mixed, options_.rules).valid) {
+          !verify(matrix_of(costs_, file_.is_batch ? problem : 0), mixed, options_.rules).valid) {
         return {false, which + "the reference finds " + number(mixed.objective).to_string()};
       }
     }
@@ -99,7 +108,8 @@ class lap_job {
 
  private:
   [[nodiscard]] verification verified(std::int64_t problem) const {
-    return verify(matrix_of(costs_, problem), results_[problem], options_.rules);
+    return verify(matrix_of(costs_, file_.is_batch ? problem : 0), results_[problem],
+                  options_.rules);
   }
 
   /// Real duals are rounded, so their bound and status come from the checker.

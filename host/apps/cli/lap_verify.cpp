@@ -82,23 +82,26 @@ json check_all(const lap_file& file, const Costs& costs, const claim& given_clai
   const lap_certificate proof =
       stored != nullptr ? *stored : certificate_in<wide>(*stated, file, given.rules);
   const auto* results = std::get_if<std::vector<lap_result<wide>>>(&proof.results);
-  if (results == nullptr || std::ssize(*results) != count_of(costs))
+  if (results == nullptr ||
+      (file.is_batch ? std::ssize(*results) != count_of(costs) : results->empty()))
     return rejected("it is for another instance");
+  const bool several = file.is_batch || results->size() > 1;  // One problem may have its k best.
 
   json report{{"valid", true}, {"results", json::array()}};
-  for (std::int64_t problem = 0; problem < count_of(costs); ++problem) {
+  for (std::int64_t problem = 0; problem < std::ssize(*results); ++problem) {
     const json none;
     const json& entry =
         stated == nullptr ? none
                           : (stated->contains("results") ? (*stated)["results"][problem] : *stated);
     if (!file.is_batch && results->front().status == status::invalid)
       return rejected("it claims nothing");
-    json one = check_one(matrix_of(costs, problem), (*results)[problem], proof.rules, entry, given);
+    json one = check_one(matrix_of(costs, file.is_batch ? problem : 0), (*results)[problem],
+                         proof.rules, entry, given);
     if (one["valid"] == false)
-      return file.is_batch
+      return several
                  ? rejected(message("problem ", problem, ": ", one["reason"].get<std::string>()))
                  : one;
-    if (file.is_batch)
+    if (several)
       report["results"].push_back(std::move(one));
     else
       report = std::move(one);

@@ -4,11 +4,30 @@
 namespace admit::python {
 namespace {
 
+template <class T>
+std::vector<T> list_of(const nb::dict& given, const char* key) {
+  std::vector<T> values;
+  if (!given.contains(key)) return values;
+  if constexpr (std::is_same_v<T, number>) {
+    for (const nb::handle each : given[key]) values.push_back(number_of(each).value());
+  } else {
+    const view<const T, 1> array = view_of<T, 1>(nb::cast<any_array>(given[key]));
+    for (std::int64_t at = 0; at < array.size(); ++at) values.push_back(array(at));
+  }
+  return values;
+}
+
 lap_options options_of(const nb::dict& given) {
-  return {{nb::cast<bool>(given["maximize"]) ? sense::maximize : sense::minimize,
-           number_of(given["forbidden_cost"]), number_of(given["unmatched_cost"]),
-           nb::cast<bool>(given["partial"])},
-          static_cast<engine>(nb::cast<int>(given["engine"]))};
+  return {
+      .rules = {nb::cast<bool>(given["maximize"]) ? sense::maximize : sense::minimize,
+                number_of(given["forbidden_cost"]), number_of(given["unmatched_cost"]),
+                nb::cast<bool>(given["partial"]), list_of<std::int64_t>(given, "capacities"),
+                list_of<std::int64_t>(given, "minimums"), list_of<number>(given, "unmatched_rows"),
+                list_of<number>(given, "unmatched_columns")},
+      .engine = static_cast<engine>(nb::cast<int>(given["engine"])),
+      .start = {list_of<std::int32_t>(given, "start_assignment"),
+                list_of<double>(given, "start_row_duals"),
+                list_of<double>(given, "start_column_duals")}};
 }
 
 template <class Work>
@@ -45,6 +64,8 @@ nb::tuple as_arrays(const std::vector<lap_result<Wide>>& results) {
 
 nb::tuple solve_dense(const context& on, const held_array& costs, const nb::dict& given) {
   const lap_options options = options_of(given);
+  const auto count =
+      given.contains("best") ? std::optional(nb::cast<std::int64_t>(given["best"])) : std::nullopt;
   return with_type(costs, [&]<class T>(T) {
     if (costs.ndim() == 3)
       return as_arrays(
@@ -53,14 +74,47 @@ nb::tuple solve_dense(const context& on, const held_array& costs, const nb::dict
           }));
     return as_arrays(
         run_linear(options, limits_of(given), [&, one = view_of<T, 2>(costs)](const auto& asked) {
-          return std::vector{solve(on, one, asked)};
+          return count ? solve_k_best(on, one, *count, asked) : std::vector{solve(on, one, asked)};
         }));
   });
 }
 
+/// Either matrices of one type, or a padded batch with each problem's rows and columns.
+nb::tuple solve_mixed(const context& on, const std::vector<held_array>& arrays,
+                      const std::optional<any_array>& sizes, const nb::dict& given) {
+  return with_type(arrays.at(0), [&]<class T>(T) {
+    std::vector<view<const T, 2>> matrices;
+    for (std::size_t at = 0; !sizes && at < arrays.size(); ++at)
+      matrices.push_back(view_of<T, 2>(arrays[at]));
+    for (std::int64_t at = 0; sizes && at < static_cast<std::int64_t>(sizes->shape(0)); ++at) {
+      const auto [data, extents, strides, space] = view_of<T, 3>(arrays[0]);
+      const auto sides = view_of<std::int32_t, 2>(*sizes);
+      matrices.push_back(
+          {data + at * strides[0], {sides(at, 0), sides(at, 1)}, {strides[1], strides[2]}, space});
+    }
+    return as_arrays(run_linear(options_of(given), limits_of(given), [&](const auto& asked) {
+      return solve_batch(on, matrices, asked);
+    }));
+  });
+}
+
+cost_rows points_of(const any_array& x, const any_array& y, const nb::dict& given) {
+  return point_costs(view_of<double, 2>(x), view_of<double, 2>(y),
+                     static_cast<point_metric>(nb::cast<int>(given["metric"])),
+                     nb::cast<double>(given["gate"]));
+}
+
+nb::tuple solve_points(const context& on, const any_array& x, const any_array& y,
+                       const nb::dict& given) {
+  return as_arrays(run_linear(options_of(given), limits_of(given),
+                              [&, costs = points_of(x, y, given)](const auto& asked) {
+                                return std::vector{solve(on, costs, asked)};
+                              }));
+}
+
 /// `out` has the memory for the statuses, the objectives, the assignments and the two duals.
 void enqueue_batch(const context& on, const held_array& costs, const nb::dict& given,
-                   const std::vector<device_array>& out) {
+                   const std::vector<device_array>& out, const std::optional<held_array>& sizes) {
   with_type(costs, [&]<class T>(T) {
     using wide = wide_t<T>;
     const view<const T, 3> all = view_of<T, 3>(costs);
@@ -73,7 +127,8 @@ void enqueue_batch(const context& on, const held_array& costs, const nb::dict& g
          .column_duals = device_view(static_cast<wide*>(out.at(4).data()), count, columns),
          .wide_assignments =
              device_view(static_cast<std::int64_t*>(out.at(2).data()), count, rows)},
-        options_of(given));
+        options_of(given),
+        sizes ? view_of<std::int32_t, 2>(*sizes) : view<const std::int32_t, 2>());
   });
   for (const device_array& each : out) each.finish_writing(on);
 }
@@ -82,9 +137,12 @@ void enqueue_batch(const context& on, const held_array& costs, const nb::dict& g
 nb::object solve_pairs(const context& on, const any_array& costs, bool maximize) {
   const lap_options options{{maximize ? sense::maximize : sense::minimize}};
   return with_type(costs, [&]<class T>(T) -> nb::object {
-    const auto found = run_linear(options, {}, [&, one = view_of<T, 2>(costs)](const auto& asked) {
-      return solve(on, one, asked);
-    });
+    const view<const T, 2> one = view_of<T, 2>(costs);
+    // Letting go of the interpreter's lock takes longer than a tiny problem does.
+    const auto found =
+        one.size() <= 1024 && one.space == memory_space::host
+            ? solve(on, one, options)
+            : run_linear(options, {}, [&](const auto& asked) { return solve(on, one, asked); });
     if (found.status != status::optimal) return nb::none();
     std::vector<std::int64_t> rows;
     std::vector<std::int64_t> columns;
@@ -137,6 +195,13 @@ nb::tuple verify_linear(std::int64_t columns, const std::optional<any_array>& st
   });
 }
 
+nb::tuple verify_points(const any_array& x, const any_array& y, const nb::tuple& claimed,
+                        const nb::dict& given) {
+  return to_python(
+      without_gil([costs = points_of(x, y, given), result = result_of<double>(claimed),
+                   rules = options_of(given).rules] { return verify(costs, result, rules); }));
+}
+
 /// The library refuses a rank that does not fit the objective.
 template <class T, class Work>
 auto with_rank(const any_array& costs, Work work) {
@@ -177,12 +242,17 @@ nb::tuple verify_algebraic(int kind, const any_array& costs, algebraic_result re
 
 void bind_linear(nb::module_& module) {
   module.def("solve_dense", solve_dense);
-  module.def("enqueue_batch", enqueue_batch);
+  module.def("enqueue_batch", enqueue_batch, nb::arg(), nb::arg(), nb::arg(), nb::arg(),
+             nb::arg().none());
+  module.def("solve_mixed", solve_mixed, nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
+  module.def("solve_points", solve_points);
+  module.def("verify_points", verify_points);
   module.def("solve_pairs", [](const context& on, const held_array& costs, bool maximize) {
     return solve_pairs(on, costs, maximize);
   });
   module.def("solve_pairs_on_host", [](const any_array& costs, bool maximize) {
-    return solve_pairs(context::cpu(), costs, maximize);
+    static const context host = context::cpu();
+    return solve_pairs(host, costs, maximize);
   });
   module.def("solve_sparse", solve_sparse);
   module.def("verify_linear", verify_linear, nb::arg(), nb::arg().none(), nb::arg().none(),

@@ -5,8 +5,11 @@
 #include "runtime/parallel.hpp"
 #include "runtime/placement.hpp"
 #include "solvers/lap/batch_input.hpp"
+#include "solvers/lap/degeneracy.hpp"
 #include "solvers/lap/fallback.hpp"
 #include "solvers/lap/gate.hpp"
+#include "solvers/lap/host_costs.hpp"
+#include "solvers/lap/transport.hpp"
 
 namespace admit {
 namespace {
@@ -111,13 +114,8 @@ std::vector<lap_result<wide_t<T>>> solve_all(const executor& on, const batch_inp
     if (results[problem].status != status::unknown) continue;
     const cost_matrix<T> costs = input.matrix(problem);
     const lap_shape shape = costs.turned ? costs.transposed() : costs;
-    results[problem] = {status::unknown,
-                        0,
-                        std::vector<i32>(shape.rows, -1),
-                        std::vector<wide>(shape.rows),
-                        std::vector<wide>(shape.columns),
-                        {},
-                        clock.reason()};
+    results[problem] = blank_result<wide>(status::unknown, shape.rows, shape.columns);
+    results[problem].stopped = clock.reason();
   }
   return results;
 }
@@ -128,6 +126,10 @@ template <cost_type T>
 lap_result<wide_t<T>> solve(const context& on, view<const T, 2> costs, const lap_options& options) {
   const executor& where = executor_for(on, job_size::led_by_host(costs.space));
   using wide = wide_t<T>;
+  if (buffer<T> copy; options.rules.has_line_rules())
+    return ran_on(where.host(),
+                  solve_with_line_rules<T>(in_host_memory(where, costs, copy), costs.extents[0],
+                                           costs.extents[1], options));
   const run_clock clock(options.control, options.rules.sense);
   const batch_input<T> input(where, one_of(costs), {}, options);
   require_room(input.batch, options.control);
@@ -140,9 +142,13 @@ lap_result<wide_t<T>> solve(const context& on, view<const T, 2> costs, const lap
   };
   const auto attempt = [&] {
     lap_result<wide> result;
-    if (choose_method(where, options.engine, matrix, true) != lap_method::candidates)
+    if (choose_method(where, options.engine, matrix, true) != lap_method::candidates) {
       solve_part<T>(where, input, options, 0, {&result, 1});
-    return result.status != status::invalid ? std::move(result) : solver().solve();
+    } else if (is_degenerate(*(source = dense_source(where, matrix)),
+                             std::numeric_limits<T>::epsilon())) {
+      solve_part<T>(where, input, {options.rules, engine::fused}, 0, {&result, 1});
+    }
+    return result.status != status::invalid ? std::move(result) : solver().solve(options.start);
   };
   lap_result<wide> result = solve_or_salvage<wide>(clock, attempt, solver);
   if (fallback) fallback->require_answer(result);

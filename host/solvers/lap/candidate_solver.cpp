@@ -15,12 +15,18 @@ constexpr double greatest_dual_ratio = 0x1p12;
 
 /// So few searches cost less than an auction.
 constexpr std::size_t few_rows = 16;
+/// A warm start gets about half the work of an auction to do without one.
+constexpr int warm_work_per_row = 64;
 
 template <class Wide>
 class attempt {
  public:
-  explicit attempt(cost_source<Wide>& source)
-      : graph_(source), search_(graph_), rows_(first_numbers(source.shape.rows)) {
+  explicit attempt(cost_source<Wide>& source, const lap_progress<Wide>& start = {})
+      : graph_(source),
+        search_(graph_),
+        rows_(first_numbers(source.shape.rows)),
+        earlier_(start.column_of) {
+    std::ranges::copy(start.v, graph_.v.begin());
     graph_.refresh(rows_);
   }
 
@@ -28,7 +34,7 @@ class attempt {
   std::optional<lap_solution<Wide>> search(i64 budget = infinity<i64>) {
     if (graph_.invalid)
       return lap_solution<Wide>{.outcome = status::invalid, .invalid_entry = *graph_.invalid};
-    const std::vector<i32> free = search_.match_greedily(rows_);
+    const std::vector<i32> free = search_.match_greedily(rows_, earlier_);
     for (std::size_t at = 0; at < free.size(); ++at) {
       if (budget < 0 && free.size() - at > few_rows) return std::nullopt;
       const i64 before = graph_.work;
@@ -63,7 +69,14 @@ class attempt {
   candidate_graph<Wide> graph_;
   path_search<Wide> search_;
   std::vector<i32> rows_;
+  std::vector<i32> earlier_;
 };
+
+template <class Wide>
+bool is_squarable(const cost_source<Wide>& source) {
+  const auto [rows, columns, turned] = source.shape;
+  return rows > 0 && (rows == columns || (columns < 2 * i64{rows} && source.entries(0) == columns));
+}
 
 /// Drops the rows that made a problem square, and shifts the duals so that the greatest v is 0.
 template <class Wide>
@@ -114,8 +127,7 @@ void match_most(candidate_graph<Wide>& graph, std::span<const i32> rows,
 template <class Wide>
 lap_solution<Wide> assign_all(cost_source<Wide>& source) {
   const auto [rows, columns, turned] = source.shape;
-  const bool squarable =
-      rows > 0 && (rows == columns || (columns < 2 * i64{rows} && source.entries(0) == columns));
+  const bool squarable = is_squarable(source);
   attempt<Wide> plain(source);
   // A square auction starts where the search stopped. A squared one has to start again.
   const i64 budget = i64{rows} * (rows == columns ? 1 : 64 + columns / 16);
@@ -128,6 +140,19 @@ lap_solution<Wide> assign_all(cost_source<Wide>& source) {
   if (lost_digits(found)) return *attempt<Wide>(source).search();
   normalize(found, source.shape);
   return found;
+}
+
+/// Only in a square are any duals a valid start.
+template <class Wide>
+lap_solution<Wide> assign_all_from(cost_source<Wide>& source, const lap_progress<Wide>& start) {
+  if (!is_squarable(source)) return assign_all(source);
+  const auto square = source.shape.rows == source.shape.columns ? nullptr : squared(source);
+  attempt<Wide> warm(square ? *square : source, start);
+  std::optional<lap_solution<Wide>> found = warm.search(i64{warm_work_per_row} * source.shape.rows);
+  if (!found) found = warm.search_after_auction();
+  if (found->outcome != status::optimal || lost_digits(*found)) return assign_all(source);
+  normalize(*found, source.shape);
+  return std::move(*found);
 }
 
 /// Every largest matching gives the Hall columns to Hall rows, and the other rows other
@@ -199,6 +224,8 @@ lap_solution<Wide> complete_greedily(cost_source<Wide>& source, lap_progress<Wid
 
 template lap_solution<i64> complete_greedily(cost_source<i64>&, lap_progress<i64>);
 template lap_solution<double> complete_greedily(cost_source<double>&, lap_progress<double>);
+template lap_solution<i64> assign_all_from(cost_source<i64>&, const lap_progress<i64>&);
+template lap_solution<double> assign_all_from(cost_source<double>&, const lap_progress<double>&);
 template lap_solution<i64> assign_all(cost_source<i64>&);
 template lap_solution<double> assign_all(cost_source<double>&);
 template lap_solution<i64> assign_most(cost_source<i64>&);

@@ -55,6 +55,11 @@ lap_solution<Wide> complete_greedily(cost_source<Wide>& source, lap_progress<Wid
 template <class Wide>
 lap_solution<Wide> assign_all(cost_source<Wide>& source);
 
+/// The same from any duals that are at most 0, and any matching, which is padded as if the problem
+/// were square.
+template <class Wide>
+lap_solution<Wide> assign_all_from(cost_source<Wide>& source, const lap_progress<Wide>& start);
+
 /// Finds the best of the largest matchings. The costs must all be accepted.
 template <class Wide>
 lap_solution<Wide> assign_most(cost_source<Wide>& source);

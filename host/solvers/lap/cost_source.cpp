@@ -6,6 +6,7 @@
 #include "runtime/buffer.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/run_clock.hpp"
+#include "solvers/lap/host_costs.hpp"
 
 namespace admit::detail {
 namespace {
@@ -102,20 +103,15 @@ class dense final : public cost_source<wide_t<T>> {
   /// Charges for a trip that brings back this many bytes.
   bool goes_to_host(i64 bytes) {
     if (on_.traits().shares_host_memory || on_host_) return on_host_ != nullptr;
-    const std::array reaches{(costs_.rows - 1) * costs_.row_stride,
-                             (costs_.columns - 1) * costs_.column_stride};
-    const i64 span = std::abs(reaches[0]) + std::abs(reaches[1]) + 1;
-    const i64 price = span * static_cast<i64>(sizeof(T));
+    const matrix_span span(costs_.rows, costs_.columns, costs_.row_stride, costs_.column_stride);
+    const i64 price = span.size * static_cast<i64>(sizeof(T));
     if ((spent_ += bytes_per_trip + bytes) <= std::max(price, least_trips * bytes_per_trip))
       return false;
     spent_ = 0;
     if (!fits_in_memory(on_.host(), {.host = static_cast<double>(price)}, memory_limit_in_force()))
       return false;
-    const i64 lowest = std::min<i64>(reaches[0], 0) + std::min<i64>(reaches[1], 0);
-    copy_ = {on_.host(), span};
-    on_.download(copy_.data(), costs_.data + lowest, price);
     cost_matrix<T> moved = costs_;
-    moved.data = copy_.data() - lowest;
+    moved.data = span.download(on_, costs_.data, copy_);
     on_host_ = dense_source(on_.host(), moved);
     return true;
   }

@@ -9,6 +9,7 @@
 #include "runtime/memory.hpp"
 #include "runtime/parallel.hpp"
 #include "solvers/lap/candidate_solver.hpp"
+#include "solvers/lap/degeneracy.hpp"
 #include "solvers/lap/hungarian_storage.hpp"
 #include "solvers/lap/step_reporter.hpp"
 #include "solvers/lap/zero_matching.hpp"
@@ -102,8 +103,13 @@ void solve_by_candidates(const executor& on, const cost_batch<T>& costs,
                  [&](const executor& each, i64 first, i64 last) {
                    for (i64 problem = first; problem < last; ++problem) {
                      const cost_matrix<T> matrix = costs.matrix(problem);
-                     const auto found = matrix.rows < 0 ? lap_solution<wide_t<T>>{status::invalid}
-                                                        : assign_all(*dense_source(each, matrix));
+                     const auto source = matrix.rows < 0 ? nullptr : dense_source(each, matrix);
+                     if (!source || is_degenerate(*source, std::numeric_limits<T>::epsilon())) {
+                       kernels_for<shortest_path_kernels<T>>(each).solve(
+                           each, costs.part(problem, 1), out.from(problem));
+                       continue;
+                     }
+                     const auto found = assign_all(*source);
                      found.write(matrix, matrix.rules, out.from(problem));
                    }
                  });

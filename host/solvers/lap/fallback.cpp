@@ -33,9 +33,30 @@ struct tally {
 
 }  // namespace
 
+/// Nothing if the start is of no use.
 template <class Wide>
-lap_result<Wide> fallback_solver<Wide>::solve() {
-  lap_solution<Wide> found = assign_all(source_);
+std::optional<lap_progress<Wide>> fallback_solver<Wide>::oriented(const lap_start& start) const {
+  const std::vector<double>& duals = shape_.turned ? start.row_duals : start.column_duals;
+  if (duals.empty() || std::ssize(duals) != source_.shape.columns) return std::nullopt;
+  const double sign = source_.rules.negate ? -1 : 1;
+  const double top = sign * std::ranges::max(duals, {}, [&](double dual) { return sign * dual; });
+  lap_progress<Wide> found(std::vector<i32>(shape_.columns, -1), {});
+  for (const double dual : duals) {
+    if (!(top - sign * dual < static_cast<double>(source_.rules.limit))) return std::nullopt;
+    found.v.push_back(static_cast<Wide>(sign * dual - top));
+  }
+  for (int at = 0; at < std::ssize(start.assignment); ++at) {
+    const auto [i, j] =
+        shape_.turned ? std::pair(start.assignment[at], at) : std::pair(at, start.assignment[at]);
+    if (std::min(i, j) >= 0 && i < shape_.rows && j < shape_.columns) found.column_of[i] = j;
+  }
+  return found;
+}
+
+template <class Wide>
+lap_result<Wide> fallback_solver<Wide>::solve(const lap_start& start) {
+  const std::optional<lap_progress<Wide>> earlier = oriented(start);
+  lap_solution<Wide> found = earlier ? assign_all_from(source_, *earlier) : assign_all(source_);
   if (found.outcome == status::invalid) {
     invalid_entry_ = found.invalid_entry;
     found = without_big_m().value_or(found);

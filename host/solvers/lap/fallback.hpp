@@ -17,7 +17,7 @@ class fallback_solver {
       : source_(source), shape_(shape), allow_partial_(asked.allow_partial) {}
 
   /// Proves infeasibility, finds a partial matching, and copes with big-M costs.
-  lap_result<Wide> solve();
+  lap_result<Wide> solve(const lap_start& start = {});
   /// Repairs what rounding may have done to a real result.
   void refine(lap_result<Wide>& result, bool with_big_m) const;
   /// The best that can be had at once from a solve that was stopped.
@@ -29,6 +29,7 @@ class fallback_solver {
   [[nodiscard]] std::vector<Wide> chosen_costs(const lap_result<Wide>& result) const;
 
  private:
+  [[nodiscard]] std::optional<lap_progress<Wide>> oriented(const lap_start& start) const;
   [[nodiscard]] std::optional<lap_solution<Wide>> without_big_m() const;
   void polish(lap_result<Wide>& result) const;
   void solve_exactly(lap_result<Wide>& result) const;

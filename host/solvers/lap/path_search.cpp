@@ -1,5 +1,6 @@
 #include "solvers/lap/path_search.hpp"
 
+#include <cmath>
 #include <random>
 
 #include "kernels/lap/shortest_paths.hpp"
@@ -17,12 +18,29 @@ path_search<Wide>::path_search(candidate_graph<Wide>& graph)
       previous_(row_of.size()),
       seen_(column_of.size()) {}
 
+/// At an optimum most rows have two best columns, which rounding must not tell apart.
 template <class Wide>
-std::vector<i32> path_search<Wide>::match_greedily(std::span<const i32> rows) {
+void path_search<Wide>::keep_if_best(int i, int j) {
+  if (j < 0 || row_of[j] >= 0) return;
+  Wide own = forbidden<Wide>;
+  graph_.for_each(
+      i, [&](int column, Wide reduced) { own = column == j ? std::min(own, reduced) : own; });
+  const Wide rounding =
+      std::is_integral_v<Wide> ? 0 : (std::abs(own) + std::abs(graph_.v[j])) / (i64{1} << 48);
+  if (is_forbidden(own) || own - rounding > std::min(graph_.rank(i).first, graph_.floor(i))) return;
+  u[i] = own;
+  row_of[column_of[i] = j] = i;
+}
+
+template <class Wide>
+std::vector<i32> path_search<Wide>::match_greedily(std::span<const i32> rows,
+                                                   std::span<const i32> earlier) {
   std::ranges::fill(column_of, -1);
   std::ranges::fill(row_of, -1);
+  for (int i = 0; i < std::ssize(earlier); ++i) keep_if_best(i, earlier[i]);
   std::vector<i32> left;
   for (const int i : rows) {
+    if (column_of[i] >= 0) continue;
     Wide least = graph_.floor(i);
     int best = -1;
     graph_.for_each(i, [&](int j, Wide reduced) {

@@ -16,8 +16,8 @@ class path_search {
   explicit path_search(candidate_graph<Wide>& graph);
 
   /// Starts a new matching of these rows with those whose best column is free, and returns the
-  /// rest.
-  std::vector<i32> match_greedily(std::span<const i32> rows);
+  /// rest. A row first keeps its `earlier` column, if that is still among its best.
+  std::vector<i32> match_greedily(std::span<const i32> rows, std::span<const i32> earlier = {});
   /// Adds a free row to the matching. If it cannot, `tree_rows` have only `tree_columns` between
   /// them.
   bool match(int start);
@@ -39,6 +39,7 @@ class path_search {
   [[nodiscard]] Wide offset(int i) const {
     return (i == start_ ? 0 : distance_[column_of[i]]) - u[i];
   }
+  void keep_if_best(int i, int j);
   void reach(int j, int i, Wide distance);
   void scan(int i);
   void enter(int i);

@@ -54,6 +54,10 @@ cost_rules<wide_t<T>> rules_for(const lap_options& options, i64 rows, i64 column
     throw input_error(message("a problem has ", rows, " rows and ", columns,
                               " columns, but must have fewer than ", max_lap_side, " of each"));
   }
+  if (asked.has_line_rules())
+    throw input_error(
+        "capacities, minimums and unmatched costs for each line need one problem, with the "
+        "objective sum");
   if (options.on_step && options.engine != engine::covering) {
     throw input_error("only the covering engine reports its steps");
   }

@@ -20,4 +20,11 @@ cost_rules<wide_t<T>> rules_for(const lap_options& options, i64 rows, i64 column
 template <class Wide>
 cost_rules<Wide> forbidding(cost_rules<Wide> rules, Wide least);
 
+/// No row is assigned, and the numbers are 0.
+template <class Wide>
+lap_result<Wide> blank_result(status outcome, i64 rows, i64 columns) {
+  return {outcome, 0, std::vector<i32>(rows, -1), std::vector<Wide>(rows),
+          std::vector<Wide>(columns)};
+}
+
 }  // namespace admit::detail

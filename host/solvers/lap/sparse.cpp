@@ -7,6 +7,7 @@
 #include "runtime/placement.hpp"
 #include "solvers/lap/fallback.hpp"
 #include "solvers/lap/rules.hpp"
+#include "solvers/lap/transport.hpp"
 
 namespace admit {
 namespace {
@@ -27,13 +28,21 @@ view<const T, 1> on_host(const executor& on, const view<const T, 1>& array, std:
 }
 
 template <class T>
-sparse_rows<wide_t<T>> widened(const executor& on, sparse_view<T> costs) {
+struct host_sparse {
+  host_sparse(const executor& on, const sparse_view<T>& given)
+      : costs{given.rows, given.columns, on_host(on, given.row_starts, starts),
+              on_host(on, given.column_indices, indices), on_host(on, given.costs, values)} {
+    require_well_formed(costs);
+  }
+
   std::vector<i64> starts;
   std::vector<i32> indices;
   std::vector<T> values;
-  costs = {costs.rows, costs.columns, on_host(on, costs.row_starts, starts),
-           on_host(on, costs.column_indices, indices), on_host(on, costs.costs, values)};
-  require_well_formed(costs);
+  sparse_view<T> costs;
+};
+
+template <class T>
+sparse_rows<wide_t<T>> widened(const sparse_view<T>& costs) {
   sparse_rows<wide_t<T>> out{static_cast<int>(costs.columns)};
   out.indices.reserve(costs.costs.size());
   out.values.reserve(costs.costs.size());
@@ -77,11 +86,14 @@ lap_result<wide_t<T>> solve(const context& on, const sparse_view<T>& costs,
               std::max({costs.costs.space, costs.row_starts.space, costs.column_indices.space})));
   if (options.engine != engine::automatic)
     throw input_error("the covering and fused engines need a dense matrix");
+  if (options.rules.has_line_rules())
+    return ran_on(where.host(), solve_with_line_rules<T>(host_sparse<T>(where, costs).costs,
+                                                         costs.rows, costs.columns, options));
   const cost_rules<wide> rules = rules_for<T>(options, costs.rows, costs.columns, true);
   require_host_memory(100.0 * (costs.rows + costs.columns) + 36.0 * costs.costs.size(),
                       options.control.memory_limit, "this sparse problem");
   const run_clock clock(options.control, options.rules.sense);
-  sparse_rows<wide> rows = widened(where, costs);
+  sparse_rows<wide> rows = widened(host_sparse<T>(where, costs).costs);
   const bool turned = costs.rows > costs.columns;
   if (turned) rows = rows.transposed();
   const lap_shape shape{rows.rows(), rows.columns, turned};
@@ -90,7 +102,7 @@ lap_result<wide_t<T>> solve(const context& on, const sparse_view<T>& costs,
   const auto source = sparse_source(where, std::move(rows), rules, turned);
   fallback_solver<wide> solver(*source, shape, options.rules);
   lap_result<wide> result = solve_or_salvage<wide>(
-      clock, [&] { return solver.solve(); }, [&]() -> auto& { return solver; });
+      clock, [&] { return solver.solve(options.start); }, [&]() -> auto& { return solver; });
   solver.require_answer(result);
   return ran_on(where, std::move(result));
 }

@@ -2,16 +2,18 @@
 
 from . import _core
 from ._arrays import DeviceArray, devices
+from ._batches import BatchResult, solve_batch
 from ._linear import (
     AlgebraicResult,
-    BatchResult,
     LinearResult,
     solve_algebraic,
     solve_algebraic_batch,
-    solve_batch,
+    solve_k_best,
     solve_linear,
+    solve_points,
     verify_linear,
 )
+from ._replacements import lapjv, min_weight_full_bipartite_matching
 from ._results import Verification
 from ._scipy import QuadraticResult, linear_sum_assignment, quadratic_assignment
 from ._searches import (
@@ -38,13 +40,17 @@ __all__ = [
     "bound_multi_index",
     "bound_qap",
     "devices",
+    "lapjv",
     "linear_sum_assignment",
+    "min_weight_full_bipartite_matching",
     "quadratic_assignment",
     "solve_algebraic",
     "solve_algebraic_batch",
     "solve_batch",
+    "solve_k_best",
     "solve_linear",
     "solve_multi_index",
+    "solve_points",
     "solve_qap",
     "verify",
     "verify_linear",

@@ -2,7 +2,7 @@
 
 import math
 import sys
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -107,20 +107,27 @@ class DeviceArray:
     """A result on a CUDA device. Any library's `from_dlpack` takes it, without a copy or a wait."""
 
     def __init__(self, values: Array, context: Any, index: int) -> None:
-        self._allocate(values.shape, values.dtype, context, index)
-        self._memory.upload(context, np.ascontiguousarray(values))
+        """The values go to the device when they are first asked for there."""
+        del context
+        self._values: Array | None = np.ascontiguousarray(values)
+        self._index = index
+        self.shape = values.shape
+        self.dtype = values.dtype
 
     @classmethod
     def _empty(cls, shape: tuple[int, ...], dtype: npt.DTypeLike, context: Any) -> "DeviceArray":
         array = cls.__new__(cls)
-        array._allocate(shape, np.dtype(dtype), context, context.device)
+        array._values, array._index = None, context.device
+        array.shape, array.dtype = shape, np.dtype(dtype)
+        array.__dict__["_memory"] = _core.Memory(context, math.prod(shape) * array.dtype.itemsize)
         return array
 
-    def _allocate(self, shape: tuple[int, ...], dtype: Any, context: Any, index: int) -> None:
-        self._memory = _core.Memory(context, math.prod(shape) * dtype.itemsize)
-        self._index = index
-        self.shape = shape
-        self.dtype = dtype
+    @cached_property
+    def _memory(self) -> Any:
+        own = _own_stream(self._index, 1)
+        memory = _core.Memory(own, math.prod(self.shape) * self.dtype.itemsize)
+        memory.upload(own, self._values)
+        return memory
 
     def __dlpack_device__(self) -> tuple[int, int]:
         return _CUDA_KINDS[0], self._index
@@ -139,15 +146,15 @@ class DeviceArray:
                 raise BufferError("the array can leave its device only as a copy on the host")
             return self.to_numpy().__dlpack__()
         if copy:
-            own = _own_stream(self._index, 1)
-            fresh = DeviceArray(self.to_numpy(), own, self._index)
-            return fresh.__dlpack__(stream=stream)
+            return DeviceArray(self.to_numpy(), None, self._index).__dlpack__(stream=stream)
         if stream != _NO_STREAM:
             self._memory.use_on(_core.open("cuda", self._index, 1, stream or _LEGACY_STREAM))
         return self._memory.capsule(self._index, self.shape, np.empty(1, self.dtype))
 
     def to_numpy(self) -> Array:
         """Waits for the array."""
+        if self._values is not None and "_memory" not in self.__dict__:
+            return self._values.copy()
         own = _own_stream(self._index, 1)
         return _downloaded(own, _core.Array(self.__dlpack__(stream=own.stream)))
 
@@ -201,7 +208,7 @@ class Place:
         """On the device of the first array, as one of its library's if that has `from_dlpack`."""
         if self._index is None:
             return values
-        return self.adopted(DeviceArray(values, self.context, self._index))
+        return self.adopted(DeviceArray(values, None, self._index))
 
     def adopted(self, array: DeviceArray) -> Any:
         adopt = getattr(self._library, "from_dlpack", None)

@@ -149,9 +149,9 @@ def quadratic_assignment(
 ) -> QuadraticResult:
     """Frank-Wolfe steps, swaps and a certified bound, whichever of SciPy's methods is named.
 
-    Up to n = 30 a tabu search follows. Besides SciPy's options it takes time_limit, gap, iterations,
-    seed, level, device and threads. A time limit or iterations buy better answers, and with `branch`
-    set it goes on to prove its answer best.
+    Up to n = 30 a tabu search follows. Besides SciPy's options it takes time_limit, gap,
+    iterations, seed, level, device and threads. A time limit or iterations buy better answers, and
+    with `branch` set it goes on to prove its answer best.
     """
     if method.lower() not in ("faq", "2opt"):
         raise ValueError(f"method {method} must be in ['faq', '2opt'].")
