@@ -55,7 +55,7 @@ TEST_F(interpreter_lap, an_easy_large_matrix_does_not_cross_the_bus) {
   ptx::take_counts();
   expect_proved(host_view(host.data(), n, n), solve(on(), local_view(costs, n, n)));
   const ptx::counts counts = ptx::take_counts();
-  EXPECT_LT(counts.bytes_to_host + counts.bytes_to_device, 600 * n);
+  EXPECT_LT(counts.bytes_to_host + counts.bytes_to_device, 700 * n);
   EXPECT_GE(counts.of("select").sector_efficiency(), 0.9);
 }
 

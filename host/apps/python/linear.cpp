@@ -134,15 +134,12 @@ void enqueue_batch(const context& on, const held_array& costs, const nb::dict& g
 }
 
 /// The chosen rows and their columns, or None if there is no assignment.
-nb::object solve_pairs(const context& on, const any_array& costs, bool maximize) {
+nb::object solve_pairs(const context& on, const held_array& costs, bool maximize) {
   const lap_options options{{maximize ? sense::maximize : sense::minimize}};
   return with_type(costs, [&]<class T>(T) -> nb::object {
     const view<const T, 2> one = view_of<T, 2>(costs);
-    // Letting go of the interpreter's lock takes longer than a tiny problem does.
     const auto found =
-        one.size() <= 1024 && one.space == memory_space::host
-            ? solve(on, one, options)
-            : run_linear(options, {}, [&](const auto& asked) { return solve(on, one, asked); });
+        run_linear(options, {}, [&](const auto& asked) { return solve(on, one, asked); });
     if (found.status != status::optimal) return nb::none();
     std::vector<std::int64_t> rows;
     std::vector<std::int64_t> columns;
@@ -247,13 +244,7 @@ void bind_linear(nb::module_& module) {
   module.def("solve_mixed", solve_mixed, nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
   module.def("solve_points", solve_points);
   module.def("verify_points", verify_points);
-  module.def("solve_pairs", [](const context& on, const held_array& costs, bool maximize) {
-    return solve_pairs(on, costs, maximize);
-  });
-  module.def("solve_pairs_on_host", [](const any_array& costs, bool maximize) {
-    static const context host = context::cpu();
-    return solve_pairs(host, costs, maximize);
-  });
+  module.def("solve_pairs", solve_pairs);
   module.def("solve_sparse", solve_sparse);
   module.def("verify_linear", verify_linear, nb::arg(), nb::arg().none(), nb::arg().none(),
              nb::arg(), nb::arg(), nb::arg());

@@ -23,5 +23,6 @@ NB_MODULE(_core, module) {  // NOLINT
   module.attr("version") = admit::version();
   bind_devices(module);
   bind_linear(module);
+  bind_small_calls(module);
   bind_searches(module);
 }

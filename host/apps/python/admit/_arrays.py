@@ -15,7 +15,6 @@ Array = npt.NDArray[Any]
 _HOST_KIND = 1
 _CUDA_KINDS = (2, 13)  # DLPack's numbers for device and for managed memory.
 _NATIVE_TYPES = ("i4", "i8", "f4", "f8")
-_NATIVE_DTYPES = frozenset(map(np.dtype, _NATIVE_TYPES))
 _BFLOAT = "B2"
 _LEGACY_STREAM = 1
 _NO_STREAM = -1
@@ -36,11 +35,6 @@ def exactly(array: Array, dtype: npt.DTypeLike) -> Array:
     if not np.all(kept | (array != array)):
         raise ValueError(f"some costs of type {array.dtype} would lose digits as {np.dtype(dtype)}")
     return converted
-
-
-def is_native(array: object) -> bool:
-    """Whether it is a NumPy array that the solvers read as it is."""
-    return type(array) is np.ndarray and array.dtype in _NATIVE_DTYPES and array.flags.aligned
 
 
 def _from_objects(values: object) -> Array:

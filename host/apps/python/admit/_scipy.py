@@ -8,23 +8,25 @@ from typing import Any
 import numpy as np
 
 from . import _core
-from ._arrays import Array, Place, fetched, is_native
+from ._arrays import Array, Place, fetched
 from ._forbidden import has_marks, is_sparse, with_infinities
 from ._searches import solve_qap
 
+_INDEX = np.dtype(np.int64)
 _OWN_OPTIONS = {"time_limit", "gap", "branch", "iterations", "seed", "level", "device", "threads"}
 
 
 def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> tuple[Any, Any]:
     """The rows, in order, and their columns. Integers are solved exactly."""
-    # Trackers solve small matrices by the thousand, and the general way takes longer than those do.
-    if is_native(cost_matrix) and cost_matrix.ndim == 2:
+    if type(cost_matrix) is np.ndarray and cost_matrix.ndim == 2:
+        height, width = cost_matrix.shape
+        pairs = min(height, width)
+        rows, columns = np.empty(pairs, _INDEX), np.empty(pairs, _INDEX)
         try:
-            found: tuple[Any, Any] | None = _core.solve_pairs_on_host(cost_matrix, bool(maximize))
+            if _core.assign_into(cost_matrix, bool(maximize), rows, columns):
+                return rows, columns
         except ValueError:
-            found = None
-        if found:
-            return found
+            pass  # The general way finds out what SciPy would say.
     return _assign(cost_matrix, bool(maximize))
 
 
