@@ -1,6 +1,7 @@
 """Linear assignment: against the fastest of SciPy, lapx and lapcpp, on one thread, in doubles."""
 
 import importlib
+import itertools
 import math
 import subprocess
 import sys
@@ -157,16 +158,18 @@ def ratio_to_peers(costs: Matrix) -> tuple[float, float]:
     return seconds, fastest(single_solvers(), costs, found[0].objective)[1] / seconds
 
 
+def describe(seconds: float, ratio: float) -> str:
+    capped = "> " if math.isclose(seconds * ratio, CAP) else ""
+    return f"{float(f'{1e3 * seconds:.2g}'):g} ({capped}{float(f'{ratio:.2g}'):g})"
+
+
 def single(_folder: Path) -> None:
     header("Family: ms (ratio)", *(f"n = {n}" for n in SIZES))
     ratios = []
     for family, make in FAMILIES.items():
         found = [ratio_to_peers(make(np.random.default_rng(n), n)) for n in SIZES]
         ratios.append([ratio for _, ratio in found])
-        row(
-            family,
-            *(f"{float(f'{1e3 * seconds:.2g}'):g} ({ratio:.2g})" for seconds, ratio in found),
-        )
+        row(family, *itertools.starmap(describe, found))
     row("Geometric mean of the ratios", *np.exp(np.log(ratios).mean(0)))
 
 

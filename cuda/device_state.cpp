@@ -13,6 +13,7 @@ constexpr u64 pool_reserve = 256 << 20;
 constexpr std::size_t staging_bytes = 4 << 20;
 /// Past this, the device is waited for, so that memory kept for destroyed streams does not pile up.
 constexpr std::size_t most_kept_bytes = 256 << 20;
+constexpr std::size_t most_kept_arrays = 8192;
 
 }  // namespace
 
@@ -83,7 +84,7 @@ void device_state::keep_for(cudaStream_t stream, std::shared_ptr<void> memory, s
   const std::scoped_lock lock(guard_);
   std::size_t total = 0;
   for (const kept_memory& each : kept_) total += each.bytes;
-  if (total > most_kept_bytes) {
+  if (total > most_kept_bytes || kept_.size() >= most_kept_arrays) {
     check(cudaDeviceSynchronize(), "waiting for the device");
     kept_.clear();
   }

@@ -59,10 +59,17 @@ class block_tabu_search {
     for_each_own([&](int j) {
       for (int i = 0; i < n_; ++i) {
         Real sum = costs_.leaders[i * costs_.pitch + j];
-        for (int k = 0; k < n_; ++k) sum += costs_.pair(i, j, k, s_.p[k]);
+        for (int k = 0; costs_.terms == 0 && k < n_; ++k) sum += costs_.pair(i, j, k, s_.p[k]);
         s_.table[i * pitch_ + j] = sum;
       }
     });
+    for (int at = 0; at < costs_.terms * n_; ++at) {
+      const Real* flows = costs_.flows + at * costs_.pitch;
+      const Real* distances = costs_.distances + (at - at % n_ + s_.p[at % n_]) * costs_.pitch;
+      add_product(
+          s_.flow_steps + at % 2 * n_, [&](int i) { return flows[i]; },
+          [&](int j) { return distances[j]; });
+    }
     __syncthreads();
     for_each_own([&](int i) {
       for (int k = 0; k < n_; ++k) s_.table[i * pitch_ + s_.p[k]] += correction(i, k, i < k);
@@ -127,20 +134,28 @@ class block_tabu_search {
     __syncthreads();
   }
 
-  __device__ void add_products(int r, int s, int from, int to) {
-    for (int term = 0; term < costs_.terms; ++term) {
-      const Real* flows = costs_.flows + term * n_ * costs_.pitch;
-      const Real* distances = costs_.distances + term * n_ * costs_.pitch;
-      Real* steps = s_.flow_steps + term * n_;
-      for_each_own(
-          [&](int i) { steps[i] = flows[r * costs_.pitch + i] - flows[s * costs_.pitch + i]; });
-      __syncthreads();
-      for_each_own([&](int j) {
-        const Real across = distances[to * costs_.pitch + j] - distances[from * costs_.pitch + j];
-        Real* entry = s_.table + j;
+  /// Two in a row need different `steps`, which hold the first factor.
+  template <class Down, class Across>
+  __device__ void add_product(Real* steps, Down down, Across across) {
+    for_each_own([&](int i) { steps[i] = down(i); });
+    __syncthreads();
+    for_each_own([&](int j) {
+      const Real factor = across(j);
+      Real* entry = s_.table + j;
 #pragma unroll 8
-        for (int i = 0; i < n_; ++i, entry += pitch_) *entry += steps[i] * across;
-      });
+      for (int i = 0; i < n_; ++i, entry += pitch_) *entry += steps[i] * factor;
+    });
+  }
+
+  __device__ void add_products(int r, int s, int from, int to) {
+    const int pitch = costs_.pitch;
+    for (int term = 0; term < costs_.terms; ++term) {
+      const Real* flows = costs_.flows + term * n_ * pitch;
+      const Real* distances = costs_.distances + term * n_ * pitch;
+      add_product(
+          s_.flow_steps + term * n_,
+          [&](int i) { return flows[r * pitch + i] - flows[s * pitch + i]; },
+          [&](int j) { return distances[to * pitch + j] - distances[from * pitch + j]; });
     }
   }
 

@@ -217,3 +217,21 @@ def test_sparse_matching_agrees_with_scipy(shape, maximize):
     assert np.array_equal(admit.min_weight_full_bipartite_matching(graph, maximize), expected)
     with pytest.raises(ValueError, match="no full matching exists"):
         admit.min_weight_full_bipartite_matching(scipy.sparse.csr_array(shape))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_merged_copies_give_the_same_answer_as_whole_scans(seed):
+    random = np.random.default_rng(seed)
+    sign = random.choice([1, -1])
+    few = random.integers(-99, 999, (random.integers(330, 470), random.integers(1, 12)))
+    if seed % 2:
+        few = np.where(random.random(few.shape) < random.choice([0, 0.1]), sign * np.inf, few / 8)
+    costs = few[:, random.integers(0, few.shape[1], 400)]
+    if seed % 5 == 0:
+        costs[7, 7] = -sign * 5000  # No longer a copy, though a sample says so.
+    costs = costs.T if seed % 4 < 2 else costs
+    rules = {"maximize": sign < 0, "unmatched_cost": 40 if seed % 3 == 0 else None}
+    found = admit.solve_linear(costs, **rules)
+    expected = admit.solve_linear(costs, engine="fused", **rules)
+    assert (found.status, found.objective) == (expected.status, expected.objective)
+    assert admit.verify(costs, result=found).status == found.status

@@ -9,6 +9,7 @@
 #include "solvers/lap/fallback.hpp"
 #include "solvers/lap/gate.hpp"
 #include "solvers/lap/host_costs.hpp"
+#include "solvers/lap/repeated_lines.hpp"
 #include "solvers/lap/transport.hpp"
 
 namespace admit {
@@ -146,6 +147,9 @@ lap_result<wide_t<T>> solve(const context& on, view<const T, 2> costs, const lap
       solve_part<T>(where, input, options, 0, {&result, 1});
     } else if (is_degenerate(*(source = dense_source(where, matrix)),
                              std::numeric_limits<T>::epsilon())) {
+      if (auto merged =
+              costs.space == memory_space::host ? solve_by_merging(costs, options) : std::nullopt)
+        return std::move(*merged);
       solve_part<T>(where, input, {options.rules, engine::fused}, 0, {&result, 1});
     }
     return result.status != status::invalid ? std::move(result) : solver().solve(options.start);
