@@ -113,8 +113,6 @@ def large(folder: Path) -> None:
     for family, n, limit in (
         ("planar-uniform", 12, 60),
         ("axial-wide", 40, 60),
-        ("axial-wide", 200, 10),
-        ("planar-uniform", 50, 10),
     ):
         options = ("--problem", family.split("-")[0], "--time-limit", limit)
         ours = admit("solve", generate(folder, family, n), *options)

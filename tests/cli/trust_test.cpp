@@ -81,11 +81,15 @@ TEST_F(trust, an_option_that_does_not_apply_is_refused_by_name) {
 #if ADMIT_SEED_DIVISOR == 1  // A sanitizer needs more address space than this leaves.
 TEST_F(trust, running_out_of_memory_is_status_3_or_a_result) {
   run("admit generate axial-wide --size 60 --output big.txt");
-  for (int megabytes = 20; megabytes < 60; megabytes += 4) {
+  int least = 16;  // The program's size depends on the CUDA architectures that it holds.
+  while (least < 1000 &&
+         run(message("ulimit -v ", 1024 * least, "; admit --version")).exit_status != 0)
+    least += 4;
+  for (int megabytes = least; megabytes < least + 40; megabytes += 4) {
     const program_run done =
         run(message("ulimit -v ", 1024 * megabytes,
                     "; admit solve big.txt --device cpu --threads 4 --json --time-limit 0.2"));
-    if (done.exit_status == 127) continue;  // The program could not be loaded.
+
     EXPECT_THAT(done.exit_status, testing::AnyOf(0, 3)) << done.err;
     EXPECT_TRUE(done.exit_status != 0 || done.json()["objective"].is_number());
   }

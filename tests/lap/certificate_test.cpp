@@ -65,6 +65,15 @@ TEST(lap_certificates, survive_a_file) {
   }
 }
 
+TEST(lap_certificates, version_1_with_capacities_still_opens) {
+  const lap_certificate stored = read_lap_certificate(sample("chores.capacities.v1.cert"));
+  const lap_file file = read_lap(sample("chores.csv"));
+  const verification proof = verify(std::get<dense_costs<double>>(file.costs).matrix(),
+                                    std::get<1>(stored.results).at(0), stored.rules);
+  EXPECT_EQ(proof.status, status::optimal);
+  EXPECT_EQ(proof.objective, 6.5 + 5 * 0.5);
+}
+
 TEST(lap_certificates, version_1_still_opens) {
   const lap_certificate stored = read_lap_certificate(sample("chores.v1.cert"));
   const lap_file file = read_lap(sample("chores.csv"));

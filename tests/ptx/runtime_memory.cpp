@@ -41,8 +41,8 @@ u64 unreserved_bytes() {
 
 bool is_pinned(const void* pointer) {
   const auto& pinned = memory_facts().pinned;
-  auto after = pinned.upper_bound(static_cast<const u8*>(pointer));
-  return after != pinned.begin() && pointer < std::to_address((--after)->second.end());
+  const auto after = pinned.upper_bound(static_cast<const u8*>(pointer));
+  return after != pinned.begin() && pointer < std::to_address(std::prev(after)->second.end());
 }
 
 void copy_bytes(void* to, const void* from, size_t size, cudaMemcpyKind kind, int device) {

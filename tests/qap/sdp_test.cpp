@@ -44,6 +44,7 @@ TEST(sdp_symmetries, change_no_bound) {
     ring[at] = 100 * std::min(std::abs(i - k), n - std::abs(i - k)) % 230;
     grid[at] = std::abs(i / 4 - k / 4) + std::abs(i % 4 - k % 4);
   }
+  products.reserve(n * n * n * n);
   for (i64 at = 0; at < n * n * n * n; ++at)
     products.push_back(ring[at / n / n / n * n + at / n % n] * grid[at / n / n % n * n + at % n]);
   const auto problem =

@@ -84,7 +84,7 @@ class lap_job {
       if (problem >= std::ssize(theirs)) return {false, "the reference finds fewer assignments"};
       const std::string which =
           file_.is_batch || given_.best ? message("problem ", problem, ": ") : "";
-      if (theirs[problem].status != results_[problem].status && !(given_.best && problem > 0))
+      if (theirs[problem].status != results_[problem].status && (!given_.best || problem == 0))
         return {false,
                 message(which, "the reference finds it ", to_string(theirs[problem].status))};
       if (results_[problem].status == status::invalid ||

@@ -90,7 +90,7 @@ auto interruptibly(run_control control, Work work) {
 
 /// For a single pass over the costs, which needs no control.
 template <class Work>
-auto without_gil(Work work) {
+auto without_gil(const Work& work) {
   const nb::gil_scoped_release released;
   return work();
 }

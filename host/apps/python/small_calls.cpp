@@ -35,10 +35,9 @@ bool assign(const Py_buffer& costs, bool maximize, std::span<std::int64_t> rows,
   const view<const T, 2> matrix{static_cast<const T*>(costs.buf),
                                 {costs.shape[0], costs.shape[1]},
                                 {costs.strides[0] / size, costs.strides[1] / size}};
-  const auto run = [&](run_control control) {
-    return solve(
-        host, matrix,
-        {.rules = {maximize ? sense::maximize : sense::minimize}, .control = std::move(control)});
+  const auto run = [&](const run_control& control) {
+    return solve(host, matrix,
+                 {.rules = {maximize ? sense::maximize : sense::minimize}, .control = control});
   };
   const auto found = matrix.size() <= few_entries ? run({}) : interruptibly({}, run);
   for (std::size_t i = 0, pair = 0;

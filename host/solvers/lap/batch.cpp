@@ -143,10 +143,11 @@ lap_result<wide_t<T>> solve(const context& on, view<const T, 2> costs, const lap
   };
   const auto attempt = [&] {
     lap_result<wide> result;
-    if (choose_method(where, options.engine, matrix, true) != lap_method::candidates) {
+    if (choose_method(where, options.engine, matrix, true) == lap_method::candidates)
+      source = dense_source(where, matrix);
+    if (!source) {
       solve_part<T>(where, input, options, 0, {&result, 1});
-    } else if (is_degenerate(*(source = dense_source(where, matrix)),
-                             std::numeric_limits<T>::epsilon())) {
+    } else if (is_degenerate(*source, std::numeric_limits<T>::epsilon())) {
       if (auto merged =
               costs.space == memory_space::host ? solve_by_merging(costs, options) : std::nullopt)
         return std::move(*merged);

@@ -105,8 +105,8 @@ class dense final : public cost_source<wide_t<T>> {
     if (on_.traits().shares_host_memory || on_host_) return on_host_ != nullptr;
     const matrix_span span(costs_.rows, costs_.columns, costs_.row_stride, costs_.column_stride);
     const i64 price = span.size * static_cast<i64>(sizeof(T));
-    if ((spent_ += bytes_per_trip + bytes) <= std::max(price, least_trips * bytes_per_trip))
-      return false;
+    spent_ += bytes_per_trip + bytes;
+    if (spent_ <= std::max(price, least_trips * bytes_per_trip)) return false;
     spent_ = 0;
     if (!fits_in_memory(on_.host(), {.host = static_cast<double>(price)}, memory_limit_in_force()))
       return false;

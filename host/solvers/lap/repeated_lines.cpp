@@ -3,6 +3,7 @@
 #include <array>
 #include <cstring>
 #include <map>
+#include <utility>
 
 #include "admit/error.hpp"
 #include "runtime/run_clock.hpp"

@@ -226,7 +226,8 @@ lap_result<wide_t<T>> solve_with_line_rules(const Costs& costs, i64 rows, i64 co
   cost_rules<wide> rules =
       rules_for<T>({{options.rules.sense, options.rules.forbidden_cost}}, rows, columns, true);
   rules.limit = cost_limit<wide>(rows + 2, true);
-  const auto lines = static_cast<double>(rows + rows / 32 + 2 * std::min(rows, columns));
+  const auto lines =
+      1.04 * static_cast<double>(rows) + 2.0 * static_cast<double>(std::min(rows, columns));
   require_host_memory(8 * lines * static_cast<double>(columns + 1) + 40.0 * rows + 140.0 * columns,
                       options.control.memory_limit, "a problem with rules for single lines");
   line_rules<wide> limits(options.rules, rows, columns);

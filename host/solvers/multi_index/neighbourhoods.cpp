@@ -93,6 +93,7 @@ class axial_neighbourhoods {
     target_ = static_cast<i64>(std::min<i128>(value - 1, common_.run.best.cutoff()));
     const double mean = static_cast<double>(value - common_.run.costs.bound()) / layout_.chosen;
     std::vector<std::pair<double, i64>> order;
+    order.reserve(kept.size());
     for (const i64 cell : kept)
       order.emplace_back((static_cast<double>(common_.costs[cell]) + mean / 4) * uniform(), cell);
     std::ranges::sort(order);

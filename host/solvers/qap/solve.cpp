@@ -371,7 +371,8 @@ void require_valid_options(const qap_solve_options& options, i64 n) {
   if (require_equal_extents(start, "the start matrix") != n || start.space != memory_space::host)
     throw input_error(message("the start matrix must have ", n, " rows, and lie in host memory"));
   for (i64 at = 0; at < n * n; ++at) {
-    if (!(start(at / n, at % n) >= 0 && start(at / n, at % n) <= 1.001))
+    if (const double weight = start(at / n, at % n);
+        std::isnan(weight) || weight < 0 || weight > 1.001)
       throw input_error(message("the start matrix has an entry outside 0..1 in row ", at / n));
   }
 }

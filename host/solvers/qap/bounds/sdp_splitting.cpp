@@ -104,7 +104,8 @@ float sdp_splitting::measure() {
     dual_change += block.dual_change;
   }
   estimates_.push_back(static_cast<double>(qap_.constant) + frame_.offset() + frame_.unit * least);
-  if (estimates_.size() < 2 || !(primal_change > 0 && dual_change > 0)) return 1;
+  const bool moved = primal_change > 0 && dual_change > 0;
+  if (estimates_.size() < 2 || !moved) return 1;
   if (estimates_.back() - estimates_.end()[-2] < coarse_gain * spread())
     precision_ = sign_precision::single;
   const double ratio = std::sqrt(dual_change / primal_change) / arrays_.penalty;

@@ -122,7 +122,8 @@ class tight_search {
     for (const auto [cost, i, j] : choices) {
       const i64 most = room();
       if (exceeds(spent + cost, most)) break;
-      if ((work_ -= static_cast<double>(std::ssize(live) + n_)) < 0) return false;
+      work_ -= static_cast<double>(std::ssize(live) + n_);
+      if (work_ < 0) return false;
       throw_if_stopped();
       permutation_[i] = j;
       std::vector<live_pair>& next = levels_[depth + 1];
