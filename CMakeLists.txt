@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(admit VERSION 0.1.0 LANGUAGES CXX
+project(admit VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Certified bounds for assignment problems by admissible transformations")
 
 set(ADMIT_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO if nvcc is found")
@@ -35,7 +35,7 @@ function(admit_add_library name)
   add_library(${name} ${ARGN} $<TARGET_OBJECTS:admit_host>)
   target_include_directories(${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
   target_compile_features(${name} INTERFACE cxx_std_20)
-  target_link_libraries(${name} PRIVATE Threads::Threads hwy::hwy ${CMAKE_DL_LIBS})
+  target_link_libraries(${name} PRIVATE Threads::Threads hwy::hwy ZLIB::ZLIB ${CMAKE_DL_LIBS})
   set_target_properties(${name} PROPERTIES LINKER_LANGUAGE CXX)
   if(ADMIT_WITH_CUDA)
     target_sources(${name} PRIVATE $<TARGET_OBJECTS:admit_cuda>)

@@ -10,6 +10,7 @@ import linear
 import linear_features
 import matching
 import multi_index
+import picture
 import qap_bounds
 import qap_large
 import qap_search
@@ -24,6 +25,7 @@ JOBS = {
     **qap_search.JOBS,
     **matching.JOBS,
     **limits.JOBS,
+    **picture.JOBS,
 }
 
 

@@ -79,6 +79,11 @@ def run_peer(solve: Callable[[], float], cap: float, repeats: int = 1) -> PeerRu
     return min(runs, key=lambda run: run.seconds, default=PeerRun(cap, None))
 
 
+def keep(job: str, figures: object) -> None:
+    """Saves a job's figures for the picture."""
+    (BUILD / f"{job}.json").write_text(json.dumps(figures))
+
+
 def header(*names: str) -> None:
     print()
     row(*names)

@@ -13,7 +13,7 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
-from harness import BUILD, Result, admit, header, python_package, row, run_peer
+from harness import BUILD, Result, admit, header, keep, python_package, row, run_peer
 from numpy.typing import NDArray
 from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
@@ -171,6 +171,7 @@ def single(_folder: Path) -> None:
         ratios.append([ratio for _, ratio in found])
         row(family, *itertools.starmap(describe, found))
     row("Geometric mean of the ratios", *np.exp(np.log(ratios).mean(0)))
+    keep("lap-single", {"sizes": SIZES, "ratios": dict(zip(FAMILIES, ratios, strict=True))})
 
 
 def batches(folder: Path) -> None:

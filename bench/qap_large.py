@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from harness import BUILD, DATA, Result, admit, generate, header, public_table, row
+from harness import BUILD, DATA, Result, admit, generate, header, keep, public_table, row
 
 SDP_SECONDS = float(os.environ.get("ADMIT_SDP_SECONDS", "90"))
 # A NumPy program for the same bound, which takes a file and a number of rounds.
@@ -34,6 +34,25 @@ def open_instances(folder: Path) -> None:
             strong = verified(folder, path, "--method", "sdp", "--time-limit", SDP_SECONDS)
             cells = [strong["bound"], strong["seconds"], strong["megabytes"]]
         row(*line.values(), quick["bound"], quick["seconds"], *cells)
+
+
+def methods(folder: Path) -> None:
+    """Each method stops by itself. `sdp` and level 2 run where that takes under a minute."""
+    best = {line["name"]: int(line["best_known"]) for line in public_table("qaplib.tsv")}
+    everywhere = {name: ("--method", name) for name in ("glb", "spectral", "smooth")}
+    small = {"level 2": ("--level", "2"), "sdp": ("--method", "sdp")}
+    header("Gap, % (seconds)", *everywhere, *small)
+    figures: dict[str, dict[str, tuple[float, float]]] = {}
+    for name in ("chr20a", "nug20", "tai20b", "nug30", "tai30a", "sko100a") if best else ():
+        n = int(public(name).read_text().split()[0])
+        found = figures[name] = {}
+        for method, options in (everywhere | small).items():
+            if n <= {"level 2": 20, "sdp": 30}.get(method, n):
+                result = verified(folder, public(name), *options)
+                found[method] = (100 * (1 - result["bound"] / best[name]), result["seconds"])
+        cells = {key: f"{gap:.1f} ({seconds:.2g})" for key, (gap, seconds) in found.items()}
+        row(name, *(cells.get(method, "") for method in everywhere | small))
+    keep("large-methods", figures)
 
 
 def solved_instances(folder: Path) -> None:
@@ -77,6 +96,7 @@ def searches(_folder: Path) -> None:
 
 
 JOBS = {
+    "large-methods": methods,
     "large-open": open_instances,
     "large-sdp": solved_instances,
     "large-2000": largest,

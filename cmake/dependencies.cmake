@@ -12,6 +12,7 @@ macro(admit_require package version repository tag)
 endmacro()
 
 find_package(Threads REQUIRED)
+find_package(ZLIB REQUIRED)
 
 foreach(extra HWY_ENABLE_TESTS HWY_ENABLE_EXAMPLES HWY_ENABLE_CONTRIB INSTALL_GTEST
               BENCHMARK_ENABLE_TESTING BENCHMARK_ENABLE_INSTALL)

@@ -5,7 +5,7 @@ if(ADMIT_WITH_CUDA)
 endif()
 
 add_library(admit_host OBJECT ${sources})
-target_link_libraries(admit_host PRIVATE admit_internal hwy::hwy)
+target_link_libraries(admit_host PRIVATE admit_internal hwy::hwy ZLIB::ZLIB)
 target_include_directories(admit_host SYSTEM PRIVATE ${ADMIT_XXHASH_DIR})
 # The kernels need a vector length that is known when compiling.
 target_compile_definitions(admit_host PRIVATE ADMIT_VERSION="${PROJECT_VERSION}"

@@ -11,7 +11,7 @@ endif()
 
 add_library(admit_testing INTERFACE)
 target_link_libraries(admit_testing INTERFACE admit_internal GTest::gmock nlohmann_json::nlohmann_json
-                      ${ADMIT_GMP})
+                      ZLIB::ZLIB ${ADMIT_GMP})
 target_include_directories(admit_testing INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(admit_testing SYSTEM INTERFACE ${CUDAToolkit_INCLUDE_DIRS})
 target_compile_options(admit_testing INTERFACE ${ADMIT_LIGHT_OPTIMISATION})
@@ -63,6 +63,15 @@ add_executable(released-0.1 released/api_0_1.cpp)
 target_link_libraries(released-0.1 PRIVATE admit::admit)
 target_compile_options(released-0.1 PRIVATE -O0)
 add_test(NAME released.0.1 COMMAND released-0.1)
+
+file(GLOB programs CONFIGURE_DEPENDS ../examples/*.cpp)
+foreach(program ${programs})
+  cmake_path(GET program STEM name)
+  add_executable(example-${name} ${program})
+  target_link_libraries(example-${name} PRIVATE admit::admit)
+  target_compile_options(example-${name} PRIVATE -O0)
+  add_test(NAME example.${name} COMMAND example-${name})
+endforeach()
 
 # A page of the manual has at most one C++ example, which is a program that checks itself.
 file(GLOB pages CONFIGURE_DEPENDS ../README.md ../docs/*.md)

@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <map>
 
-#include "admit/error.hpp"
-#include "base/message.hpp"
-#include "io/decimal_marks.hpp"
+#include "io/cell_words.hpp"
+#include "io/numbers.hpp"
 #include "io/text.hpp"
 
 namespace admit::detail {
@@ -13,18 +12,12 @@ namespace {
 
 constexpr std::string_view hard_space = "\u00A0";
 
-bool is_comment(std::string_view line) {
-  return (line.starts_with('#') && !starts_with_error_value(line)) || line.starts_with("% ") ||
-         line.starts_with("//");
-}
-
 /// Whether blanks separate the line's numbers, and its commas stand within them.
 bool has_inner_commas(std::string_view line, decimal_mark given) {
   int numbers = 0;
   for (std::size_t at = 0; (at = line.find_first_not_of(" \t", at)) != npos; ++numbers) {
     const std::string_view field = line.substr(at, line.find_first_of(" \t", at) - at);
-    if (field.starts_with(',') || field.ends_with(',') || !decimal_marks::fits_either(field))
-      return false;
+    if (field.starts_with(',') || field.ends_with(',') || !is_amount(field)) return false;
     at += field.size();
   }
   return numbers > 1 || given == decimal_mark::comma;
@@ -48,91 +41,75 @@ char separator_of(std::string_view line, decimal_mark given) {
 
 }  // namespace
 
-cell_reader::cell_reader(std::string_view text, const std::string& name, decimal_mark given)
-    : text_(text), name_(&name) {
-  constexpr std::string_view hint = "sep=";
-  if (text.starts_with(hint) && text.size() > hint.size() + 1 && text[hint.size() + 1] == '\n') {
-    separator_ = text[hint.size()];
-    at_ = hint.size() + 1;
-  } else {
-    find_separator(given);
-  }
+bool starts_as_comment(std::string_view line) {
+  return (line.starts_with('#') && !starts_with_error_value(line)) || line.starts_with("% ") ||
+         line.starts_with("//");
+}
+
+std::size_t after_separator_line(std::string_view text) {
+  constexpr std::size_t length = std::string_view("sep=;\n").size();
+  return text.starts_with("sep=") && text.size() >= length && text[length - 1] == '\n' ? length : 0;
 }
 
 /// The first lines with a digit vote, a later one breaking a tie, so that a title cannot decide.
-void cell_reader::find_separator(decimal_mark given) {
+/// Comments vote only if nothing else does, since every row's name may start with #.
+char find_separator(std::string_view text, decimal_mark given) {
+  if (const std::size_t end = after_separator_line(text)) return text[end - 2];
   std::map<char, int> votes;
-  for (std::size_t at = 0, lines = 0; at < text_.size() && lines < 16;) {
-    const std::string_view line = text_.substr(at, text_.find('\n', at) - at);
-    at += line.size() + 1;
-    if (is_comment(line) || line.find_first_not_of(" \t") == npos) continue;
-    ++lines;
-    const char found = separator_of(line, given);
-    if (found == ' ' && line.find_first_of("0123456789") == npos) continue;
-    if (++votes[found] >= votes[separator_]) separator_ = found;
+  char separator = ' ';
+  for (const bool with_comments : {false, true}) {
+    for (std::size_t at = 0, lines = 0; at < text.size() && lines < 16;) {
+      const std::string_view line = text.substr(at, text.find('\n', at) - at);
+      at += line.size() + 1;
+      if ((starts_as_comment(line) && !with_comments) || line.find_first_not_of(" \t") == npos)
+        continue;
+      ++lines;
+      const char found = separator_of(line, given);
+      if (found == ' ' && line.find_first_of("0123456789") == npos) continue;
+      if (++votes[found] >= votes[separator]) separator = found;
+    }
+    if (!votes.empty()) break;
   }
+  return separator;
 }
 
-void cell_reader::skip_blanks() {
-  for (; at_ < text_.size(); ++at_) {
-    if (text_.substr(at_).starts_with(hard_space)) {
-      ++at_;
-    } else if (text_[at_] != ' ' && (text_[at_] != '\t' || separator_ == '\t')) {
-      return;
+std::size_t cell_reader::skip_blanks(std::size_t at) const {
+  for (; at < text_.size(); ++at) {
+    if (text_.substr(at).starts_with(hard_space)) {
+      ++at;
+    } else if (text_[at] != ' ' && (text_[at] != '\t' || separator_ == '\t')) {
+      break;
     }
   }
+  return at;
 }
 
-void cell_reader::read_quoted(std::string& cell) {
-  while (text_.substr(at_).starts_with('"')) {
-    const std::size_t close = text_.find('"', at_ + 1);
-    if (close == npos) fail(cells_.size() - 1, "its quote is never closed");
-    cell += text_.substr(at_ + 1, close - at_ - 1);
-    at_ = close + 1;
-    if (text_.substr(at_).starts_with('"')) cell += '"';
+std::size_t cell_reader::read_cell(std::size_t at, std::string& cell) const {
+  while (text_.substr(at).starts_with('"')) {
+    const std::size_t close = text_.find('"', at + 1);
+    if (close == npos) return npos;
+    cell += text_.substr(at + 1, close - at - 1);
+    at = close + 1;
+    if (text_.substr(at).starts_with('"')) cell += '"';
   }
-}
-
-void cell_reader::read_cell() {
-  std::string& cell = cells_.emplace_back();
-  read_quoted(cell);
   const auto ends_cell = [&](char c) {
     return c == separator_ || c == '\n' || (c == '\t' && separator_ == ' ');
   };
-  for (; at_ < text_.size() && !ends_cell(text_[at_]); ++at_) cell += text_[at_];
+  for (; at < text_.size() && !ends_cell(text_[at]); ++at) cell += text_[at];
   while (cell.ends_with(' ') || cell.ends_with('\t') || cell.ends_with(hard_space)) {
     cell.resize(cell.size() - (cell.ends_with(hard_space) ? hard_space.size() : 1));
   }
   if (cell.starts_with(' ')) cell.erase(0, cell.find_first_not_of(' '));
+  return at;
 }
 
-bool cell_reader::next() {
-  for (cells_.clear(); filled() == 0; ++at_) {
-    cells_.clear();
-    skip_blanks();
-    if (at_ >= text_.size()) return false;
-    row_start_ = at_;
-    if (is_comment(text_.substr(at_))) {
-      at_ = std::min(text_.find('\n', at_), text_.size());
-      continue;
-    }
-    for (read_cell(); at_ < text_.size() && text_[at_] != '\n'; read_cell()) {
-      ++at_;
-      skip_blanks();
-    }
-  }
-  return true;
-}
-
-std::size_t cell_reader::filled() const {
-  std::size_t count = cells_.size();
-  while (count > 0 && cells_[count - 1].empty()) --count;
-  return count;
-}
-
-void cell_reader::fail(std::size_t cell, const std::string& cause) const {
-  const auto line = 1 + std::ranges::count(text_.substr(0, row_start_), '\n');
-  throw input_error(message(*name_, ":", line, ": cell ", cell + 1, ": ", cause));
+std::size_t cell_reader::read_row(std::size_t at, std::vector<std::string>& cells,
+                                  std::size_t most) const {
+  cells.clear();
+  at = read_cell(skip_blanks(at), cells.emplace_back());
+  while (at < text_.size() && text_[at] != '\n' && cells.size() < most)
+    at = read_cell(skip_blanks(at + 1), cells.emplace_back());
+  return at;
 }
 
 }  // namespace admit::detail

@@ -1,4 +1,4 @@
-/// Splits a text into the rows and cells of a table, as spreadsheets write them (RFC 4180).
+/// Splits a text into rows and cells, as spreadsheets write them (RFC 4180).
 #pragma once
 
 #include <string>
@@ -9,33 +9,32 @@
 
 namespace admit::detail {
 
-/// It finds the separator: a tab, semicolon, bar or comma, or else blanks. It passes over empty
-/// rows and comments. A copy reads on from the same place.
+/// Whether the line starts as a comment does. One with a `#` may yet turn out to be a row.
+bool starts_as_comment(std::string_view line);
+
+/// A tab, semicolon, bar or comma, or else ' ' for blanks. Excel's line "sep=;" decides if it is
+/// the first.
+char find_separator(std::string_view text, decimal_mark given);
+/// Where the text goes on after such a line, or 0.
+std::size_t after_separator_line(std::string_view text);
+
 class cell_reader {
  public:
   /// The text must outlive the reader.
-  cell_reader(std::string_view text, const std::string& name, decimal_mark given);
+  cell_reader(std::string_view text, char separator) : text_(text), separator_(separator) {}
 
-  /// Reads the next row, without quotes and outer blanks. Returns false at the end.
-  bool next();
-  [[nodiscard]] const std::vector<std::string>& cells() const { return cells_; }
-  /// The number of cells without the empty ones at the end.
-  [[nodiscard]] std::size_t filled() const;
-  /// Throws `input_error`, naming the row's line and the cell.
-  [[noreturn]] void fail(std::size_t cell, const std::string& cause) const;
+  /// The place of the first character from `at` on that is no blank.
+  [[nodiscard]] std::size_t skip_blanks(std::size_t at) const;
+  /// Reads up to `most` cells of the row that starts at `at`, without quotes and outer blanks.
+  /// Returns where it stopped, or `npos` if the last cell's quote is never closed.
+  std::size_t read_row(std::size_t at, std::vector<std::string>& cells,
+                       std::size_t most = std::string_view::npos) const;
 
  private:
-  void find_separator(decimal_mark given);
-  void skip_blanks();
-  void read_cell();
-  void read_quoted(std::string& cell);
+  std::size_t read_cell(std::size_t at, std::string& cell) const;
 
   std::string_view text_;
-  const std::string* name_;
-  std::size_t at_ = 0;
-  std::size_t row_start_ = 0;
-  char separator_ = ' ';
-  std::vector<std::string> cells_;
+  char separator_;
 };
 
 }  // namespace admit::detail

@@ -117,6 +117,10 @@ std::ifstream open_input(const fs::path& path) {
   return in;
 }
 
+void write_text(const fs::path& path, std::string_view text) {
+  replace_file(path, [&](std::ostream& out) { out << text; });
+}
+
 void require_writable(const fs::path& path) {
   if (!is_special(path)) const draft probe(path);
 }

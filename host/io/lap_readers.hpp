@@ -18,12 +18,12 @@ enum class lap_format : std::uint8_t {
 /// Nothing if the text starts with a size, but what follows is neither of OR-Library's forms.
 std::optional<lap_format> lap_format_of(const std::string& text, const std::string& name,
                                         decimal_mark given);
-lap_file read_lap_text(const std::string& text, const std::string& name,
+/// For any format but a table.
+lap_file read_lap_text(const std::string& text, const std::string& name, lap_format format,
                        const read_options& options);
 /// With components, a last axis is merged into the columns.
 lap_file read_lap(npy_reader& file, const read_options& options, bool with_components = false);
 
-lap_file read_table(const std::string& text, const std::string& name, const read_options& options);
 lap_file read_matrix_market(const std::string& text, const std::string& name,
                             const read_options& options);
 lap_file read_dimacs(std::string text, const std::string& name, const read_options& options);

@@ -8,6 +8,7 @@
 #include "admit/error.hpp"
 #include "base/message.hpp"
 #include "io/numbers.hpp"
+#include "io/summary.hpp"
 #include "io/text.hpp"
 
 namespace admit::detail {
@@ -43,7 +44,7 @@ void part_quoted_fields(std::string& text) {
 }
 
 /// Typeset blanks and minus signs become plain ones, and comments go.
-std::string simplified(std::string text) {
+std::string simplified(std::string text, i64& comments) {
   constexpr std::array<std::pair<std::string_view, char>, 5> typeset{
       {{"\u00A0", ' '}, {"\u202F", ' '}, {"\u3000", ' '}, {"\uFEFF", ' '}, {"\u2212", '-'}}};
   std::size_t kept = 0;
@@ -51,6 +52,7 @@ std::string simplified(std::string text) {
     const std::string_view rest = std::string_view(text).substr(at);
     if (starts_comment(rest, {text.data(), kept})) {
       at += std::min(rest.find('\n'), rest.size());
+      ++comments;
       continue;
     }
     const auto* found = (rest[0] & 0x80) == 0
@@ -69,7 +71,7 @@ std::string simplified(std::string text) {
 
 number_scanner::number_scanner(std::string text, std::string name, decimal_mark given,
                                titles allowed)
-    : text_(simplified(std::move(text))), name_(std::move(name)), marks_(given) {
+    : text_(simplified(std::move(text), comments_)), name_(std::move(name)), marks_(given) {
   if (allowed == titles::above) blank_titles();
   part_quoted_fields(text_);
   mark_empty_cells();
@@ -95,6 +97,7 @@ void number_scanner::blank_titles() {
     if (word.empty() || is_digit(word[0]) || parse_number(word).value) return;
     const std::size_t end = std::min(text_.find('\n', first), text_.size());
     if (notes_.empty()) {
+      skipped_title_ = excerpt(std::string_view(text_).substr(first, end - first));
       notes_ = message(" (", excerpt(word), " at ", place_of(first), " was read as a title)");
     }
     std::fill_n(&text_[first], end - first, ' ');
@@ -153,6 +156,11 @@ void number_scanner::resolve_commas(decimal_mark given) {
   }
   std::ranges::replace(text_, ',', ' ');
   marks_ = decimal_marks(given);
+}
+
+void number_scanner::note_skipped(const read_options& options) const {
+  if (!skipped_title_.empty()) add_note(options, "skipped the title ", skipped_title_);
+  if (comments_ > 0) add_note(options, "skipped a comment", and_the_rest(comments_));
 }
 
 std::string_view number_scanner::next_field() {

@@ -42,6 +42,9 @@ class number_scanner {
   /// How many more fields the last number's line holds.
   [[nodiscard]] int left_on_line() const;
 
+  /// Tells the caller's summary of titles and comments.
+  void note_skipped(const read_options& options) const;
+
   /// "name:line:column" of the last number, or of the end.
   [[nodiscard]] std::string place() const { return place_of(start_); }
   /// Throws `input_error`.
@@ -57,6 +60,8 @@ class number_scanner {
   void mark_empty_cells();
   void resolve_commas(decimal_mark given);
 
+  std::string skipped_title_;
+  i64 comments_ = 0;
   std::string text_;
   std::string name_;
   std::string notes_;  ///< Guesses that may be the cause of a later error.

@@ -1,60 +1,18 @@
 /// The formats that list a problem's pairs: Matrix Market, DIMACS and OR-Library's sparse form.
 #include <algorithm>
-#include <cmath>
-#include <numeric>
 
 #include "admit/error.hpp"
 #include "base/message.hpp"
 #include "io/lap_readers.hpp"
 #include "io/number_scanner.hpp"
+#include "io/pair_list.hpp"
+#include "io/summary.hpp"
 #include "io/text.hpp"
 #include "model/lap_rules.hpp"
 #include "runtime/memory.hpp"
 
 namespace admit::detail {
 namespace {
-
-class pair_list {
- public:
-  void add(i64 i, i64 j, const number& cost) {
-    places_.emplace_back(i, j);
-    costs_.add(cost);
-  }
-
-  /// Matrix Market adds up the entries of a repeated pair. The other formats mean parallel arcs.
-  lap_file finish(i64 rows, i64 columns, const number_scanner& text, bool add_repeats = false) {
-    std::vector<i64> order(places_.size());
-    std::iota(order.begin(), order.end(), 0);
-    std::ranges::stable_sort(order, {}, [&](i64 at) { return places_[at]; });
-    const auto compress = [&]<class T>(const std::vector<T>& costs) {
-      sparse_costs<T> out{rows, columns, std::vector<i64>(rows + 1)};
-      for (std::size_t rank = 0; rank < order.size(); ++rank) {
-        const auto [i, j] = places_[order[rank]];
-        if (add_repeats && rank > 0 && places_[order[rank - 1]] == std::pair(i, j)) {
-          if (!add_to(out.values.back(), costs[order[rank]]))
-            text.fail(message("the entries of (", i + 1, ", ", j + 1, ") overflow when added"));
-          continue;
-        }
-        ++out.row_starts[i + 1];
-        out.column_indices.push_back(j);
-        out.values.push_back(costs[order[rank]]);
-      }
-      std::partial_sum(out.row_starts.begin(), out.row_starts.end(), out.row_starts.begin());
-      return lap_file{.costs = std::move(out), .marks_infinity = costs_.marks_infinity()};
-    };
-    return std::visit(compress, costs_.values);
-  }
-
- private:
-  static bool add_to(double& sum, double term) { return !std::isnan(sum += term); }
-  static bool add_to(i64& sum, i64 term) {
-    const auto marks = [](i64 x) { return x == infinity<i64> || x == -infinity<i64>; };
-    return !marks(sum) && !marks(term) && !__builtin_add_overflow(sum, term, &sum);
-  }
-
-  std::vector<std::pair<i32, i32>> places_;
-  number_list costs_;
-};
 
 /// Reads a number of rows, columns or nodes, and refuses one whose arrays could not fit.
 i64 next_side(number_scanner& text, std::string_view what, const read_options& options) {
@@ -146,7 +104,7 @@ lap_file read_matrix_market(const std::string& text, const std::string& name,
     if (header.mirror != 0 && i != j) pairs.add(j, i, times(header.mirror, cost));
   }
   in.require_end();
-  return pairs.finish(rows, columns, in, true);
+  return pairs.finish(rows, columns, in.place(), true);
 }
 
 lap_file read_counted_triples(const std::string& text, const std::string& name,
@@ -159,7 +117,8 @@ lap_file read_counted_triples(const std::string& text, const std::string& name,
     const i64 j = in.next_within("a column", 1, n) - 1;
     pairs.add(i, j, in.next_cost(options));
   }
-  return pairs.finish(n, n, in);
+  in.note_skipped(options);
+  return pairs.finish(n, n, name);
 }
 
 /// The nodes that `n` lines name are the rows, and the others the columns, both in rising order.
@@ -188,7 +147,8 @@ lap_file read_dimacs(std::string text, const std::string& name, const read_optio
     pairs.add(index[from], index[to], in.next_cost(options));
   }
   in.require_end();
-  lap_file file = pairs.finish(std::ssize(names[0]), std::ssize(names[1]), in);
+  lap_file file = pairs.finish(std::ssize(names[0]), std::ssize(names[1]), name);
+  set_names(options, "the numbers of the nodes", {names[0], names[1]});
   file.row_names = std::move(names[0]);
   file.column_names = std::move(names[1]);
   return file;

@@ -1,14 +1,16 @@
-/// Finds which kind of problem or certificate a file holds.
+/// Finds a file's format and its kind of problem, and calls the reader for them.
 #include <algorithm>
 
 #include "admit/instance_io.hpp"
-#include "base/message.hpp"
+#include "io/files.hpp"
 #include "io/lap_readers.hpp"
+#include "io/qap_pair.hpp"
 #include "io/read_multi_index.hpp"
+#include "io/read_npz.hpp"
 #include "io/read_qap.hpp"
-#include "io/record.hpp"
+#include "io/read_table.hpp"
+#include "io/summary.hpp"
 #include "io/text.hpp"
-#include "runtime/memory.hpp"
 
 namespace admit {
 
@@ -42,38 +44,164 @@ problem_kind kind_of(const npy_reader& array, objective_kind objective) {
                             quadratic ? ", qap" : "", " or, for a batch, lap"));
 }
 
-/// Both text formats for more indices are those of axial collections.
-problem_kind kind_of(const std::string& text, const std::string& name, decimal_mark given) {
-  if (has_extension(name, ".dat")) return problem_kind::qap;
-  if (is_aap(text) || resembles_grundel(text, given)) return problem_kind::axial;
-  return lap_format_of(text, name, given) ? problem_kind::lap : problem_kind::qap;
-}
-
 index_form form_of(problem_kind kind) {
   return kind == problem_kind::planar ? index_form::planar : index_form::axial;
 }
 
-template <class T>
-dense_costs<T> as_dense(const sparse_costs<T>& costs, sense goal,
-                        std::optional<std::size_t> memory_limit) {
-  require_host_memory(16.0 * costs.rows * costs.columns, memory_limit,
-                      "the dense matrix, which this objective needs,");
-  const T sign = sign_of(goal);
-  dense_costs<T> dense{1, costs.rows, costs.columns,
-                       std::vector<T>(costs.rows * costs.columns, sign * infinity<T>)};
-  for (i64 i = 0; i < costs.rows; ++i) {
-    for (i64 at = costs.row_starts[i]; at < costs.row_starts[i + 1]; ++at) {
-      T& cost = dense.values[i * costs.columns + costs.column_indices[at]];
-      if (!(sign > 0 ? cost <= costs.values[at] : cost >= costs.values[at]))
-        cost = costs.values[at];
-    }
-  }
-  return dense;
+/// What the caller wants of a file.
+struct request {
+  std::string name;
+  std::optional<problem_kind> kind;
+  objective_kind objective;
+  const read_options& options;
+  bool is_qap_matrix = false;     ///< It holds the flows or the distances alone.
+  std::string inner_name = name;  ///< Within a ZIP archive, the member's.
+};
+
+void require_supported(problem_kind kind, const request& wanted) {
+  if (kind == problem_kind::qap && wanted.objective != objective_kind::sum)
+    throw input_error(wanted.name + ": a QAP supports only the objective sum");
 }
 
-void require_supported(problem_kind kind, objective_kind objective, const std::string& name) {
-  if (kind == problem_kind::qap && objective != objective_kind::sum)
-    throw input_error(name + ": a QAP supports only the objective sum");
+void require_single_costs(const request& wanted) {
+  if (wanted.objective == objective_kind::lexicographic)
+    throw input_error(wanted.name +
+                      ": the objective lex needs a .npy file whose last axis holds the components");
+}
+
+any_instance from_array(std::istream& in, const request& wanted) {
+  const read_options& options = wanted.options;
+  const bool vectors = wanted.objective == objective_kind::lexicographic;
+  npy_reader array(in, wanted.name);
+  set_format(options, ".npy");
+  const problem_kind kind = wanted.kind ? *wanted.kind : kind_of(array, wanted.objective);
+  require_supported(kind, wanted);
+  if (kind == problem_kind::qap) return read_qap(array, options);
+  if (kind != problem_kind::lap)
+    return vectors ? read_components(array, form_of(kind), options)
+                   : std::vector{read_multi_index(array, form_of(kind), options)};
+  lap_file file = read_lap(array, options, vectors);
+  if (vectors && !array.shape().empty()) file.components = array.shape().back();
+  return file;
+}
+
+/// A QAP's or a cube's own formats start with a size, which tells them from a table for certain.
+any_instance from_sized_text(const std::string& text, problem_kind kind, const request& wanted) {
+  const read_options& options = wanted.options;
+  const std::string& name = wanted.name;
+  try {
+    if (kind == problem_kind::qap) return read_qaplib(text, name, options);
+    return std::vector{read_multi_index_text(text, name, form_of(kind), options)};
+  } catch (const input_error&) {
+    if (!wanted.kind ||
+        lap_format_of(text, wanted.inner_name, options.decimal) != lap_format::table)
+      throw;
+    const read_options quiet{.memory_limit = options.memory_limit, .decimal = options.decimal};
+    const table whole(text, name, quiet);
+    if (whole.filled(0) < 2 || whole.filled(0) + 1 < whole.width()) throw;
+    if (kind != problem_kind::qap) {
+      if (auto list = read_list(table(text, name, options), kind)) return std::move(*list);
+      throw;
+    }
+    if (auto stacked = read_stacked_tables(text, name, options)) return *stacked;
+    if (has_extension(name, ".dat") || whole.filled(0) < 3) throw;
+    throw input_error(message(name, ": a QAP needs two square tables, in a file each or one above ",
+                              "the other, but this has ", whole.height(), " rows of ",
+                              whole.width(), " cells"));
+  }
+}
+
+any_instance from_table(const std::string& text, const request& wanted) {
+  const table source(text, wanted.name, wanted.options);
+  if (auto list = read_list(source, wanted.kind)) {
+    if (!wanted.is_qap_matrix) return std::move(*list);
+    throw input_error(wanted.name + ": a QAP needs a square matrix, but this is a list");
+  }
+  lap_file file =
+      read_matrix_table(source, wanted.is_qap_matrix ? problem_kind::qap : problem_kind::lap);
+  const i64 n = source.width();
+  if (!wanted.kind && source.height() == 2 * n && n > 2 && source.cell(n - 1, n - 1) == "0" &&
+      source.cell(n, 0) == "0" && source.cell(0, 0) == "0")
+    add_note(wanted.options,
+             "if these are two square tables, one above the other, give --problem qap");
+  return file;
+}
+
+any_instance from_text(const std::string& text, const request& wanted) {
+  const decimal_mark decimal = wanted.options.decimal;
+  std::optional<problem_kind> kind = wanted.kind;
+  if (!kind && wanted.options.layout == table_layout::automatic) {
+    // Up to n = 3, n³ numbers are also a QAP.
+    if (is_counted_cube(text, decimal, 4)) kind = problem_kind::axial;
+    if (!kind && has_extension(wanted.inner_name, ".dat")) kind = problem_kind::qap;
+    if (!kind && (is_aap(text) || resembles_grundel(text, decimal))) kind = problem_kind::axial;
+  }
+  std::optional<lap_format> format;
+  if (kind.value_or(problem_kind::lap) == problem_kind::lap) {
+    format = wanted.options.layout == table_layout::automatic
+                 ? lap_format_of(text, wanted.inner_name, decimal)
+                 : lap_format::table;
+    if (!kind) kind = format ? problem_kind::lap : problem_kind::qap;
+  }
+  require_supported(*kind, wanted);
+  require_single_costs(wanted);
+  if (kind != problem_kind::lap) return from_sized_text(text, *kind, wanted);
+  any_instance found =
+      format == lap_format::table
+          ? from_table(text, wanted)
+          : read_lap_text(text, wanted.name, format.value_or(lap_format::counted_matrix),
+                          wanted.options);
+  if (auto* file = std::get_if<lap_file>(&found)) file->is_text = true;
+  return found;
+}
+
+any_instance from_archive(std::vector<archive_member> members, request wanted) {
+  const read_options& options = wanted.options;
+  if (wanted.kind.value_or(problem_kind::lap) == problem_kind::lap) {
+    if (auto sparse = read_scipy_sparse(members, wanted.name, options)) {
+      require_single_costs(wanted);
+      return std::move(*sparse);
+    }
+  }
+  if (wanted.kind.value_or(problem_kind::qap) == problem_kind::qap) {
+    if (auto problem = read_qap_arrays(members, wanted.name, options)) {
+      require_supported(problem_kind::qap, wanted);
+      return *problem;
+    }
+  }
+  archive_member& member = main_member(members, wanted.name, options);
+  if (!member.name.empty()) wanted.inner_name = member.name;
+  memory_stream in(member.bytes);
+  if (starts_as_npy(in)) return from_array(in, wanted);
+  return from_text(decoded_text(std::move(member.bytes), wanted.name), wanted);
+}
+
+any_instance from_stream(std::istream& in, const request& wanted) {
+  if (starts_as_npy(in)) return from_array(in, wanted);
+  std::string bytes = read_bytes(in, wanted.name);
+  if (is_archive(bytes)) return from_archive(unpack(bytes, wanted.name, wanted.options), wanted);
+  return from_text(decoded_text(std::move(bytes), wanted.name), wanted);
+}
+
+void describe_shape(const qap_problem& problem, file_summary& summary) {
+  summary.problem = problem_kind::qap;
+  if (summary.shape.empty()) summary.shape.assign(2, problem.size());
+}
+
+void describe_shape(const lap_file& file, file_summary& summary) {
+  const auto add = [&](const auto& costs) {
+    if constexpr (requires { costs.count; }) {
+      if (file.is_batch) summary.shape.push_back(costs.count);
+    }
+    summary.shape.insert(summary.shape.end(), {costs.rows, costs.columns / file.components});
+  };
+  std::visit(add, file.costs);
+}
+
+void describe_shape(const std::vector<multi_index_problem>& parts, file_summary& summary) {
+  const bool planar = !parts.empty() && parts[0].form() == index_form::planar;
+  summary.problem = planar ? problem_kind::planar : problem_kind::axial;
+  if (!parts.empty()) summary.shape = parts[0].extents();
 }
 
 }  // namespace
@@ -81,56 +209,34 @@ void require_supported(problem_kind kind, objective_kind objective, const std::s
 any_instance read_instance(std::istream& in, const std::string& name,
                            std::optional<problem_kind> kind, objective_kind objective,
                            const read_options& options) {
-  const bool vectors = objective == objective_kind::lexicographic;
-  if (starts_as_npy(in)) {
-    npy_reader array(in, name);
-    if (!kind) kind = kind_of(array, objective);
-    require_supported(*kind, objective, name);
-    if (kind == problem_kind::qap) return read_qap(array, options);
-    if (kind != problem_kind::lap)
-      return vectors ? read_components(array, form_of(*kind), options)
-                     : std::vector{read_multi_index(array, form_of(*kind), options)};
-    lap_file file = read_lap(array, options, vectors);
-    if (vectors && !array.shape().empty()) file.components = array.shape().back();
-    return file;
-  }
-  std::string text = read_text(in, name);
-  if (!kind) kind = kind_of(text, name, options.decimal);
-  require_supported(*kind, objective, name);
-  if (vectors)
-    throw input_error(name +
-                      ": the objective lex needs a .npy file whose last axis holds the components");
-  if (kind == problem_kind::qap) return read_qaplib(std::move(text), name, options);
-  if (kind != problem_kind::lap)
-    return std::vector{read_multi_index_text(text, name, form_of(*kind), options)};
-  lap_file file = read_lap_text(text, name, options);
-  file.is_text = true;
-  return file;
+  if (options.summary != nullptr) *options.summary = {};
+  any_instance found = from_stream(in, {name, kind, objective, options});
+  if (options.summary != nullptr)
+    std::visit([&](const auto& problem) { describe_shape(problem, *options.summary); }, found);
+  return found;
 }
 
-void make_dense(lap_file& file, sense goal, std::optional<std::size_t> memory_limit) {
-  if (const auto* costs = std::get_if<sparse_costs<i64>>(&file.costs))
-    file.costs = as_dense(*costs, goal, memory_limit);
-  if (const auto* costs = std::get_if<sparse_costs<double>>(&file.costs))
-    file.costs = as_dense(*costs, goal, memory_limit);
-}
-
-std::optional<any_certificate> read_any_certificate(std::istream& in, const std::string& name) {
-  std::string start(record_header_bytes, '\0');
-  start.resize(in.read(start.data(), std::ssize(start)).gcount());
-  in.clear();
-  in.seekg(0);
-  if (resembles_record(start)) {
-    if (kind_of_record(start) == record_kind::lap) return read_lap_certificate(in, name);
-    if (kind_of_record(start) == record_kind::multi_index)
-      return read_multi_index_certificate(in, name);
-    if (kind_of_record(start) == record_kind::algebraic)
-      return read_algebraic_certificate(in, name);
-    if (kind_of_record(start) == record_kind::algebraic_cube)
-      return read_algebraic_cube_certificate(in, name);
-    return read_qap_certificate(in, name);
+qap_problem read_qap_pair(const std::filesystem::path& flows,
+                          const std::filesystem::path& distances, const read_options& options) {
+  file_summary both{.format = "two matrices"};
+  std::vector<matrix_file> parts;
+  for (const std::string& name : {flows.string(), distances.string()}) {
+    file_summary summary;
+    read_options own = options;
+    own.summary = &summary;
+    std::ifstream in = open_input(name);
+    parts.push_back({name, std::get<lap_file>(from_stream(
+                               in, {name, problem_kind::lap, objective_kind::sum, own, true}))});
+    if (summary.format == "DIMACS")
+      throw input_error(name + ": a QAP needs a square matrix, but this is a list");
+    if (summary.format == "table") both.format = "two tables";
+    if (!summary.names_in.empty() && summary.names_in != both.names_in)
+      both.names_in += (both.names_in.empty() ? "" : "; ") + summary.names_in;
+    for (const std::string& note : summary.notes)
+      both.notes.push_back(message("in ", name, ", ", note));
   }
-  return std::nullopt;
+  if (options.summary != nullptr) *options.summary = std::move(both);
+  return pair_matrices(std::move(parts), options);
 }
 
 }  // namespace admit

@@ -4,13 +4,12 @@
 
 #include "admit/error.hpp"
 #include "base/message.hpp"
-#include "io/files.hpp"
 #include "io/lap_readers.hpp"
 #include "io/number_scanner.hpp"
+#include "io/summary.hpp"
 #include "io/text.hpp"
 
-namespace admit {
-namespace detail {
+namespace admit::detail {
 namespace {
 
 template <class T>
@@ -29,6 +28,7 @@ lap_file read_counted_matrix(const std::string& text, const std::string& name,
   number_list values;
   while (values.size() < n * n) values.add(in.next_cost(options));
   in.require_end();
+  in.note_skipped(options);
   return dense_file(n, n, std::move(values));
 }
 
@@ -40,6 +40,15 @@ std::string_view first_statement(std::string_view text) {
       return text.substr(at, text.find('\n', at) - at);
   }
   return {};
+}
+
+/// In the other formats, a percent sign starts a comment.
+bool has_percentages(std::string_view line) {
+  const std::size_t sign = line.find('%');
+  const std::size_t digit = line.find_last_not_of(" %", sign);
+  return sign != npos && digit != npos && is_digit(line[digit]) &&
+         line.substr(sign).find_first_not_of("0123456789%.,;|- \t") == npos &&
+         std::ranges::count(line, '%') > 1;
 }
 
 /// OR-Library's forms start with n on a line of its own. Three numbers to a line are triples,
@@ -98,6 +107,7 @@ std::optional<lap_format> lap_format_of(const std::string& text, const std::stri
     return lap_format::dimacs;
   if (has_extension(name, ".asn")) return lap_format::dimacs;
   if (has_extension(name, ".csv") || has_extension(name, ".tsv")) return lap_format::table;
+  if (has_percentages(first_statement(text))) return lap_format::table;
   try {
     return counted_format(text, name, given);
   } catch (const input_error&) {
@@ -105,15 +115,19 @@ std::optional<lap_format> lap_format_of(const std::string& text, const std::stri
   }
 }
 
-lap_file read_lap_text(const std::string& text, const std::string& name,
+lap_file read_lap_text(const std::string& text, const std::string& name, lap_format format,
                        const read_options& options) {
-  const lap_format format =
-      lap_format_of(text, name, options.decimal).value_or(lap_format::counted_matrix);
-  if (format == lap_format::dimacs) return read_dimacs(text, name, options);
-  if (format == lap_format::matrix_market) return read_matrix_market(text, name, options);
-  if (format == lap_format::counted_triples) return read_counted_triples(text, name, options);
-  return format == lap_format::table ? read_table(text, name, options)
-                                     : read_counted_matrix(text, name, options);
+  if (format == lap_format::dimacs) {
+    set_format(options, "DIMACS");
+    return read_dimacs(text, name, options);
+  }
+  if (format == lap_format::matrix_market) {
+    set_format(options, "Matrix Market");
+    return read_matrix_market(text, name, options);
+  }
+  set_format(options, "OR-Library");
+  return format == lap_format::counted_triples ? read_counted_triples(text, name, options)
+                                               : read_counted_matrix(text, name, options);
 }
 
 lap_file read_lap(npy_reader& file, const read_options& options, bool with_components) {
@@ -134,17 +148,4 @@ lap_file read_lap(npy_reader& file, const read_options& options, bool with_compo
                              : read_array<i64>(file, shape, options);
 }
 
-}  // namespace detail
-
-lap_file read_lap(std::istream& in, const std::string& name, const read_options& options) {
-  if (!detail::starts_as_npy(in)) return detail::read_lap_text(read_text(in, name), name, options);
-  detail::npy_reader file(in, name);
-  return detail::read_lap(file, options);
-}
-
-lap_file read_lap(const std::filesystem::path& path, const read_options& options) {
-  std::ifstream in = open_input(path);
-  return read_lap(in, path.string(), options);
-}
-
-}  // namespace admit
+}  // namespace admit::detail

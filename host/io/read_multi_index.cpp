@@ -8,12 +8,12 @@
 #include "io/files.hpp"
 #include "io/number_scanner.hpp"
 #include "io/numbers.hpp"
+#include "io/summary.hpp"
 #include "io/text.hpp"
 #include "model/multi_index_storage.hpp"
 #include "runtime/memory.hpp"
 
-namespace admit {
-namespace detail {
+namespace admit::detail {
 namespace {
 
 constexpr std::string_view aap_rule = "====";
@@ -61,6 +61,25 @@ bool resembles_grundel(const std::string& text, decimal_mark given) {
   }
 }
 
+bool is_counted_cube(const std::string& text, decimal_mark given, i64 least) {
+  try {
+    number_scanner start(text.substr(0, longest_start), "", given);
+    const i64 n = start.next_within("", least, 1024);
+    if (start.left_on_line() > 0 || 2 * n * n * n > std::ssize(text)) return false;
+    number_scanner in(text, "", given);
+    in.next();
+    // In Grundel's text, the first n of the numbers are extents, and the rest as many as those say.
+    double cells = n >= 3 && n <= max_axes ? 1 : -1;
+    i64 count = 0;
+    for (std::string_view field; !(field = in.next_field()).empty(); ++count) {
+      if (count < n && cells > 0) cells *= parse_number(field).value.value_or(0).as_double();
+    }
+    return count == n * n * n && cells != static_cast<double>(count - n);
+  } catch (const input_error&) {
+    return false;
+  }
+}
+
 multi_index_problem read_multi_index(npy_reader& file, index_form form,
                                      const read_options& options) {
   naming(file.name(), [&] { return partitions::of(form, file.shape()); });
@@ -101,7 +120,12 @@ multi_index_problem read_multi_index_text(const std::string& text, const std::st
   std::vector<i64> extents;
   if (is_aap(text)) extents.assign(3, take_aap_size(rest, name));
   number_scanner in(std::move(rest), name, options.decimal);
-  if (extents.empty()) {
+  set_format(options, ".aap");
+  if (extents.empty() && is_counted_cube(text, options.decimal, 1)) {
+    set_format(options, "n, then n^3 costs");
+    extents.assign(3, in.next_integer("n"));
+  } else if (extents.empty()) {
+    set_format(options, "Grundel's text");
     extents.resize(in.next_within("the number of axes", 3, max_axes));
     for (i64& extent : extents) extent = in.next_integer("an extent");
   }
@@ -111,6 +135,7 @@ multi_index_problem read_multi_index_text(const std::string& text, const std::st
   number_list costs;
   while (costs.size() < cells) costs.add(in.next_cost(options));
   in.require_end();
+  in.note_skipped(options);
   return naming(name, [&] {
     return std::visit(
         [&](auto& list) { return multi_index_storage::make(form, extents, std::move(list)); },
@@ -118,21 +143,4 @@ multi_index_problem read_multi_index_text(const std::string& text, const std::st
   });
 }
 
-}  // namespace detail
-
-using namespace detail;
-
-multi_index_problem read_multi_index(std::istream& in, const std::string& name, index_form form,
-                                     const read_options& options) {
-  if (!starts_as_npy(in)) return read_multi_index_text(read_text(in, name), name, form, options);
-  npy_reader file(in, name);
-  return read_multi_index(file, form, options);
-}
-
-multi_index_problem read_multi_index(const std::filesystem::path& path, index_form form,
-                                     const read_options& options) {
-  std::ifstream in = open_input(path);
-  return read_multi_index(in, path.string(), form, options);
-}
-
-}  // namespace admit
+}  // namespace admit::detail

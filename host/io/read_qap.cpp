@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <istream>
 
 #include "admit/io.hpp"
 #include "base/indices.hpp"
@@ -12,6 +11,7 @@
 #include "io/npy.hpp"
 #include "io/number_scanner.hpp"
 #include "io/numbers.hpp"
+#include "io/summary.hpp"
 #include "io/text.hpp"
 #include "model/qap_storage.hpp"
 
@@ -78,6 +78,7 @@ std::vector<number> read_matrices(number_scanner& text, i64 n, const read_option
     text.fail_at(after_b, message("there are more numbers than the two matrices of n = ", n,
                                   " hold, and they are neither a linear term nor a solution"));
   }
+  add_note(options, "skipped the solution that follows the matrices");
   values.resize(2 * n * n);
   return values;
 }
@@ -94,9 +95,13 @@ qap_problem detail::read_qaplib(std::string contents, const std::string& name,
   number_scanner text(std::move(contents), name, options.decimal);
   const i64 n = text.next_integer("the size n");
   if (const auto fault = size_fault(n); !fault.empty()) text.fail(fault);
-  if (n > 1 && text.left_on_line() == 1) text.next();  // Some collections put the optimum there.
+  // Some collections put the optimum there.
+  const auto beside = n > 1 && text.left_on_line() == 1 ? text.next() : std::nullopt;
   number_list list;
   for (const number& value : read_matrices(text, n, options)) list.add(value);
+  set_format(options, "QAPLIB");
+  text.note_skipped(options);
+  if (beside) add_note(options, "skipped the number ", beside->to_string(), " beside n");
   return std::visit(
       [&](auto& values) {
         return assemble(name, n, qap_form::koopmans_beckmann, std::move(values));
@@ -118,17 +123,6 @@ qap_problem detail::read_qap(npy_reader& file, const read_options& options) {
   if (!file.is_real()) return assemble(name, n, form, file.read<i64>(options));
   // Finding that the entries are whole makes a second copy.
   return assemble(name, n, form, file.read<double>(options, 2));
-}
-
-qap_problem read_qap(std::istream& in, const std::string& name, const read_options& options) {
-  if (!starts_as_npy(in)) return read_qaplib(read_text(in, name), name, options);
-  npy_reader file(in, name);
-  return read_qap(file, options);
-}
-
-qap_problem read_qap(const std::filesystem::path& path, const read_options& options) {
-  std::ifstream in = open_input(path);
-  return read_qap(in, path.string(), options);
 }
 
 }  // namespace admit

@@ -1,158 +1,103 @@
-/// A cost matrix as a table, perhaps with a title, and names for its rows and columns.
-#include <algorithm>
-#include <cmath>
+#include "io/read_table.hpp"
 
 #include "admit/error.hpp"
-#include "base/message.hpp"
-#include "io/cells.hpp"
-#include "io/decimal_marks.hpp"
 #include "io/lap_readers.hpp"
+#include "io/summary.hpp"
+#include "io/table_costs.hpp"
+#include "io/table_labels.hpp"
+#include "io/table_totals.hpp"
 
 namespace admit::detail {
 namespace {
 
-constexpr std::string_view names_advice =
-    "; --names none, rows, columns or both says where the names are";
+constexpr std::string_view stack_advice = "; if a second table starts here, give --problem qap";
 
-bool is_word(const std::string& cell) { return !cell.empty() && !decimal_marks::fits_either(cell); }
-
-/// Whether the cells count up from 0 or from 1, as a data frame's default names do.
-bool counts_up(std::span<const std::string> cells) {
-  const std::size_t first = !cells.empty() && cells[0] == "1" ? 1 : 0;
-  for (std::size_t at = 0; at < cells.size(); ++at) {
-    if (cells[at] != std::to_string(first + at)) return false;
+/// The matrix's shape and names, without the totals that the options name.
+named_matrix frame_of(const table& source, table_labels& labels) {
+  const table_totals totals = source.options().totals;
+  const i64 top = labels.has_header ? 1 : 0;
+  named_matrix matrix{source.height() - top};
+  if ((totals == table_totals::row || totals == table_totals::both) && matrix.rows > 0) {
+    --matrix.rows;
+    add_note(source.options(), "skipped the last row");
   }
-  return cells.size() > 1;
+  if ((totals == table_totals::column || totals == table_totals::both) &&
+      !labels.cost_columns.empty()) {
+    labels.cost_columns.pop_back();
+    add_note(source.options(), "skipped the last column");
+  }
+  matrix.columns = std::ssize(labels.cost_columns);
+  if (matrix.rows * matrix.columns == 0)
+    throw input_error(source.name() + ": the table has names, but no costs");
+  if (labels.name_column) {
+    matrix.row_names = source.column(*labels.name_column, top);
+    matrix.row_names.resize(matrix.rows);
+  }
+  for (i64 j = 0; labels.has_header && j < matrix.columns; ++j) {
+    const cell_span header = source.row(0);
+    const i64 at = labels.cost_columns[j] - labels.header_shift;
+    matrix.column_names.push_back(at < std::ssize(header) ? header[at] : "");
+  }
+  return matrix;
 }
 
-class table_reader {
- public:
-  table_reader(const std::string& text, const std::string& name, const read_options& options)
-      : in_(text, name, options.decimal), name_(name), options_(options), marks_(options.decimal) {}
+bool is_on_diagonal(const named_matrix& matrix, i64 i, i64 j) {
+  const auto& [rows, columns] = std::tie(matrix.row_names, matrix.column_names);
+  if (rows.empty() || columns.empty() || std::ranges::count(columns, rows[i]) != 1) return i == j;
+  return rows[i] == columns[j];
+}
 
-  lap_file read() {
-    if (!in_.next()) throw input_error(name_ + ": the file holds no table");
-    skip_titles();
-    survey();
-    find_names();
-    lap_file file;
-    const std::size_t columns = width_ - (named_rows_ ? 1 : 0);
-    if (named_columns_) {
-      const std::size_t corner = named_rows_ && !short_header() ? 1 : 0;
-      file.column_names.assign(in_.cells().begin() + corner, in_.cells().end());
-      file.column_names.resize(columns);
-    }
-    i64 rows = 0;
-    for (bool more = !named_columns_ || in_.next(); more; more = in_.next(), ++rows) {
-      if (named_rows_) file.row_names.push_back(in_.cells()[0]);
-      for (std::size_t cell = width_ - columns; cell < width_; ++cell) values_.add(cost_in(cell));
-    }
-    if (values_.size() == 0) throw input_error(name_ + ": the table has names, but no costs");
-    lap_file costs = dense_file(rows, static_cast<i64>(columns), std::move(values_));
-    costs.row_names = std::move(file.row_names);
-    costs.column_names = std::move(file.column_names);
-    return costs;
-  }
-
- private:
-  /// A title is a row that starts with a word, and stands above a header or has only one cell.
-  void skip_titles() {
-    for (cell_reader ahead = in_; is_word(in_.cells()[0]) && ahead.next(); in_ = ahead) {
-      const bool lone = in_.filled() == 1 && ahead.filled() > (is_word(ahead.cells()[0]) ? 2 : 1);
-      if (!lone && !is_header(ahead)) return;
-      if (!lone && !std::ranges::all_of(std::span(in_.cells()).first(in_.filled()), is_word))
-        return;
-    }
-  }
-
-  static bool is_header(const cell_reader& row) {
-    const auto cells = std::span(row.cells()).first(row.filled());
-    return std::ranges::all_of(cells.subspan(cells.size() > 1 ? 1 : 0), is_word);
-  }
-
-  void survey() {
-    const auto take = [&](const cell_reader& row) {
-      width_ = std::max(width_, row.filled());
-      for (const std::string& cell : row.cells()) marks_.note(cell);
-    };
-    take(in_);
-    for (cell_reader row = in_; row.next();) {
-      take(row);
-      first_cells_.push_back(row.cells()[0]);
-    }
-  }
-
-  /// R writes no cell above the rows' names.
-  [[nodiscard]] bool short_header() const {
-    return in_.filled() + 1 == width_ && !in_.cells()[0].empty();
-  }
-
-  void find_names() {
-    if (options_.names != table_names::automatic) {
-      named_rows_ = options_.names == table_names::rows || options_.names == table_names::both;
-      named_columns_ =
-          options_.names == table_names::columns || options_.names == table_names::both;
-      return;
-    }
-    const std::string& corner = in_.cells()[0];
-    const auto top = std::span(in_.cells()).first(in_.filled());
-    const bool worded =
-        first_cells_.empty() ? is_word(corner) : std::ranges::all_of(first_cells_, is_word);
-    named_columns_ = is_header(in_) || (corner.empty() && (worded || counts_up(top.subspan(1))));
-    named_rows_ = worded || (named_columns_ && (corner.empty() || short_header()));
-    const std::size_t height = first_cells_.size();
-    if (!named_columns_ && height + (named_rows_ ? 1 : 0) == width_ && height > 2 &&
-        counts_up(top.subspan(named_rows_ ? 1 : 0))) {
-      in_.fail(0, message("this row could hold costs or names", names_advice));
-    }
-    if (named_columns_ && !named_rows_ && height + 1 == width_ && counts_up(first_cells_)) {
-      in_.fail(0, message("this column could hold costs or names", names_advice));
-    }
-    if (corner.empty() && !named_columns_ &&
-        !std::ranges::any_of(first_cells_, &std::string::empty) && !has_other_gap()) {
-      in_.fail(
-          0, message("it is empty, so its row and column could hold costs or names", names_advice));
-    }
-  }
-
-  [[nodiscard]] bool has_other_gap() const {
-    for (cell_reader row = in_; row.next();) {
-      if (row.filled() < width_ || std::any_of(row.cells().begin(), row.cells().begin() + width_,
-                                               [](const auto& cell) { return cell.empty(); }))
-        return true;
-    }
-    return false;
-  }
-
-  number cost_in(std::size_t at) {
-    if (at >= in_.cells().size())
-      in_.fail(at, message("the row ends after ", at, " of ", width_, " cells"));
-    const std::string& cell = in_.cells()[at];
-    const parsed_number found = cell.empty() ? parsed_number{std::nan("")} : marks_.read(cell);
-    if (!found.value) {
-      const bool at_edge = at == 0 || values_.size() + 1 < static_cast<i64>(width_);
-      in_.fail(at, message(found.fault(cell), at_edge && !found.is_numeric() ? names_advice : ""));
-    }
-    if (found.value->is_integer() || !std::isnan(found.value->as_double())) return *found.value;
-    if (const auto substitute = nan_substitute(options_)) return *substitute;
-    in_.fail(at, message(cell.empty() ? "it is empty" : "it is NaN", nan_advice));
-  }
-
-  cell_reader in_;
-  const std::string& name_;
-  const read_options& options_;
-  decimal_marks marks_;
-  std::size_t width_ = 0;
-  std::vector<std::string> first_cells_;  ///< Of the rows after the first.
-  bool named_rows_ = false;
-  bool named_columns_ = false;
-  number_list values_;
-};
+std::string place_of_names(const table& source, const table_labels& labels) {
+  const std::string row = labels.has_header ? "the first row" : "";
+  if (!labels.name_column) return row;
+  const i64 column = source.column_number(*labels.name_column);
+  return message(row, row.empty() ? "" : " and ",
+                 column == 1 ? "the first column" : message("column ", column));
+}
 
 }  // namespace
 
-lap_file read_table(const std::string& text, const std::string& name, const read_options& options) {
-  return table_reader(text, name, options).read();
+lap_file read_matrix_table(const table& source, problem_kind kind) {
+  const read_options& options = source.options();
+  table_labels labels = find_labels(source);
+  named_matrix matrix = frame_of(source, labels);
+  const bool finds_totals = options.totals == table_totals::automatic;
+  const auto ends_in_totals = [&](const std::vector<std::string>& names) {
+    return finds_totals && !names.empty() && may_name_totals(names.back());
+  };
+  const i64 top = labels.has_header ? 1 : 0;
+  const i64 last_column = labels.cost_columns.back();
+  const bool open_corner = ends_in_totals(matrix.row_names) &&
+                           ends_in_totals(matrix.column_names) &&
+                           source.cell(source.height() - 1, last_column).empty();
+  table_costs costs(source);
+  for (i64 i = 0; i < matrix.rows; ++i) {
+    const bool restarts =
+        i > 1 && is_word(source.cell(top + i, last_column)) && source.is_header(top + i);
+    for (i64 j = 0; j < matrix.columns; ++j) {
+      const i64 at = labels.cost_columns[j];
+      const bool optional = kind == problem_kind::qap && at <= std::ssize(source.row(top + i)) &&
+                            (at >= source.filled(top + i) || source.row(top + i)[at].empty() ||
+                             is_mark(source.row(top + i)[at])) &&
+                            is_on_diagonal(matrix, i, j);
+      const bool corner = open_corner && i + 1 == matrix.rows && at == last_column;
+      const std::string_view advice =
+          restarts ? stack_advice : (i == 0 || j == 0 ? names_advice : "");
+      matrix.values.add(optional || corner ? 0 : costs.read(top + i, at, advice));
+    }
+  }
+  const i64 cells = matrix.rows * matrix.columns;
+  if (finds_totals) remove_totals(matrix, source);
+  if (open_corner && matrix.rows * matrix.columns == cells)
+    source.fail(source.height() - 1, last_column,
+                "it is empty, so its row and column could hold totals; --totals says if they do");
+  costs.finish();
+  set_format(options, "table");
+  set_names(options, place_of_names(source, labels), {matrix.row_names, matrix.column_names});
+  lap_file file = dense_file(matrix.rows, matrix.columns, std::move(matrix.values));
+  file.row_names = std::move(matrix.row_names);
+  file.column_names = std::move(matrix.column_names);
+  return file;
 }
 
 }  // namespace admit::detail

@@ -12,6 +12,7 @@
 
 #include "admit/error.hpp"
 #include "base/message.hpp"
+#include "io/archives.hpp"
 #include "io/files.hpp"
 
 namespace admit::detail {
@@ -75,27 +76,18 @@ std::string from_narrow(std::span<char> bytes) {
 }
 
 [[noreturn]] void refuse_binary(const std::string& name, std::string_view start) {
-  const bool packed = start.starts_with("\x1F\x8B") || start.starts_with("PK\x03\x04");
+  if (start.starts_with("\xD0\xCF\x11\xE0"))
+    throw input_error(message(name, ": ", workbook_advice));
+  const bool packed = is_archive(start) || start.starts_with("BZh") ||
+                      start.starts_with("\xFD\x37zXZ") || start.starts_with("\x28\xB5\x2F\xFD");
   throw input_error(name + (packed ? ": this is a compressed archive; unpack it first"
                                    : ": this is neither text nor a .npy array"));
 }
 
-std::string read_bytes(std::istream& in, const std::string& name) {
-  const auto require_short = [&](i64 size) {
-    if (size <= max_text_bytes) return;
-    throw input_error(message(name, ": a text file can have at most ", max_text_bytes, " bytes"));
-  };
-  require_short(bytes_left(in).value_or(0));
-  std::string bytes;
-  std::array<char, 1 << 16> chunk{};
-  while (in.read(chunk.data(), chunk.size()), in.gcount() > 0) {
-    const std::string_view piece(chunk.data(), in.gcount());
-    bytes += piece;
-    require_short(std::ssize(bytes));
-    if (piece.find('\0') != piece.npos && !wide_encoding(bytes)) refuse_binary(name, bytes);
-  }
-  if (in.bad()) throw input_error(name + ": reading failed");
-  return bytes;
+void require_short(i64 size, const std::string& name) {
+  if (size > max_text_bytes)
+    throw input_error(message(name, ": a text file can have at most ", max_text_bytes,
+                              " bytes, and so can an archive"));
 }
 
 void unify_line_ends(std::string& text) {
@@ -109,6 +101,39 @@ void unify_line_ends(std::string& text) {
 
 }  // namespace
 
+std::string read_bytes(std::istream& in, const std::string& name) {
+  require_short(bytes_left(in).value_or(0), name);
+  std::string bytes;
+  std::array<char, 1 << 16> chunk{};
+  while (in.read(chunk.data(), chunk.size()), in.gcount() > 0) {
+    const std::string_view piece(chunk.data(), in.gcount());
+    bytes += piece;
+    require_short(std::ssize(bytes), name);
+    if (piece.find('\0') != piece.npos && !wide_encoding(bytes) && !is_archive(bytes))
+      refuse_binary(name, bytes);
+  }
+  if (in.bad()) throw input_error(name + ": reading failed");
+  return bytes;
+}
+
+std::string decoded_text(std::string text, const std::string& name) {
+  require_short(std::ssize(text), name);
+  if (is_archive(text) || (text.find('\0') != npos && !wide_encoding(text)))
+    refuse_binary(name, text);
+  const auto is_ascii = [](char c) { return static_cast<unsigned char>(c) < 0x80; };
+  if (const char* wide = wide_encoding(text)) {
+    std::string bytes = std::exchange(text, {});
+    if (decoder(wide).decode(bytes, text) < bytes.size() || text.find('\0') != std::string::npos)
+      refuse_binary(name, bytes);
+  } else if (!std::ranges::all_of(text, is_ascii)) {
+    text = from_narrow(text);
+  }
+  if (text.starts_with("\uFEFF")) text.erase(0, "\uFEFF"sv.size());
+  if (text.ends_with('\x1A')) text.pop_back();  // DOS's end-of-file mark.
+  unify_line_ends(text);
+  return text;
+}
+
 std::string lower_case(std::string_view text) {
   std::string lowered(text);
   for (char& c : lowered) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
@@ -116,7 +141,8 @@ std::string lower_case(std::string_view text) {
 }
 
 bool has_extension(std::string_view name, std::string_view extension) {
-  return lower_case(name).ends_with(extension);
+  const std::string lowered = lower_case(name);
+  return lowered.ends_with(extension) || lowered.ends_with(std::string(extension) + ".gz");
 }
 
 std::string excerpt(std::string_view text) {
@@ -133,19 +159,7 @@ namespace admit {
 using namespace detail;
 
 std::string read_text(std::istream& in, const std::string& name) {
-  std::string text = read_bytes(in, name);
-  const auto is_ascii = [](char c) { return static_cast<unsigned char>(c) < 0x80; };
-  if (const char* wide = wide_encoding(text)) {
-    std::string bytes = std::exchange(text, {});
-    if (decoder(wide).decode(bytes, text) < bytes.size() || text.find('\0') != std::string::npos)
-      refuse_binary(name, bytes);
-  } else if (!std::ranges::all_of(text, is_ascii)) {
-    text = from_narrow(text);
-  }
-  if (text.starts_with("\uFEFF")) text.erase(0, "\uFEFF"sv.size());
-  if (text.ends_with('\x1A')) text.pop_back();  // DOS's end-of-file mark.
-  unify_line_ends(text);
-  return text;
+  return decoded_text(read_bytes(in, name), name);
 }
 
 std::string printable(std::string_view text, char substitute) {

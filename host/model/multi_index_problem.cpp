@@ -237,6 +237,13 @@ double multi_index_problem::tolerance(std::span<const i32> assignment) const {
   return static_cast<double>(value.value_or(valuation{}).tolerance());
 }
 
+std::vector<number> multi_index_problem::cell_costs(std::span<const i32> assignment) const {
+  std::vector<number> costs;
+  for (const i64 cell : storage_->cells_of(assignment))
+    std::visit([&](const auto& all) { costs.emplace_back(all[cell]); }, storage_->costs);
+  return costs;
+}
+
 std::optional<number> multi_index_problem::objective(std::span<const i32> assignment) const {
   const auto value = storage_->value_of(storage_->cells_of(assignment));
   return value ? std::optional(value->objective) : std::nullopt;

@@ -66,9 +66,10 @@ class integer_sum {
   i64 sum_ = 0;
 };
 
+/// The terms of the facilities from `first` to before `last`.
 template <class T>
 std::optional<valuation> evaluate(const qap_storage& problem, const qap_arrays<T>& arrays,
-                                  std::span<const i32> p) {
+                                  std::span<const i32> p, i64 first, i64 last) {
   const i64 n = problem.n;
   std::conditional_t<std::is_integral_v<T>, integer_sum, product_sums> sum;
   bool allowed = true;
@@ -76,7 +77,7 @@ std::optional<valuation> evaluate(const qap_storage& problem, const qap_arrays<T
     allowed = allowed && !is_infinite(cost);
     if (allowed && cost != 0) sum.add(cost, 1);
   };
-  for (i64 i = 0; i < n && allowed; ++i) {
+  for (i64 i = first; i < last && allowed; ++i) {
     const i64 block = i * n + p[i];
     if (!arrays.linear.empty()) add_single(arrays.linear[block]);
     for (i64 k = 0; !arrays.d.empty() && k < n; ++k)
@@ -96,7 +97,24 @@ std::optional<valuation> evaluate(const qap_storage& problem, const qap_arrays<T
 
 std::optional<valuation> qap_storage::value_of(std::span<const i32> permutation) const {
   require_permutation(permutation, n);
-  return std::visit([&](const auto& costs) { return evaluate(*this, costs, permutation); }, arrays);
+  return std::visit([&](const auto& costs) { return evaluate(*this, costs, permutation, 0, n); },
+                    arrays);
 }
 
 }  // namespace admit::detail
+
+std::vector<admit::number> admit::qap_problem::facility_costs(
+    std::span<const std::int32_t> permutation) const {
+  detail::require_permutation(permutation, size());
+  std::vector<number> shares(size());
+  for (int i = 0; i < size(); ++i) {
+    const auto share = std::visit(
+        [&](const auto& costs) {
+          return detail::evaluate(*storage_, costs, permutation, i, i + 1);
+        },
+        storage_->arrays);
+    if (!share) return {};
+    shares[i] = share->objective;
+  }
+  return shares;
+}

@@ -14,6 +14,9 @@ ADMIT_API std::ifstream open_input(const std::filesystem::path& path);
 /// Throws now what writing a certificate there would throw later.
 ADMIT_API void require_writable(const std::filesystem::path& path);
 
+/// Replaces the file in one step, so that a failure leaves its old content whole.
+ADMIT_API void write_text(const std::filesystem::path& path, std::string_view text);
+
 /// The rest of a stream as UTF-8, without a byte order mark and with "\n" for every line ending.
 /// UTF-16 and UTF-32 are converted; bytes that are no UTF-8 are taken as Windows-1252.
 ADMIT_API std::string read_text(std::istream& in, const std::string& name);

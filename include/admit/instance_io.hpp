@@ -7,8 +7,6 @@
 
 namespace admit {
 
-enum class problem_kind : std::uint8_t { lap, qap, axial, planar };
-
 /// An axial or planar problem comes as the components of its objective: one, unless that is `lex`.
 using any_instance = std::variant<qap_problem, lap_file, std::vector<multi_index_problem>>;
 

@@ -20,21 +20,56 @@ enum class table_names : std::uint8_t { automatic, none, rows, columns, both };
 /// What marks the decimals in a text's numbers. The other mark may group thousands.
 enum class decimal_mark : std::uint8_t { automatic, point, comma };
 
+/// How a table holds its costs: as a matrix, or as a list with a line for each pair or cell.
+enum class table_layout : std::uint8_t { automatic, matrix, list };
+
+/// Whether a table's last row and last column hold totals, which are left out.
+enum class table_totals : std::uint8_t { automatic, none, row, column, both };
+
+enum class problem_kind : std::uint8_t { lap, qap, axial, planar };
+
+/// What a reader took a file for. Show it to the user, who can then notice a wrong guess.
+struct file_summary {
+  problem_kind problem = problem_kind::lap;
+  std::string format{};  ///< Such as "table", "list", "QAPLIB" or ".npy".
+  /// The costs' extents. For a QAP, the numbers of facilities and of locations.
+  std::vector<std::int64_t> shape{};
+  std::string names_in{};  ///< Where the names were, in words. Empty if there are none.
+  /// For each axis the names of its indices, which may be none. Empty if no axis has names.
+  std::vector<std::vector<std::string>> names{};
+  std::vector<std::string> axis_titles{};  ///< From a list's header.
+  std::vector<std::string> notes{};        ///< What was skipped, and what else a guess decided.
+};
+
 struct read_options {
-  /// If set, NaN or an empty cell is read as the infinity that this sense avoids. Else it is an
-  /// error.
-  std::optional<sense> nan_forbids{};
+  /// If set, NaN, an empty cell or a table's mark such as `x` is read as the infinity that this
+  /// sense avoids. Else it is an error.
+  std::optional<admit::sense> nan_forbids{};
   /// Bytes. An array that needs more throws `memory_error` before it is read.
   std::optional<std::size_t> memory_limit{};
   table_names names = table_names::automatic;
   /// By default a file's other numbers decide what 1,234 is. If they leave doubt, it is an error.
   decimal_mark decimal = decimal_mark::automatic;
+  table_layout layout = table_layout::automatic;
+  table_totals totals = table_totals::automatic;
+  /// How many columns stand before a matrix's costs. The first holds the rows' names.
+  std::optional<int> name_columns{};
+  /// A cell that a three-index list leaves out gets the infinity that this sense avoids.
+  admit::sense sense = admit::sense::minimize;
+  file_summary* summary = nullptr;  ///< If set, the reader fills it in.
 };
 
-/// Reads QAPLIB text or a .npy array, told apart by content. `name` is for messages.
+/// Reads QAPLIB text, two tables of which one stands above the other, .npy or .npz. They are told
+/// apart by content, and may be compressed by gzip. `name` is for messages.
 ADMIT_API qap_problem read_qap(const std::filesystem::path& path, const read_options& options = {});
 ADMIT_API qap_problem read_qap(std::istream& in, const std::string& name,
                                const read_options& options = {});
+
+/// Reads the flows and the distances from a file each, in any format of `read_lap` but a list. What
+/// a sparse format leaves out is 0. A table's columns are matched to its rows by their names.
+ADMIT_API qap_problem read_qap_pair(const std::filesystem::path& flows,
+                                    const std::filesystem::path& distances,
+                                    const read_options& options = {});
 
 /// Writes .npy when the path ends so, else QAPLIB text, which cannot hold Lawler's form.
 ADMIT_API void write_qap(const std::filesystem::path& path, const qap_problem& problem);

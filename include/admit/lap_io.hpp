@@ -58,8 +58,9 @@ struct lap_file {
 /// that is listed twice, the better cost counts.
 ADMIT_API void make_dense(lap_file& file, sense goal, std::optional<std::size_t> memory_limit = {});
 
-/// Reads a table such as CSV or TSV, .npy, Matrix Market, DIMACS or either OR-Library form. They
-/// are told apart by content, except that a `name` that ends in .csv or .tsv is never OR-Library's.
+/// Reads a table such as CSV or TSV, a list of (row, column, cost), .npy, .npz, Matrix Market,
+/// DIMACS or either OR-Library form, perhaps compressed by gzip. They are told apart by content,
+/// except that a `name` that ends in .csv or .tsv is never OR-Library's.
 ADMIT_API lap_file read_lap(const std::filesystem::path& path, const read_options& options = {});
 ADMIT_API lap_file read_lap(std::istream& in, const std::string& name,
                             const read_options& options = {});

@@ -11,8 +11,8 @@
 
 namespace admit {
 
-/// Reads .npy, Balas and Saltzman's .aap, or Grundel's text: the number of axes, the extents, the
-/// costs.
+/// Reads .npy, .npz, a list of (i, j, k, cost), n and then n³ costs, Balas and Saltzman's .aap, or
+/// Grundel's text: the number of axes, the extents, the costs. Each may be compressed by gzip.
 ADMIT_API multi_index_problem read_multi_index(const std::filesystem::path& path, index_form form,
                                                const read_options& options = {});
 ADMIT_API multi_index_problem read_multi_index(std::istream& in, const std::string& name,

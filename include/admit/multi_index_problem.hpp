@@ -62,6 +62,8 @@ class ADMIT_API multi_index_problem {
   [[nodiscard]] bool is_integer() const;
   /// Nothing if it uses a forbidden cell. Throws `input_error` if it is no assignment.
   [[nodiscard]] std::optional<number> objective(std::span<const std::int32_t> assignment) const;
+  /// The cost of each cell that it chooses, in order. Throws likewise.
+  [[nodiscard]] std::vector<number> cell_costs(std::span<const std::int32_t> assignment) const;
   /// The greatest gap at which it counts as optimal: 0 for integer costs, else 10⁻¹⁰ of the sum of
   /// its terms' sizes.
   [[nodiscard]] double tolerance(std::span<const std::int32_t> assignment) const;

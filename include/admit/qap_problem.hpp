@@ -68,6 +68,9 @@ class ADMIT_API qap_problem {
 
   /// The value of a permutation, or nothing if it uses a forbidden entry.
   [[nodiscard]] std::optional<number> objective(std::span<const std::int32_t> permutation) const;
+  /// Each facility's share of that value: its linear cost, and that of the flows that leave it.
+  /// Empty if the permutation uses a forbidden entry.
+  [[nodiscard]] std::vector<number> facility_costs(std::span<const std::int32_t> permutation) const;
   /// The greatest gap at which it counts as optimal: 0 for integer costs, else 10⁻¹⁰ of the sum of
   /// its terms' sizes.
   [[nodiscard]] double tolerance(std::span<const std::int32_t> permutation) const;

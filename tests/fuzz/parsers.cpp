@@ -10,6 +10,7 @@
 #include "apps/cli/commands.hpp"
 #include "base/rng.hpp"
 #include "io/record.hpp"
+#include "support/archives.hpp"
 
 namespace admit::cli {
 namespace {
@@ -87,9 +88,16 @@ void solve_file(std::istream& in, int format, unsigned options) {
   if (rest == 13) given.rules.allow_partial = true;
   if (rest == 14) given.engine = engine::covering;
   if (rest == 15) given.command = command::bound;
-  const instance problem = read_instance(in, given);
-  if (const check_outcome outcome = answer_to(problem, given).check({}); !outcome.passed)
+  if (format == 1 && rest == 11) given.layout = table_layout::list;
+  if (format == 1 && rest == 12) given.totals = table_totals::both;
+  if (format == 1 && rest == 13) given.name_columns = 2;
+  file_summary summary;
+  const instance problem = read_instance(in, given, summary);
+  answer found = answer_to(problem, given);
+  if (const check_outcome outcome = found.check({}); !outcome.passed)
     throw std::logic_error(outcome.account);
+  add_named_assignment(problem, summary, found.report);
+  assignment_csv(problem, summary, found.report);
 }
 
 /// Whatever `verify` accepts must be true.
@@ -97,7 +105,8 @@ void verify_claim(std::istream& in, const job& own) {
   arguments given = arguments_of(own);
   const claim found = read_claim(in, "a");
   if (!take_problem_of(found, given)) return;
-  const instance problem = read_instance(given);
+  file_summary summary;
+  const instance problem = read_instance(given, summary);
   const json report =
       std::visit([&](const auto& kind) { return check_claim(kind, found, given); }, problem);
   const std::string status = report.value("status", "");
@@ -115,14 +124,28 @@ void resume(const std::string& bytes, const job& own) {
   arguments given = arguments_of(own);
   given.search.checkpoint = "checkpoint-" + std::to_string(getpid());
   std::ofstream(given.search.checkpoint, std::ios::binary) << bytes;
-  answer_to(read_instance(given), given);
+  file_summary summary;
+  answer_to(read_instance(given, summary), given);
+}
+
+/// A ZIP archive that stores these members with the right checksums, so that their content is
+/// reached. The byte 0xFE ends each name, and each member.
+std::string zipped(std::string_view bytes) {
+  std::vector<std::string> parts;
+  std::istringstream in{std::string(bytes)};
+  for (std::string part; std::getline(in, part, '\xFE');) parts.push_back(part);
+  test::archive_files members;
+  for (std::size_t at = 0; at + 1 < parts.size(); at += 2)
+    members.emplace_back(parts[at], parts[at + 1]);
+  return test::zip_file(members);
 }
 
 bool takes_record(int parser) { return parser == 5 || parser == 6; }
 
 void parse(int which, unsigned options, std::string_view bytes) {
-  std::istringstream in(takes_record(which) ? resealed(bytes) : std::string(bytes));
-  if (which < 4) solve_file(in, which, options);
+  std::istringstream in(takes_record(which) ? resealed(bytes)
+                                            : (which == 8 ? zipped(bytes) : std::string(bytes)));
+  if (which < 4 || which == 8) solve_file(in, which % 8, options);
   if (which == 4 || which == 5) verify_claim(in, jobs.at(options % jobs.size()));
   if (which == 6) resume(in.str(), jobs.at(options % 3));
   if (which == 7) read_cells(in, "a", {4, 4, 4});
@@ -138,7 +161,7 @@ extern "C" std::size_t LLVMFuzzerMutate(std::uint8_t* data, std::size_t size, st
 extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t size,
                                                std::size_t limit, unsigned seed) {
   admit::detail::rng random(seed);
-  if (size < 10 || !admit::cli::takes_record(data[0] % 8) || random.below(2) == 0)
+  if (size < 10 || !admit::cli::takes_record(data[0] % 9) || random.below(2) == 0)
     return LLVMFuzzerMutate(data, size, limit);
   const std::uint64_t power = std::uint64_t{1}
                               << std::array{0, 31, 32, 61, 62, 63}[random.below(6)];
@@ -151,7 +174,7 @@ extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t s
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   try {
     if (size >= 2)
-      admit::cli::parse(data[0] % 8, data[1], {reinterpret_cast<const char*>(data) + 2, size - 2});
+      admit::cli::parse(data[0] % 9, data[1], {reinterpret_cast<const char*>(data) + 2, size - 2});
   } catch (const admit::input_error&) {
     return 0;
   } catch (const admit::memory_error&) {

@@ -119,6 +119,7 @@ TEST(lap_tables, faults_and_doubts_name_their_place_and_remedy) {
   EXPECT_THAT(reading("1,nan\n4,5\n"), fails_with("cell 2: it is NaN"));
   EXPECT_THAT(reading("0,1,2\n5,6,7\n8,9,1\n2,2,2\n"),
               fails_with("could hold costs or names; --names"));
+  EXPECT_THAT(reading("1.400;500\n3;4\n"), fails_with("decimals or thousands"));
   EXPECT_THAT(reading(",7,9\n3,1,2\n5,3,4\n"), fails_with("could hold costs or names; --names"));
   EXPECT_THAT(reading("1x,2\n3,4\n5,6\n"), fails_with("'1x' is not a number"));
   EXPECT_THAT(reading("1,500;2\n3;4\n"), fails_with("decimals or thousands"));

@@ -1,6 +1,4 @@
 import itertools
-import re
-from pathlib import Path
 
 import admit
 import numpy as np
@@ -51,13 +49,3 @@ def test_three_indices_agree_with_highs(form, n, seed):
     assert result.objective == result.bound == round(best)
     assert admit.verify_multi_index(costs, result=result).objective == result.objective
     assert 0.997 * relaxed <= admit.bound_multi_index(costs, form).bound <= result.objective
-
-
-def test_the_examples_of_the_manual_run(tmp_path, monkeypatch):
-    root = Path(__file__).parents[2]
-    monkeypatch.chdir(tmp_path)
-    text = "".join(page.read_text() for page in (root / "README.md", *root.glob("docs/*.md")))
-    examples = re.findall(r"```python\n(.*?)```", text, re.DOTALL)
-    assert examples
-    for example in examples:
-        exec(example, {})

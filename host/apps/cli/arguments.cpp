@@ -84,7 +84,7 @@ void add_output_options(CLI::App& app, arguments& out) {
 
 void add_reading_options(CLI::App& app, arguments& out) {
   add_choice(app, "--nan", out.nan_forbids, {{"error", false}, {"forbid", true}},
-             "Whether NaN or an empty cell is an error or forbids its entry");
+             "Whether NaN, an empty cell or a mark such as x is an error or forbids its entry");
   add_choice(app, "--names", out.names,
              {{"auto", table_names::automatic},
               {"none", table_names::none},
@@ -92,6 +92,20 @@ void add_reading_options(CLI::App& app, arguments& out) {
               {"columns", table_names::columns},
               {"both", table_names::both}},
              "Which sides of a table have names");
+  add_number(app, "--name-columns", out.name_columns, 0,
+             "How many columns of names or ids stand before a table's costs");
+  add_choice(app, "--totals", out.totals,
+             {{"auto", table_totals::automatic},
+              {"none", table_totals::none},
+              {"row", table_totals::row},
+              {"column", table_totals::column},
+              {"both", table_totals::both}},
+             "Which of a table's last lines hold totals");
+  add_choice(app, "--layout", out.layout,
+             {{"auto", table_layout::automatic},
+              {"matrix", table_layout::matrix},
+              {"list", table_layout::list}},
+             "Whether a table is a matrix, or a list of (row, column, cost)");
   add_choice(app, "--decimal", out.decimal,
              {{"auto", decimal_mark::automatic},
               {"point", decimal_mark::point},
@@ -168,6 +182,10 @@ void add_instance_options(CLI::App& app, arguments& out) {
 
 void add_solver_options(CLI::App& app, arguments& out) {
   add_instance_options(app, out);
+  app.add_option("DISTANCES", out.distances, "A QAP's distances, if FILE holds its flows");
+  app.add_option("-o,--output", out.table,
+                 "Write the assignment there as CSV, with names and costs")
+      ->type_name("FILE");
   app.add_option_function<std::string>(
       "--device", [&out](const std::string& word) { choose_device(word, out); },
       "auto (default), cuda, cuda:N, cpu or reference");
@@ -250,6 +268,7 @@ std::optional<arguments> parse_arguments(int argc, const char* const* argv) {
   verify.add_flag("--strict", out.strict, "Fail unless all that the answer states is proved");
   verify.add_option("ANSWER", out.answer, "A certificate, a JSON result or a .sln file")
       ->required();
+  verify.add_option("LAST", out.distances, "For a QAP in two files, give FLOWS DISTANCES ANSWER");
   add_generate_options(add(command::generate, "generate", "Write a seeded instance"), out);
   CLI::App& devices = add(command::devices, "devices", "List where work can run");
   devices.add_flag("--check", out.check,
@@ -269,45 +288,10 @@ std::optional<arguments> parse_arguments(int argc, const char* const* argv) {
   }
   for (const CLI::Option* option : app.get_subcommands()[0]->parse_order())
     out.flags.insert(option->get_name());
+  if (out.command == command::verify && !out.distances.empty())
+    std::swap(out.answer, out.distances);
   if (out.level && out.method == qap_method::automatic) out.method = qap_method::smooth;
   return out;
-}
-
-void arguments::refuse_unusable(problem_kind kind, bool is_table) const {
-  const auto refuse = [&](std::initializer_list<const char*> unusable, const std::string& what) {
-    for (const char* flag : unusable) {
-      if (flags.contains(flag)) throw input_error(flag + (" does not apply to " + what));
-    }
-  };
-  const bool linear = kind == problem_kind::lap;
-  const bool quadratic = kind == problem_kind::qap;
-  std::string name =
-      linear ? "a linear problem" : (quadratic ? "a QAP" : "an axial or planar problem");
-  if (!quadratic)
-    refuse({"--method", "--level", "--iterations", "--no-branch", "--start", "--solution"}, name);
-  if (linear) refuse({"--rounds", "--fixed", "--forbidden"}, name);
-  if (!linear) refuse({"--forbidden-cost", "--partial", "--trace"}, name);
-  if (!linear || objective != objective_kind::sum)
-    refuse({"--capacities", "--minimums", "--unmatched-rows", "--unmatched-columns", "--best"},
-           linear ? name + " with this objective" : name);
-  if (quadratic || kind == problem_kind::planar)
-    refuse({"--unmatched-cost"}, quadratic ? name : "a planar problem");
-  if (!linear && rules.unmatched_cost) refuse({"--fixed"}, "a problem with --unmatched-cost");
-  if (quadratic && command == command::solve && engine != engine::automatic)
-    refuse({"--engine"}, "a QAP's search");
-  if (names != table_names::automatic && !is_table)
-    refuse({"--names"}, linear ? "a file that is no table" : name);
-  if (objective != objective_kind::sum) {
-    name += " with this objective";
-    refuse({"--unmatched-cost", "--partial", "--trace"}, name);
-  }
-  if (linear || objective != objective_kind::sum) {
-    refuse({"--checkpoint"}, name);
-    if (search.gap != 0) refuse({"--gap"}, name);
-  }
-  if (command == command::bound && method != qap_method::sdp)
-    refuse({"--checkpoint"}, "a bound without --method sdp");
-  if (search.checkpoint.empty()) refuse({"--checkpoint-interval"}, "a run without --checkpoint");
 }
 
 }  // namespace admit::cli

@@ -18,6 +18,7 @@ enum class command : std::uint8_t { bound, solve, verify, generate, devices };
 struct arguments {
   cli::command command = command::bound;
   std::string file;
+  std::string distances;  ///< A second file, if `file` holds a QAP's flows.
   std::string answer;
   std::optional<problem_kind> problem;  ///< Nothing if it is to be inferred.
   objective_kind objective = objective_kind::sum;
@@ -26,6 +27,9 @@ struct arguments {
   bool nan_forbids = false;
   table_names names = table_names::automatic;
   decimal_mark decimal = decimal_mark::automatic;
+  table_layout layout = table_layout::automatic;
+  table_totals totals = table_totals::automatic;
+  std::optional<int> name_columns;
   lap_rules rules;  ///< Its sense serves all kinds.
 
   std::optional<backend> device;  ///< Nothing for the fastest one.
@@ -46,6 +50,7 @@ struct arguments {
 
   bool trace = false;
   std::string certificate;
+  std::string table;  ///< Where `bound` and `solve` write the assignment.
   bool check = false;
   bool strict = false;
   bool json = false;

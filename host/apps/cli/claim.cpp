@@ -53,6 +53,8 @@ std::optional<problem_kind> kind_claimed(const algebraic_cube_certificate& proof
 std::optional<problem_kind> kind_claimed(const std::string& /*solution*/) { return std::nullopt; }
 std::optional<problem_kind> kind_claimed(const json& result) {
   if (result.contains("results")) return problem_kind::lap;
+  if (result.contains("read") && result["read"].value("problem", "") == "qap")
+    return problem_kind::qap;
   if (!result.contains("problem"))
     return result.contains("objective_kind") ? std::optional(problem_kind::lap) : std::nullopt;
   return result["problem"] == "planar" ? problem_kind::planar : problem_kind::axial;

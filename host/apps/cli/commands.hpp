@@ -20,9 +20,20 @@ using instance =
 
 /// What messages call a file, which may be "-".
 std::string shown_name(const std::string& file);
-instance read_instance(const arguments& given);
+instance read_instance(const arguments& given, file_summary& summary);
 /// `in` holds what `given.file` does.
-instance read_instance(std::istream& in, const arguments& given);
+instance read_instance(std::istream& in, const arguments& given, file_summary& summary);
+
+/// The report's key "read".
+json describe(const file_summary& summary);
+/// The same on standard error, unless the options ask for quiet.
+void print_summary(const file_summary& summary, const arguments& given);
+
+/// Adds a QAP's "pairs" or a cube's "cells" by name, if the file has names.
+void add_named_assignment(const instance& problem, const file_summary& summary, json& report);
+/// The report's assignment as CSV, with its names and costs.
+std::string assignment_csv(const instance& problem, const file_summary& summary,
+                           const json& report);
 
 struct check_outcome {
   bool passed;

@@ -33,7 +33,7 @@ lap_file fitted(lap_file file, const lap_rules& rules) {
        std::ranges::none_of(rules.unmatched_column_costs, is_fraction)) ||
       std::holds_alternative<dense_costs<float>>(file.costs))
     return file;
-  const auto convert = [&](const auto& costs) -> decltype(file.costs) {
+  const auto convert = [&](const auto& costs) -> decltype(lap_file::costs) {
     std::vector<double> values(costs.values.begin(), costs.values.end());
     for (std::size_t at = 0; at < values.size(); ++at) {
       if (file.marks_infinity && std::abs(values[at]) == 0x1p63) {
@@ -53,7 +53,6 @@ lap_file fitted(lap_file file, const lap_rules& rules) {
 }
 
 instance with_options(const qap_problem& problem, const arguments& given) {
-  given.refuse_unusable(problem_kind::qap, false);
   const auto pairs_in = [&](const std::string& path) {
     std::vector<std::pair<int, int>> pairs;
     for (const auto& cell : cells_in(path, {problem.size(), problem.size()}))
@@ -64,7 +63,6 @@ instance with_options(const qap_problem& problem, const arguments& given) {
 }
 
 instance with_options(lap_file file, const arguments& given) {
-  given.refuse_unusable(problem_kind::lap, file.is_text);
   file = fitted(std::move(file), given.rules);
   if (given.objective == objective_kind::sum) return file;
   make_dense(file, given.rules.sense, given.control.memory_limit);
@@ -72,8 +70,6 @@ instance with_options(lap_file file, const arguments& given) {
 }
 
 instance with_options(cube_components parts, const arguments& given) {
-  const bool planar = !parts.empty() && parts[0].form() == index_form::planar;
-  given.refuse_unusable(planar ? problem_kind::planar : problem_kind::axial, false);
   if (!parts.empty())
     parts[0] = parts[0].restricted(cells_in(given.fixed, parts[0].extents()),
                                    cells_in(given.forbidden, parts[0].extents()));
@@ -82,23 +78,49 @@ instance with_options(cube_components parts, const arguments& given) {
   return given.objective == objective_kind::sum ? instance(parts[0]) : instance(std::move(parts));
 }
 
+read_options reading_of(const arguments& given, file_summary& summary) {
+  return {.nan_forbids = given.nan_forbids ? std::optional(given.rules.sense) : std::nullopt,
+          .memory_limit = given.control.memory_limit,
+          .names = given.names,
+          .decimal = given.decimal,
+          .layout = given.layout,
+          .totals = given.totals,
+          .name_columns = given.name_columns,
+          .sense = given.rules.sense,
+          .summary = &summary};
+}
+
+instance completed(any_instance read, const arguments& given, const file_summary& summary) {
+  const auto* linear = std::get_if<lap_file>(&read);
+  given.refuse_unusable(summary.problem, linear != nullptr ? linear->is_text
+                                                           : summary.format == "list" ||
+                                                                 summary.format == "two tables");
+  return std::visit([&](auto& problem) { return with_options(std::move(problem), given); }, read);
+}
+
 }  // namespace
 
 std::string shown_name(const std::string& file) { return file == "-" ? "standard input" : file; }
 
-instance read_instance(const arguments& given) {
-  if (given.file == "-") return read_instance(std::cin, given);
+instance read_instance(const arguments& given, file_summary& summary) {
+  if (!given.distances.empty()) {
+    if (given.problem.value_or(problem_kind::qap) != problem_kind::qap ||
+        given.objective != objective_kind::sum)
+      throw input_error("two files are the flows and distances of a QAP, with the objective sum");
+    const auto path = [](const std::string& file) { return file == "-" ? "/dev/stdin" : file; };
+    return completed(
+        read_qap_pair(path(given.file), path(given.distances), reading_of(given, summary)), given,
+        summary);
+  }
+  if (given.file == "-") return read_instance(std::cin, given, summary);
   std::ifstream file = open_input(given.file);
-  return read_instance(file, given);
+  return read_instance(file, given, summary);
 }
 
-instance read_instance(std::istream& in, const arguments& given) {
-  read_options options{
-      .memory_limit = given.control.memory_limit, .names = given.names, .decimal = given.decimal};
-  if (given.nan_forbids) options.nan_forbids = given.rules.sense;
-  return std::visit(
-      [&]<class Read>(Read&& read) { return with_options(std::forward<Read>(read), given); },
-      admit::read_instance(in, shown_name(given.file), given.problem, given.objective, options));
+instance read_instance(std::istream& in, const arguments& given, file_summary& summary) {
+  return completed(admit::read_instance(in, shown_name(given.file), given.problem, given.objective,
+                                        reading_of(given, summary)),
+                   given, summary);
 }
 
 }  // namespace admit::cli

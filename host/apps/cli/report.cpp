@@ -4,6 +4,7 @@
 #include <cmath>
 #include <iomanip>
 #include <iostream>
+#include <map>
 #include <utility>
 
 namespace admit::cli {
@@ -11,7 +12,7 @@ namespace {
 
 constexpr int label_width = 14;
 
-std::string plain(const json& value) {
+std::string plain(const json& value, bool nested = false) {
   if (value.is_string()) return printable(value.get<std::string>());
   if (value.is_boolean()) return value.get<bool>() ? "yes" : "no";
   if (value.is_object()) return plain(value.front()) + " -> " + plain(value.back());
@@ -19,10 +20,50 @@ std::string plain(const json& value) {
   std::string text;
   for (const json& element : value) {
     if (&element != &value.front())
-      text += element.is_number() ? " " : "\n" + std::string(label_width + 1, ' ');
-    text += plain(element);
+      text +=
+          element.is_number() ? " " : (nested ? ", " : "\n" + std::string(label_width + 1, ' '));
+    text += plain(element, true);
   }
   return text;
+}
+
+/// Such as "98 optimal, 2 infeasible".
+std::string count_statuses(const json& results) {
+  std::map<std::string, int> counts;
+  for (const json& result : results) ++counts[result.value("status", "")];
+  std::string text;
+  for (const auto& [status, count] : counts)
+    text += message(text.empty() ? "" : ", ", count, " ", status);
+  return text;
+}
+
+std::string table_line(std::string label, const std::string& text) {
+  std::ranges::replace(label, '_', ' ');
+  return message(std::left, std::setw(label_width), label, ' ', text, '\n');
+}
+
+/// If it would not fit on a screen, the lists come first, so that the status stays in view.
+std::string table_text(const json& result) {
+  constexpr std::size_t screen_lines = 20;
+  constexpr std::size_t screen_width = 80;
+  std::string all;
+  std::string lists;
+  std::string rest;
+  for (const auto& entry : result.items()) {
+    if (entry.value().is_null()) continue;
+    std::string text;
+    if (entry.key() == "results") {
+      for (const json& each : entry.value()) text += table_text(each) + '\n';
+      rest += table_line("statuses", count_statuses(entry.value()));
+    } else {
+      text = table_line(entry.key(), plain(entry.value()));
+    }
+    all += text;
+    const bool is_long = text.size() > screen_width || std::ranges::count(text, '\n') > 1;
+    (entry.value().is_array() && (is_long || entry.key() == "assignment") ? lists : rest) += text;
+  }
+  return std::ranges::count(all, '\n') + all.size() / screen_width > screen_lines ? lists + rest
+                                                                                  : all;
 }
 
 void print_json(const json& value, const part_printer& print_part) {
@@ -100,20 +141,7 @@ void print_result(const json& result, bool as_json, const part_printer& print_pa
     std::cout << '\n';
     return;
   }
-  for (const auto& entry : result.items()) {
-    if (entry.value().is_null()) continue;
-    if (entry.key() == "results") {
-      for (const json& each : entry.value()) {
-        print_result(each, false);
-        std::cout << '\n';
-      }
-      continue;
-    }
-    std::string label = entry.key();
-    std::ranges::replace(label, '_', ' ');
-    std::cout << std::left << std::setw(label_width) << label << ' ' << plain(entry.value())
-              << '\n';
-  }
+  std::cout << table_text(result);
 }
 
 void print_message(std::string_view text) { std::cerr << "admit: " << printable(text) << '\n'; }

@@ -2,6 +2,7 @@
 #include <filesystem>
 #include <thread>
 
+#include <unistd.h>
 #include "apps/cli/commands.hpp"
 #include "apps/cli/terminal.hpp"
 
@@ -30,9 +31,14 @@ context open_device(const arguments& given) {
 
 /// A long run must not end with nowhere to put its results.
 void require_output_paths(const arguments& given) {
-  std::vector<std::filesystem::path> taken{given.file, given.fixed, given.forbidden};
+  const std::filesystem::path kind = std::filesystem::path(given.table).extension();
+  if (kind == ".xlsx" || kind == ".xls" || kind == ".ods" || kind == ".json" || kind == ".tsv")
+    throw input_error(given.table + ": --output writes CSV, so give a name that ends in .csv");
+  std::vector<std::filesystem::path> taken{given.file, given.distances, given.fixed,
+                                           given.forbidden};
   for (const auto& [what, path] : {std::pair("certificate", given.certificate),
                                    {"solution", given.solution},
+                                   {"output", given.table},
                                    {"checkpoint", given.search.checkpoint.string()}}) {
     if (path.empty()) continue;
     if (path == "-") throw input_error(std::string("--") + what + " needs a file");
@@ -70,15 +76,23 @@ check_outcome interruptible_check(const answer& found, const arguments& given) {
 exit_status run_solver(const arguments& given) {
   const context on = open_device(given);
   if (given.place.is_first()) require_output_paths(given);
-  const instance problem = read_instance(given);
+  file_summary summary;
+  const instance problem = read_instance(given, summary);
+  // A person learns at once what was read. Elsewhere a run that is refused prints only the cause.
+  const bool watched = isatty(STDERR_FILENO) != 0;
+  if (watched) print_summary(summary, given);
   answer found = answer_naming_the_file(on, problem, given);
-
   if (!given.place.is_first()) return exit_status::answered;
+  if (!watched) print_summary(summary, given);
+  add_named_assignment(problem, summary, found.report);
+  if (given.json) found.report["read"] = describe(summary);
 
   check_outcome check{true, {}};
   try {
     if (!given.certificate.empty()) found.write_certificate(given.certificate);
     if (!given.solution.empty()) found.write_solution(given.solution);
+    if (!given.table.empty())
+      write_text(given.table, assignment_csv(problem, summary, found.report));
     if (given.check) check = interruptible_check(found, given);
   } catch (const std::exception&) {
     print_result(found.report, given.json, found.print_part);

@@ -11,8 +11,13 @@ json check(arguments given) {
     const claim found = read_claim(given.answer);
     if (!take_problem_of(found, given))
       return rejected("it answers another problem than the options describe");
-    return std::visit([&](const auto& problem) { return check_claim(problem, found, given); },
-                      read_instance(given));
+    file_summary summary;
+    json report =
+        std::visit([&](const auto& problem) { return check_claim(problem, found, given); },
+                   read_instance(given, summary));
+    print_summary(summary, given);
+    if (given.json) report["read"] = describe(summary);
+    return report;
   } catch (const integrity_error& damage) {
     return rejected(std::string(damage.what()).substr(name.size() + 2));
   } catch (const json::exception& failure) {

@@ -23,10 +23,13 @@ target_compile_options(admit_python_objects PRIVATE ${ADMIT_LIGHT_OPTIMISATION})
 admit_compile_by_folder(admit_python_objects)
 
 if(SKBUILD)
-  # OpenBLAS is loaded by name, from the package that the wheel depends on.
+  # OpenBLAS and cuBLAS are loaded by name, from the packages that the wheel depends on. auditwheel
+  # moves the program from bin/ to a folder beside those.
+  set(beside "$ORIGIN/../scipy_openblas32/lib;$ORIGIN/../nvidia/cu13/lib")
   set(packages lib/python${Python_VERSION_MAJOR}.${Python_VERSION_MINOR}/site-packages)
-  set_target_properties(admit_python PROPERTIES INSTALL_RPATH "$ORIGIN/../scipy_openblas32/lib")
-  set_target_properties(admit_cli PROPERTIES INSTALL_RPATH "$ORIGIN/../${packages}/scipy_openblas32/lib")
+  string(REPLACE "/../" "/../${packages}/" from_bin "${beside}")
+  set_target_properties(admit_python PROPERTIES INSTALL_RPATH "${beside}")
+  set_target_properties(admit_cli PROPERTIES INSTALL_RPATH "${beside};${from_bin}")
   install(TARGETS admit_python LIBRARY DESTINATION admit COMPONENT python)
   install(TARGETS admit_cli RUNTIME DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT python)
 endif()

@@ -57,6 +57,8 @@ class LinearResult:
 
 @dataclass(frozen=True)
 class AlgebraicResult:
+    """`objective` is a number for "bottleneck", and else a list, the most important first."""
+
     status: str
     objective: Value
     assignment: Any

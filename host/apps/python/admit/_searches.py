@@ -206,6 +206,7 @@ def solve_qap(
 
 
 def verify_qap(a: Any, b: Any = None, linear: Any = None, *, result: SearchResult) -> Verification:
+    """Checks the assignment's value and the root bound against the solver's arrays."""
     return verification(
         "sum", result._certificate.verify(_qap(Place(a), (a, b, linear), **result._problem))
     )
@@ -302,6 +303,7 @@ def solve_multi_index(
 
 
 def verify_multi_index(costs: Any, *, result: SearchResult) -> Verification:
+    """Checks the assignment's value and the root bound against the costs."""
     costs = _cube_costs(Place(costs), costs, result._problem)
     found = result._certificate.verify(_cubes(costs, **result._problem))
     return verification(result._problem["objective"], found)

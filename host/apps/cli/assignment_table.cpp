@@ -1,0 +1,180 @@
+/// An assignment as a table of names and costs.
+#include "apps/cli/lap_common.hpp"
+#include "apps/cli/multi_index.hpp"
+
+namespace admit::cli {
+namespace {
+
+/// A chosen pair or cell. An unmatched row has -1 for its other indices, and no cost.
+struct choice {
+  std::vector<std::int64_t> indices;
+  std::vector<number> costs{};  ///< One for each component of the objective.
+};
+using choices = std::vector<choice>;
+
+template <class T>
+std::vector<number> pair_costs(const dense_costs<T>& costs, std::int64_t problem, std::int64_t i,
+                               std::int64_t j, const lap_file& file, sense /*goal*/) {
+  const auto first =
+      costs.values.begin() + (problem * costs.rows + i) * costs.columns + j * file.components;
+  return {first, first + file.components};
+}
+
+/// Of a pair that is listed twice, the better cost counts.
+template <class T>
+std::vector<number> pair_costs(const sparse_costs<T>& costs, std::int64_t /*problem*/,
+                               std::int64_t i, std::int64_t j, const lap_file& /*file*/,
+                               sense goal) {
+  std::vector<number> best;
+  for (std::int64_t at = costs.row_starts[i]; at < costs.row_starts[i + 1]; ++at) {
+    if (costs.column_indices[at] == j &&
+        (best.empty() || is_better(costs.values[at], best[0], goal)))
+      best = {costs.values[at]};
+  }
+  return best;
+}
+
+/// The result of one problem of the instance.
+struct one_result {
+  const json& report;
+  std::int64_t problem;
+  sense goal;
+};
+
+choices choices_of(const lap_file& file, const one_result& result) {
+  choices found;
+  for (const std::int32_t j : list_in<std::int32_t>(result.report, "assignment")) {
+    const std::int64_t i = std::ssize(found);
+    found.push_back({{i, j}});
+    const auto look_up = [&](const auto& costs) {
+      return pair_costs(costs, file.is_batch ? result.problem : 0, i, j, file, result.goal);
+    };
+    if (j >= 0) found.back().costs = std::visit(look_up, file.costs);
+  }
+  return found;
+}
+
+choices choices_of(const algebraic_file& problem, const one_result& result) {
+  return choices_of(problem.file, result);
+}
+
+choices choices_of(const qap_problem& problem, const one_result& result) {
+  const auto permutation = list_in<std::int32_t>(result.report, "assignment");
+  choices found;
+  for (const number& cost : problem.facility_costs(permutation))
+    found.push_back({{std::ssize(found), permutation[found.size()]}, {cost}});
+  return found;
+}
+
+choices choices_of(const cube_components& parts, const one_result& result) {
+  choices found;
+  for (std::int64_t i = 0; const json& row : result.report["assignment"]) {
+    if (parts[0].form() == index_form::axial) {
+      found.push_back({row.get<std::vector<std::int64_t>>()});
+      found.back().indices.insert(found.back().indices.begin(), i);
+    } else {
+      for (std::int64_t j = 0; const json& k : row)
+        found.push_back({{i, j++, k.get<std::int64_t>()}});
+    }
+    ++i;
+  }
+  for (const multi_index_problem& part : parts) {
+    const std::vector<number> costs = part.cell_costs(flat_assignment(result.report));
+    for (std::size_t at = 0; choice& each : found) {
+      if (each.indices.back() >= 0) each.costs.push_back(costs.at(at++));
+    }
+  }
+  return found;
+}
+
+choices choices_of(const multi_index_problem& problem, const one_result& result) {
+  return choices_of(cube_components{problem}, result);
+}
+
+/// Without the facilities that only fill a QAP's spare locations.
+choices choices_in(const instance& problem, const file_summary& summary, const one_result& result) {
+  if (result.report.value("assignment", json()).is_null()) return {};
+  choices found = std::visit([&](const auto& kind) { return choices_of(kind, result); }, problem);
+  if (summary.problem == problem_kind::qap) found.resize(summary.shape[0]);
+  return found;
+}
+
+json name_of(const file_summary& summary, std::size_t axis, std::int64_t index) {
+  const bool named = axis < summary.names.size() && !summary.names[axis].empty();
+  return named ? json(summary.names[axis][index]) : json(index);
+}
+
+/// A spreadsheet takes a cell for a formula by its first character, even within quotes. An
+/// apostrophe before it keeps it text.
+std::string text_cell(std::string_view text) {
+  const std::string_view start = text.substr(std::min(text.find_first_not_of(' '), text.size()));
+  std::string cell = "\"";
+  for (const std::string_view sign :
+       {"=", "+", "-", "@", "\t", "\n", "\uFF1D", "\uFF0B", "\uFF0D", "\uFF20"}) {
+    if (start.starts_with(sign)) cell += '\'';
+  }
+  for (const char c : text) cell.append(c == '"' ? 2 : 1, c);
+  return cell + '"';
+}
+
+std::string header_line(const file_summary& summary, const instance& problem, std::size_t axes) {
+  std::vector<std::string> titles{"i", "j", "k", "l", "m"};
+  if (summary.problem == problem_kind::lap) titles = {"row", "column"};
+  if (summary.problem == problem_kind::qap) titles = {"facility", "location"};
+  std::string line;
+  for (std::size_t axis = 0; axis < axes; ++axis)
+    line += (summary.axis_titles.empty() ? titles.at(axis) : text_cell(summary.axis_titles[axis])) +
+            ",";
+  std::int64_t components = 1;
+  if (const auto* file = std::get_if<algebraic_file>(&problem)) components = file->file.components;
+  if (const auto* parts = std::get_if<cube_components>(&problem)) components = std::ssize(*parts);
+  for (std::int64_t at = 1; at < components; ++at) line += message("cost ", at, ",");
+  return line + (components > 1 ? message("cost ", components) : "cost");
+}
+
+}  // namespace
+
+void add_named_assignment(const instance& problem, const file_summary& summary, json& report) {
+  if (summary.names.empty() || summary.problem == problem_kind::lap) return;
+  for (const choice& each : choices_in(problem, summary, {report, 0, sense::minimize})) {
+    if (each.costs.empty()) continue;
+    json names = json::array();
+    for (const std::int64_t index : each.indices)
+      names.push_back(name_of(summary, names.size(), index));
+    if (summary.problem == problem_kind::qap) {
+      report["pairs"].push_back({{"facility", names[0]}, {"location", names[1]}});
+    } else {
+      report["cells"].push_back(names);
+    }
+  }
+}
+
+std::string assignment_csv(const instance& problem, const file_summary& summary,
+                           const json& report) {
+  const bool several = report.contains("results");
+  const bool is_batch = summary.problem == problem_kind::lap && summary.shape.size() == 3;
+  const std::size_t axes = summary.shape.size() - (is_batch ? 1 : 0);
+  const sense goal = report["sense"] == "maximize" ? sense::maximize : sense::minimize;
+  const std::string header = header_line(summary, problem, axes);
+  std::string text = (several ? (is_batch ? "problem," : "rank,") : "") + header + '\n';
+  for (std::int64_t at = 0; at < (several ? std::ssize(report["results"]) : 1); ++at) {
+    for (const choice& each :
+         choices_in(problem, summary, {several ? report["results"][at] : report, at, goal})) {
+      if (several) text += message(is_batch ? at : at + 1, ",");
+      for (std::size_t axis = 0; axis < axes; ++axis) {
+        const json name =
+            each.indices[axis] < 0 ? json() : name_of(summary, axis, each.indices[axis]);
+        if (!name.is_null())
+          text += name.is_string() ? text_cell(name.get<std::string>()) : name.dump();
+        text += ',';
+      }
+      for (const number& cost : each.costs)
+        text += cost.to_string() + (&cost == &each.costs.back() ? "" : ",");
+      text += '\n';
+    }
+  }
+  // Without a byte order mark, Excel reads other letters than ASCII in the local code page.
+  return std::ranges::any_of(text, [](char c) { return (c & 0x80) != 0; }) ? "\uFEFF" + text : text;
+}
+
+}  // namespace admit::cli

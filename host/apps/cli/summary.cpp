@@ -1,0 +1,33 @@
+/// Says what a file was taken for, so that a wrong guess cannot pass unseen.
+#include "apps/cli/commands.hpp"
+
+namespace admit::cli {
+
+json describe(const file_summary& summary) {
+  constexpr std::array kinds{"lap", "qap", "axial", "planar"};
+  return {{"problem", kinds.at(static_cast<std::size_t>(summary.problem))},
+          {"shape", summary.shape},
+          {"format", summary.format},
+          {"names", summary.names_in.empty() ? json() : json(summary.names_in)},
+          {"notes", summary.notes}};
+}
+
+void print_summary(const file_summary& summary, const arguments& given) {
+  // Programs read a trace as lines of JSON, so only a doubt interrupts it.
+  if (given.quiet || (given.trace && summary.notes.empty())) return;
+  constexpr std::array kinds{"a linear problem", "a QAP", "an axial problem", "a planar problem"};
+  std::string shape;
+  for (const std::int64_t extent : summary.shape)
+    shape += message(shape.empty() ? "" : " x ", extent);
+  const bool is_batch = summary.problem == problem_kind::lap && summary.shape.size() == 3;
+  print_message(message(
+      "read ", shown_name(given.file),
+      given.distances.empty() ? "" : " and " + shown_name(given.distances), " (", summary.format,
+      ") as ",
+      is_batch ? "a batch of linear problems" : kinds.at(static_cast<std::size_t>(summary.problem)),
+      ", ", shape,
+      summary.names_in.empty() ? ", without names" : ", with names from " + summary.names_in));
+  for (const std::string& note : summary.notes) print_message("note: " + note);
+}
+
+}  // namespace admit::cli

@@ -1,0 +1,46 @@
+/// Which options each kind of problem takes.
+#include "apps/cli/arguments.hpp"
+
+namespace admit::cli {
+
+void arguments::refuse_unusable(problem_kind kind, bool is_table) const {
+  const auto refuse = [&](std::initializer_list<const char*> unusable, const std::string& what) {
+    for (const char* flag : unusable) {
+      if (flags.contains(flag)) throw input_error(flag + (" does not apply to " + what));
+    }
+  };
+  const bool linear = kind == problem_kind::lap;
+  const bool quadratic = kind == problem_kind::qap;
+  std::string name =
+      linear ? "a linear problem" : (quadratic ? "a QAP" : "an axial or planar problem");
+  if (!quadratic)
+    refuse({"--method", "--level", "--iterations", "--no-branch", "--start", "--solution"}, name);
+  if (linear) refuse({"--rounds", "--fixed", "--forbidden"}, name);
+  if (!linear) refuse({"--forbidden-cost", "--partial", "--trace"}, name);
+  if (!linear || objective != objective_kind::sum)
+    refuse({"--capacities", "--minimums", "--unmatched-rows", "--unmatched-columns", "--best"},
+           linear ? name + " with this objective" : name);
+  if (quadratic || kind == problem_kind::planar)
+    refuse({"--unmatched-cost"}, quadratic ? name : "a planar problem");
+  if (!linear && rules.unmatched_cost) refuse({"--fixed"}, "a problem with --unmatched-cost");
+  if (quadratic && command == command::solve && engine != engine::automatic)
+    refuse({"--engine"}, "a QAP's search");
+  if (names != table_names::automatic && !is_table)
+    refuse({"--names"}, linear ? "a file that is no table" : name);
+  if (!is_table &&
+      (layout != table_layout::automatic || totals != table_totals::automatic || name_columns))
+    refuse({"--layout", "--totals", "--name-columns"}, "a file that is no table");
+  if (objective != objective_kind::sum) {
+    name += " with this objective";
+    refuse({"--unmatched-cost", "--partial", "--trace"}, name);
+  }
+  if (linear || objective != objective_kind::sum) {
+    refuse({"--checkpoint"}, name);
+    if (search.gap != 0) refuse({"--gap"}, name);
+  }
+  if (command == command::bound && method != qap_method::sdp)
+    refuse({"--checkpoint"}, "a bound without --method sdp");
+  if (search.checkpoint.empty()) refuse({"--checkpoint-interval"}, "a run without --checkpoint");
+}
+
+}  // namespace admit::cli
