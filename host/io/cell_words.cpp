@@ -136,9 +136,13 @@ bool are_words(cell_span cells) {
          std::ranges::any_of(cells, is_word);
 }
 
+bool are_distinct(cell_span cells) {
+  const std::unordered_set<std::string_view> different(cells.begin(), cells.end());
+  return different.size() == cells.size() && !different.contains("");
+}
+
 bool are_distinct_ids(cell_span cells) {
-  return !cells.empty() && std::ranges::all_of(cells, is_id) &&
-         std::unordered_set<std::string_view>(cells.begin(), cells.end()).size() == cells.size();
+  return !cells.empty() && std::ranges::all_of(cells, is_id) && are_distinct(cells);
 }
 
 bool counts_up(cell_span cells) {

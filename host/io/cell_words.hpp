@@ -29,6 +29,8 @@ bool is_id(std::string_view cell);
 
 /// Whether all are words, or marks among words.
 bool are_words(cell_span cells);
+/// Whether all are filled, and no two alike.
+bool are_distinct(cell_span cells);
 bool are_distinct_ids(cell_span cells);
 /// Whether they count up from 0 or from 1, as a data frame's default names do.
 bool counts_up(cell_span cells);

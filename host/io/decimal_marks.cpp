@@ -67,9 +67,10 @@ bool decimal_marks::fits_either(std::string_view field) {
   return read_with('.', field) || (!resembles_address(field) && read_with(',', field));
 }
 
-void decimal_marks::note(std::string_view field) {
+void decimal_marks::note(std::string_view field, bool likely_point) {
   if (is_plain(field) && (has_decimal('.') || field.find('.') == npos)) return;
   const bool with_point = read_with('.', field).has_value();
+  use_of(',').grouping |= likely_point && with_point && field.find(',') != npos;
   if (with_point == read_with(',', field).has_value() || resembles_address(field)) return;
   const char decimal = with_point ? '.' : ',';
   use_of(decimal).decimal |= field.find(decimal) != npos;

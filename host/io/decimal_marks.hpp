@@ -16,8 +16,9 @@ class decimal_marks {
   /// Whether the field is a number with either mark.
   static bool fits_either(std::string_view field);
 
-  /// Call this for all fields before reading any.
-  void note(std::string_view field);
+  /// Call this for all fields before reading any. If `likely_point` is set, a comma that could
+  /// group thousands is taken to.
+  void note(std::string_view field, bool likely_point = false);
   /// Whether some field could only be read with this as its decimal mark.
   [[nodiscard]] bool has_decimal(char mark) const { return use_of(mark).decimal; }
   [[nodiscard]] bool has_grouping(char mark) const { return use_of(mark).grouping; }

@@ -28,8 +28,11 @@ std::optional<index_column> index_in(const table& source, i64 j, i64 first_row, 
   for (const std::string& cell : cells) {
     if (known.try_emplace(cell, known.size()).second) found.names.push_back(cell);
   }
-  found.has_words = std::ranges::any_of(found.names, is_word);
-  if (!must && !found.has_words && !std::ranges::all_of(found.names, is_id)) return std::nullopt;
+  // One word among numbers is likelier a faulty cost than a name.
+  found.has_words = 2 * std::ranges::count_if(cells, is_word) > std::ssize(cells);
+  const auto may_be_name = [](const std::string& name) { return is_id(name) || is_word(name); };
+  if (!must && !found.has_words && !std::ranges::all_of(found.names, may_be_name))
+    return std::nullopt;
   if (std::ranges::all_of(found.names, is_id)) {
     std::ranges::stable_sort(found.names, {}, [](const std::string& id) {
       return std::pair(without_zeros(id).size(), without_zeros(id));
@@ -43,7 +46,7 @@ std::optional<index_column> index_in(const table& source, i64 j, i64 first_row, 
 
 bool repeats(const index_column& axis) { return axis.names.size() < axis.indices.size(); }
 
-bool are_distinct(const list_columns& list, std::size_t axes) {
+bool has_distinct_lines(const list_columns& list, std::size_t axes) {
   const std::vector<i64> order = sorted_lines(list, axes);
   return std::ranges::adjacent_find(order, [&](i64 a, i64 b) {
            return have_same_indices(list, axes, a, b);
@@ -107,22 +110,23 @@ class list_finder {
     const bool worded = std::ranges::any_of(later, &index_column::has_words);
     const bool roles =
         std::ranges::all_of(axes, [&](const auto& x) { return names_things(x.column); });
-    if (roles && !names_things(list_.cost) &&
-        (list_.cost + 1 == table_.width() || repeats(axes[0])) &&
-        (is_titled(list_.cost, heading::cost) || repeats(axes[0])))
+    const bool titled =
+        is_titled(list_.cost, heading::cost) || (roles && titles_[list_.cost] == "c");
+    if (roles && titled) return true;
+    if (roles && !names_things(list_.cost) && !is_series(titles_) && repeats(axes[0]) &&
+        has_distinct_lines(list_, axes.size()))
       return true;
-    if (axes.size() > 2 && !axes.back().has_words && are_distinct(list_, axes.size() - 1)) {
+    if (axes.size() > 2 && !axes.back().has_words && has_distinct_lines(list_, axes.size() - 1)) {
       if (worded && repeats(axes[0]))
         table_.fail(0, axes.back().column,
                     "this column could hold an index or a further cost; give --layout list for an "
                     "index, or else remove it");
       return false;
     }
-    const bool titled = is_titled(list_.cost, heading::cost);
     const bool some_repeat = repeats(axes[0]) || (list_.cost + 1 == table_.width() &&
                                                   std::ranges::any_of(later, repeats));
     if (worded) return repeats(axes[0]) || (some_repeat && axes.back().has_words);
-    if (!are_distinct(list_, axes.size())) return false;
+    if (!has_distinct_lines(list_, axes.size())) return false;
     return (titled && some_repeat) || has_list_pattern();
   }
 

@@ -1,12 +1,14 @@
 /// Costs from a list with a line for each pair or cell.
 #include <algorithm>
 
+#include <unordered_map>
 #include "io/files.hpp"
 #include "io/lap_readers.hpp"
 #include "io/list_columns.hpp"
 #include "io/read_table.hpp"
 #include "io/summary.hpp"
 #include "io/table_costs.hpp"
+#include "io/text.hpp"
 #include "model/multi_index_storage.hpp"
 #include "runtime/memory.hpp"
 
@@ -97,6 +99,34 @@ multi_index_problem cells_of(const table& source, const list_columns& list,
   });
 }
 
+/// What two spellings of one name share. It drops case, blanks and punctuation, and takes all
+/// accented Latin letters for the same, however they are encoded.
+std::string outline_of(std::string_view name) {
+  std::string outline;
+  for (std::size_t at = 0; at < name.size(); ++at) {
+    const auto byte = static_cast<unsigned char>(name[at]);
+    const bool is_letter = (byte | 32) >= 'a' && (byte | 32) <= 'z';
+    if (byte == 0xCC && !outline.empty()) outline.pop_back();  // A combining accent.
+    if (byte == 0xCC || (byte >= 0xC3 && byte <= 0xC5)) {
+      outline += '?';
+      ++at;
+    } else if (is_letter || is_digit(name[at]) || byte >= 0x80) {
+      outline += name[at];
+    }
+  }
+  return lower_case(outline);
+}
+
+void note_similar_names(const index_column& axis, const read_options& options) {
+  std::unordered_map<std::string, std::string_view> seen;
+  for (const std::string& name : axis.names) {
+    const auto [earlier, is_new] = seen.try_emplace(outline_of(name), name);
+    if (!is_new)
+      return add_note(options, "took ", excerpt(earlier->second), " and ", excerpt(name),
+                      " for different names");
+  }
+}
+
 void summarise(const table& source, const list_columns& list, const listed_costs& listed) {
   const read_options& options = source.options();
   if (options.summary == nullptr) return;
@@ -107,6 +137,7 @@ void summarise(const table& source, const list_columns& list, const listed_costs
     place += message(&axis == list.axes.data() ? "" : (&axis == &list.axes.back() ? " and " : ", "),
                      source.column_number(axis.column));
     options.summary->names.push_back(axis.names);
+    if (axis.has_words) note_similar_names(axis, options);
     if (list.first_row > 0) options.summary->axis_titles.push_back(source.cell(0, axis.column));
   }
   options.summary->names_in = place;

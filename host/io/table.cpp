@@ -46,7 +46,15 @@ void table::find_rows(std::size_t first) {
         {static_cast<u32>(start), static_cast<i32>(cells_.size()), static_cast<i32>(filled),
          static_cast<i32>(std::ranges::find_if(cells_, is_filled) - cells_.begin()), is_comment});
     if (is_comment) continue;
-    for (const std::string& cell : cells_) marks_.note(split_amount(cell).digits);
+    note_marks(cells_);
+  }
+}
+
+void table::note_marks(cell_span cells) {
+  for (const std::string& cell : cells) {
+    const auto [digits, unit] = split_amount(cell);
+    // Where these are the currency, a comma never marks decimals.
+    marks_.note(digits, unit == "$" || unit == "US$" || unit == "\u00A3" || unit == "\u00A5");
   }
 }
 
@@ -103,7 +111,7 @@ void table::sort_out_comments() {
       rows_[i].is_comment = false;
     } else if (rows_[i].is_comment && is_named_row(i, sample, width)) {
       rows_[i].is_comment = false;
-      for (const std::string& each : row(i)) marks_.note(split_amount(each).digits);
+      note_marks(row(i));
       if (named++ == 0 && sample)
         add_note(options_, "read ", excerpt(cell(i, 0)), " in line ", line_of(i),
                  " as a name; a comment has a blank after its #");
@@ -125,6 +133,11 @@ void table::skip_titles() {
     const bool lone = filled(i) == margin + 1;
     if (margin > 0) return lone && filled(next) > margin + 2 && is_header(next);
     if (lone && filled(next) > (is_word(cell(next, 0)) ? 2 : 1)) return true;
+    // In a list, a line whose cost is faulty or comes first looks like a header too.
+    const bool is_list =
+        is_amount(cell(next, 0)) ||
+        (next + 1 < height() && is_word(cell(next + 1, 1)) && has_amount(next + 1));
+    if (filled(i) == filled(next) && is_list) return false;
     return is_header(next) && are_words(row(i).first(filled(i)));
   };
   i64 first = next_filled(0);

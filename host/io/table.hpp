@@ -51,6 +51,7 @@ class table {
   };
 
   void find_rows(std::size_t first);
+  void note_marks(cell_span cells);
   void sort_out_comments();
   [[nodiscard]] bool is_named_row(i64 i, std::optional<i64> sample, i64 width) const;
   [[nodiscard]] bool is_commented_header(i64 i, i64 width) const;

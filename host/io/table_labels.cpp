@@ -51,9 +51,9 @@ class label_finder {
     found_.header_shift = is_short && first > 0 ? 1 : 0;
     if (first > 0 && !found_.name_column) found_.name_column = 0;
     for (i64 j = 0; j < table_.width(); ++j) {
-      const bool is_id_column = decides && j + 1 == table_.width() && j > first &&
-                                heading_of(title(j)) == heading::id && are_distinct_ids(entries(j));
-      if (j >= first && !is_id_column) {
+      const bool is_label = j < first || (decides && follows_as_label(j));
+      if (is_label && !found_.name_column && are_distinct(entries(j))) found_.name_column = j;
+      if (!is_label) {
         found_.cost_columns.push_back(j);
       } else if (j != found_.name_column) {
         add_note(options_, "skipped ", column_text(j), ", which holds no costs");
@@ -85,7 +85,7 @@ class label_finder {
     const bool worded = side.empty() ? is_word(corner) : are_words(side);
     cell_span rest = cell_span(top_).subspan(1);
     if (corner.empty() && !rest.empty() && (worded || counts_up(rest))) return true;
-    if (!options_.nan_forbids && top_.size() > 1 && is_mark(top_.back()) && are_words(top_))
+    if (!options_.nan_forbids && rest.size() <= 1 && is_mark(top_.back()) && !is_amount(corner))
       return true;
     if (rest.size() > 2 && names_totals(rest.back())) rest = rest.first(rest.size() - 1);
     const heading kind = heading_of(corner);
@@ -123,6 +123,13 @@ class label_finder {
     return false;
   }
 
+  /// Unless marks forbid, a first column of different ones such as "x" and "M" holds names.
+  [[nodiscard]] bool are_names(cell_span cells, i64 j) const {
+    return are_words(cells) ||
+           (j == 0 && !options_.nan_forbids && !cells.empty() &&
+            std::ranges::all_of(cells, is_mark) && std::ranges::count(cells, cells[0]) == 1);
+  }
+
   /// Columns of text are labels, and so is all that stands before them. Ids may follow.
   i64 count_labels() {
     i64 count = 0;
@@ -132,7 +139,7 @@ class label_finder {
       const bool headed = kind == heading::id || kind == heading::role;
       const bool below_corner =
           j == 0 && cells.size() > 1 && are_words(cell_span(cells).subspan(1));
-      if (!are_words(cells) && !below_corner && !(headed && std::ranges::any_of(cells, is_word)))
+      if (!are_names(cells, j) && !below_corner && !(headed && std::ranges::any_of(cells, is_word)))
         continue;
       if (j > 0 && (!found_.has_header ? cells.size() < 3 : cells.size() < 2)) break;
       if (!found_.name_column) found_.name_column = j;
@@ -141,6 +148,23 @@ class label_finder {
     if (count == 0 && found_.has_header && top_[0].empty()) count = 1;
     while (count + 1 < table_.width() && count < most_label_columns && holds_ids(count)) ++count;
     return count;
+  }
+
+  /// Whether a column after the first costs holds remarks, names or ids.
+  [[nodiscard]] bool follows_as_label(i64 j) const {
+    if (title(j).empty() || found_.cost_columns.empty() || table_.height() < 3) return false;
+    if (j + 1 == table_.width() && heading_of(title(j)) == heading::id)
+      return are_distinct_ids(entries(j));
+    const cell_span first_row = table_.row(1);
+    if (j < std::ssize(first_row) && is_amount(first_row[j])) return false;
+    const auto may_be_cost = [](const std::string& cell) {
+      return is_amount(cell) || (!cell.empty() && (is_digit(cell[0]) || cell[0] == '#'));
+    };
+    for (i64 i = 2; i < table_.height(); ++i) {
+      if (may_be_cost(table_.cell(i, j))) return false;
+    }
+    const std::vector<std::string> cells = entries(j);
+    return std::ranges::any_of(cells, is_word) && !may_be_cost(cells[0]);
   }
 
   /// For a column of numbers that has only labels to its left.
@@ -163,7 +187,8 @@ class label_finder {
       const bool odd_one_out = !is_series(titles) && is_series(titles.subspan(1));
       const bool role = kind == heading::role && heading_of(title(j + 1)) != heading::role;
       if (role && (odd_one_out || squares || counts)) return true;
-      if (!is_series(titles) && !square && (role || counts || (squares && counts_up(cells))))
+      if (!is_series(titles) && !square &&
+          (counts || (j == 0 && (role || (squares && counts_up(cells))))))
         table_.fail(0, j,
                     message("this column could hold costs or names; give ", remedy,
                             " if it holds ids, or else ",

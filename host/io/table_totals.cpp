@@ -38,7 +38,7 @@ template <class T>
 totals_evidence weigh_totals(const std::vector<T>& values, const matrix_lines& lines,
                              const matrix_lines& across) {
   totals_evidence found;
-  bool any = false;
+  i64 true_sums = 0;  // Of several entries that are not 0. Fewer than two may be chance.
   for (i64 k = 0; k < across.count && (found.near || found.dominates); ++k) {
     if (k == across.suspect && across.count > 1) continue;
     const auto entry = [&](i64 at) {
@@ -48,17 +48,19 @@ totals_evidence weigh_totals(const std::vector<T>& values, const matrix_lines& l
     const long double total = entry(lines.suspect);
     long double sum = 0;
     long double size = 0;
+    long double greatest = 0;
     for (i64 at = 0; at < lines.count; ++at) {
       if (at == lines.suspect) continue;
       sum += entry(at);
       size += std::abs(entry(at));
-      found.dominates = found.dominates && std::abs(total) >= std::abs(entry(at));
+      greatest = std::max(greatest, std::abs(entry(at)));
     }
-    any = any || total != 0;
+    true_sums += size > greatest ? 1 : 0;
+    found.dominates = found.dominates && std::abs(total) >= greatest;
     found.exact = found.exact && std::abs(sum - total) <= 1e-9 * size;
     found.near = found.near && std::abs(sum - total) <= 0.02 * size;
   }
-  return {found.exact && found.near && any, found.near, found.dominates};
+  return {found.exact && found.near && true_sums >= 2, found.near, found.dominates};
 }
 
 bool holds_totals(const matrix_lines& lines, const totals_evidence& found, bool has_names,

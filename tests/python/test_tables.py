@@ -74,7 +74,9 @@ def listed(header, row="{}", column="{}"):
         ("Worker,1,2,3\nIda,9,4,7\nJon,3,11,5\nKim,8,6,2\n", "", None),
         ("Name,Staff no.,A,B,C\nIda,1,9,4,7\nJon,2,3,11,5\nKim,3,8,6,2\n", "", "column 2"),
         ("ID,Name,Team,A,B,C\n1,Ida,u,9,4,7\n2,Jon,u,3,11,5\n3,Kim,v,8,6,2\n", "", "column 3"),
-        ("A,B,C,ID\n9,4,7,1\n3,11,5,2\n8,6,2,3\n", "", "column 4"),
+        ("A,B,C,ID\n9,4,7,1\n3,11,5,2\n8,6,2,3\n", "", None),
+        ("A,Remark,B,C,Who\n9,new,4,7,Ida\n3,,11,5,Jon\n8,,6,2,Kim\n", "", "column 2"),
+        ('$9,$4,"$1,250"\n$3,$11,$5\n$8,$6,$2\n', "", "in $"),
         ("a,b,A,B,C\n1,1,9,4,7\n2,2,3,11,5\n3,3,8,6,2\n", "--name-columns 2", "column 2"),
         ("Plan,,,,\n,,,,\n,,A,B,C\n,Ida,9,4,7\n,Jon,3,11,5\n,Kim,8,6,2\n", "", "title"),
         (NAMED + "Total,20,21,14\n", "", "the row 'Total'"),
@@ -130,6 +132,9 @@ def test_an_ordinary_spreadsheet_gives_the_clean_result(content, options, note):
         ("who,what,cost\nIda,A,1\n,B,2\nIda,B,2\n", "3: cell 1: this index is empty"),
         ("Ida,A,1,5\nIda,B,2,6\nJon,A,3,7\n", "an index or a further cost"),
         (NAMED + NAMED, "--problem qap"),
+        ("who,what,cost\nIda,A,ca. 1\nIda,B,2\nJon,B,2\n", "'ca. 1' is not a number"),
+        ("Ida,x,x\nJon,1,2\n", "'x' is not a number"),
+        ("Ida,9,4\nJon,two,5\nKim,9,1\n", "'two' is not a number"),
     ],
 )
 def test_a_doubt_is_named_with_what_settles_it(content, cause):
@@ -166,6 +171,7 @@ def test_what_was_read_is_said_on_standard_error_and_in_json():
         "names": None,
         "notes": [],
     }
+    assert "'Ida' and 'ida.'" in solved("Ida,A,1\nIda,B,2\nida.,B,2\n")["read"]["notes"][0]
     assert solved("1%,5%\n2%,3%\n", name="rates.txt")["objective"] == 4
 
 
