@@ -27,5 +27,11 @@ def add_contents(_app: Any, page: str, source: list[str]) -> None:
         source[0] += "\n" + (Path(__file__).parent / "contents.md").read_text()
 
 
+def hide_constructors(_app: Any, kind: str, *_rest: Any) -> tuple[str, None] | None:
+    """Only the library makes results, and their constructors name private fields."""
+    return ("", None) if kind == "class" else None
+
+
 def setup(app: Any) -> None:
     app.connect("source-read", add_contents)
+    app.connect("autodoc-process-signature", hide_constructors)

@@ -51,6 +51,7 @@ bool trim_blanks(std::string_view& text) {
 /// Takes a unit off either end. Letters before a number need a blank, since "EUR2" may be a name.
 std::string_view take_unit(std::string_view& text) {
   for (const std::string_view list : {currency_symbols, other_units}) {
+    if (text.empty() || (is_digit(text.back()) && list.find(text.front()) == npos)) continue;
     for (std::size_t at = 1; at < list.size(); at = list.find(' ', at) + 1) {
       const std::string_view unit = list.substr(at, list.find(' ', at) - at);
       const bool leads = text.starts_with(unit);
@@ -97,7 +98,9 @@ std::vector<std::string> words_of(std::string_view title) {
 }  // namespace
 
 amount split_amount(std::string_view cell) {
-  if (cell.empty() || (is_digit(cell.front()) && is_digit(cell.back())))
+  const bool is_bare =
+      !cell.empty() && is_digit(cell.back()) && is_digit(cell[cell[0] == '-' ? 1 : 0]);
+  if (is_bare || (!cell.ends_with('-') && std::ranges::none_of(cell, is_digit)))
     return {std::string(cell), {}};
   std::string_view rest = cell;
   bool negative = take_brackets(rest);

@@ -28,9 +28,13 @@ std::optional<index_column> index_in(const table& source, i64 j, i64 first_row, 
   for (const std::string& cell : cells) {
     if (known.try_emplace(cell, known.size()).second) found.names.push_back(cell);
   }
-  // One word among numbers is likelier a faulty cost than a name.
-  found.has_words = 2 * std::ranges::count_if(cells, is_word) > std::ssize(cells);
   const auto may_be_name = [](const std::string& name) { return is_id(name) || is_word(name); };
+  std::vector<char> worded(found.names.size());
+  std::ranges::transform(found.names, worded.begin(), is_word);
+  // One word among numbers is likelier a faulty cost than a name.
+  const auto words =
+      std::ranges::count_if(cells, [&](const auto& x) { return worded[known.at(x)] != 0; });
+  found.has_words = 2 * words > std::ssize(cells);
   if (!must && !found.has_words && !std::ranges::all_of(found.names, may_be_name))
     return std::nullopt;
   if (std::ranges::all_of(found.names, is_id)) {

@@ -41,10 +41,15 @@ named_matrix frame_of(const table& source, table_labels& labels) {
   return matrix;
 }
 
-bool is_on_diagonal(const named_matrix& matrix, i64 i, i64 j) {
-  const auto& [rows, columns] = std::tie(matrix.row_names, matrix.column_names);
-  if (rows.empty() || columns.empty() || std::ranges::count(columns, rows[i]) != 1) return i == j;
-  return rows[i] == columns[j];
+/// The column that has the row's name, or else its number.
+i64 diagonal_of(const named_matrix& matrix, i64 i) {
+  const std::vector<std::string>& columns = matrix.column_names;
+  if (matrix.row_names.empty() || std::ranges::count(columns, matrix.row_names[i]) != 1) return i;
+  return std::ranges::find(columns, matrix.row_names[i]) - columns.begin();
+}
+
+bool is_blank_or_mark(cell_span cells, i64 j) {
+  return j >= std::ssize(cells) || cells[j].empty() || is_mark(cells[j]);
 }
 
 std::string place_of_names(const table& source, const table_labels& labels) {
@@ -72,23 +77,22 @@ lap_file read_matrix_table(const table& source, problem_kind kind) {
                            source.cell(source.height() - 1, last_column).empty();
   table_costs costs(source);
   for (i64 i = 0; i < matrix.rows; ++i) {
+    const cell_span cells = source.row(top + i);
     const bool restarts =
         i > 1 && is_word(source.cell(top + i, last_column)) && source.is_header(top + i);
+    const i64 diagonal = kind == problem_kind::qap ? diagonal_of(matrix, i) : -1;
     for (i64 j = 0; j < matrix.columns; ++j) {
       const i64 at = labels.cost_columns[j];
-      const bool optional = kind == problem_kind::qap && at <= std::ssize(source.row(top + i)) &&
-                            (at >= source.filled(top + i) || source.row(top + i)[at].empty() ||
-                             is_mark(source.row(top + i)[at])) &&
-                            is_on_diagonal(matrix, i, j);
+      const bool optional = j == diagonal && is_blank_or_mark(cells, at);
       const bool corner = open_corner && i + 1 == matrix.rows && at == last_column;
       const std::string_view advice =
           restarts ? stack_advice : (i == 0 || j == 0 ? names_advice : "");
       matrix.values.add(optional || corner ? 0 : costs.read(top + i, at, advice));
     }
   }
-  const i64 cells = matrix.rows * matrix.columns;
+  const i64 with_totals = matrix.rows * matrix.columns;
   if (finds_totals) remove_totals(matrix, source);
-  if (open_corner && matrix.rows * matrix.columns == cells)
+  if (open_corner && matrix.rows * matrix.columns == with_totals)
     source.fail(source.height() - 1, last_column,
                 "it is empty, so its row and column could hold totals; --totals says if they do");
   costs.finish();

@@ -8,7 +8,7 @@
 namespace admit::detail {
 namespace {
 
-/// Text further to the right is a faulty cost.
+/// How far from either edge a table is searched for columns of labels.
 constexpr i64 most_label_columns = 6;
 
 bool names_totals(const std::string& title) {
@@ -156,7 +156,9 @@ class label_finder {
     if (j + 1 == table_.width() && heading_of(title(j)) == heading::id)
       return are_distinct_ids(entries(j));
     const cell_span first_row = table_.row(1);
-    if (j < std::ssize(first_row) && is_amount(first_row[j])) return false;
+    const std::string first = j < std::ssize(first_row) ? first_row[j] : "";
+    if (is_amount(first) || (!is_word(first) && j + most_label_columns < table_.width()))
+      return false;
     const auto may_be_cost = [](const std::string& cell) {
       return is_amount(cell) || (!cell.empty() && (is_digit(cell[0]) || cell[0] == '#'));
     };

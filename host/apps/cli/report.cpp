@@ -62,8 +62,10 @@ std::string table_text(const json& result) {
     const bool is_long = text.size() > screen_width || std::ranges::count(text, '\n') > 1;
     (entry.value().is_array() && (is_long || entry.key() == "assignment") ? lists : rest) += text;
   }
-  return std::ranges::count(all, '\n') + all.size() / screen_width > screen_lines ? lists + rest
-                                                                                  : all;
+  std::size_t lines = 0;
+  for (std::size_t at = 0; at < all.size(); ++lines)
+    at = std::min(all.find('\n', at), at + screen_width) + 1;
+  return lines > screen_lines ? lists + rest : all;
 }
 
 void print_json(const json& value, const part_printer& print_part) {
