@@ -85,6 +85,20 @@ any_instance from_array(std::istream& in, const request& wanted) {
   return file;
 }
 
+/// The rows and columns of a text that is a table with a full first row, or else zeros.
+std::pair<i64, i64> shape_as_table(const std::string& text, const request& wanted) {
+  const read_options quiet{.memory_limit = wanted.options.memory_limit,
+                           .decimal = wanted.options.decimal};
+  if (lap_format_of(text, wanted.inner_name, quiet.decimal) != lap_format::table) return {};
+  try {
+    const table whole(text, wanted.name, quiet);
+    if (whole.filled(0) < 2 || whole.filled(0) + 1 < whole.width()) return {};
+    return {whole.height(), whole.width()};
+  } catch (const input_error&) {
+    return {};
+  }
+}
+
 /// A QAP's or a cube's own formats start with a size, which tells them from a table for certain.
 any_instance from_sized_text(const std::string& text, problem_kind kind, const request& wanted) {
   const read_options& options = wanted.options;
@@ -93,21 +107,16 @@ any_instance from_sized_text(const std::string& text, problem_kind kind, const r
     if (kind == problem_kind::qap) return read_qaplib(text, name, options);
     return std::vector{read_multi_index_text(text, name, form_of(kind), options)};
   } catch (const input_error&) {
-    if (!wanted.kind ||
-        lap_format_of(text, wanted.inner_name, options.decimal) != lap_format::table)
-      throw;
-    const read_options quiet{.memory_limit = options.memory_limit, .decimal = options.decimal};
-    const table whole(text, name, quiet);
-    if (whole.filled(0) < 2 || whole.filled(0) + 1 < whole.width()) throw;
+    const auto [rows, columns] = shape_as_table(text, wanted);
+    if (!wanted.kind || rows == 0) throw;
     if (kind != problem_kind::qap) {
       if (auto list = read_list(table(text, name, options), kind)) return std::move(*list);
       throw;
     }
     if (auto stacked = read_stacked_tables(text, name, options)) return *stacked;
-    if (has_extension(name, ".dat") || whole.filled(0) < 3) throw;
+    if (has_extension(name, ".dat") || columns < 3) throw;
     throw input_error(message(name, ": a QAP needs two square tables, in a file each or one above ",
-                              "the other, but this has ", whole.height(), " rows of ",
-                              whole.width(), " cells"));
+                              "the other, but this has ", rows, " rows of ", columns, " cells"));
   }
 }
 

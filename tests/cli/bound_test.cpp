@@ -15,7 +15,7 @@ class bound_command : public command_line {
 TEST_F(bound_command, prints_the_contracts_keys_and_a_proof_that_verifies) {
   const program_run done =
       run("admit bound a.dat --device cpu --check --certificate a.cert --json | tee a.json");
-  EXPECT_EQ(done.err, "");
+  EXPECT_EQ(done.err, "admit: read a.dat (QAPLIB) as a QAP, 12 x 12, without names\n");
   const auto result = done.json();
   EXPECT_EQ(result["status"], "feasible");
   EXPECT_EQ(result["device"], "cpu");

@@ -46,7 +46,7 @@ TEST(qap_text, a_fault_is_named_with_its_place) {
   EXPECT_THAT(reading_qap("2\n1 2\n3 4\n5 6\n7 8\n9"),
               fails_with("file:6:1: there are more numbers"));
   EXPECT_THAT(reading_qap("2\n1,500 2\n3 4\n5 6\n7 8"), fails_with("decimals or thousands"));
-  EXPECT_THAT(reading_qap("\x1F\x8B\x08\0\0"s), fails_with("compressed"));
+  EXPECT_THAT(reading_qap("\x1F\x8B\x08\0\0"s), fails_with("damaged or cut short"));
 }
 
 TEST(qap_text, commas_and_gaps_are_never_misread) {
