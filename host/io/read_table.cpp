@@ -53,7 +53,7 @@ bool is_blank_or_mark(cell_span cells, i64 j) {
 }
 
 std::string place_of_names(const table& source, const table_labels& labels) {
-  const std::string row = labels.has_header ? "the first row" : "";
+  std::string row = labels.has_header ? "the first row" : "";
   if (!labels.name_column) return row;
   const i64 column = source.column_number(*labels.name_column);
   return message(row, row.empty() ? "" : " and ",

@@ -106,9 +106,9 @@ void remove_totals(named_matrix& matrix, const table& source) {
     if (!row && !column) return;
     i64 kept = 0;
     for (i64 at = 0; at < std::ssize(values); ++at) {
-      if (!(row && at / columns.count == rows.suspect) &&
-          !(column && at % columns.count == columns.suspect))
-        values[kept++] = values[at];
+      const bool is_total = (row && at / columns.count == rows.suspect) ||
+                            (column && at % columns.count == columns.suspect);
+      if (!is_total) values[kept++] = values[at];
     }
     values.resize(kept);
     if (row) matrix.row_names.erase(matrix.row_names.begin() + rows.suspect);
