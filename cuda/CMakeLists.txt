@@ -12,3 +12,5 @@ target_include_directories(admit_cuda PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_include_directories(admit_cuda SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
 # With ADMIT_WARNINGS_AS_ERRORS, a spilled register fails the build.
 target_compile_options(admit_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:-Xptxas=--warn-on-spills>")
+# The architectures are compiled side by side.
+target_compile_options(admit_cuda PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:--threads=0>")

@@ -40,5 +40,10 @@ TEST_F(cube_command, takes_fixed_cells) {
   expect_refused("admit solve a.txt --fixed fixed.txt", 2, "fixed.txt");
 }
 
+TEST_F(cube_command, checks_a_run_of_very_few_rounds) {
+  folder.write("a.txt", "3\n2 3 2\n1 0.5 1 2.25 4 0 1 4.05883789e-4 1 3 5.5e-320 3.8e180\n");
+  EXPECT_EQ(run("admit solve a.txt --rounds 2 --check --json").json()["verified"], true);
+}
+
 }  // namespace
 }  // namespace admit::test

@@ -12,6 +12,9 @@ namespace {
 /// The reference gets this many cells times rounds: some seconds' work.
 constexpr double reference_cell_rounds = 2e8;
 
+/// With fewer rounds the cooling is so steep that it magnifies the back ends' roundings.
+constexpr std::int64_t fewest_compared_rounds = 20;
+
 rival_search cube_rival(const multi_index_problem& problem, sense goal) {
   return [&problem, goal](const context& on, const run_control& control) {
     return listed(solve(on, problem, {.sense = goal, .seed = 1, .control = control}).objective);
@@ -32,6 +35,8 @@ check_outcome check(const context& on, const multi_index_problem& problem,
     return outcome;
 
   options.control = control;
+  if (options.rounds && options.engine != engine::covering)
+    options.rounds = std::max(*options.rounds, fewest_compared_rounds);
   const multi_index_result ours = lower_bound(on, problem, options);
   const multi_index_result theirs = lower_bound(context::reference(), problem, options);
   if (options.engine == engine::covering
