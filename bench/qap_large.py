@@ -86,13 +86,14 @@ def beside_the_study(_folder: Path) -> None:
 
 
 def searches(_folder: Path) -> None:
-    header("Instance", "Optimum", "`smooth`", "Seconds", "`auto`", "Seconds")
-    for name in (
-        ("nug24", "nug25", "tai25b", "nug30", "kra30a") if public_table("qaplib.tsv") else ()
-    ):
-        job = ("solve", public(name), "--time-limit", SDP_SECONDS, "--method")
-        runs = [admit(*job, method) for method in ("smooth", "auto")]
-        row(name, runs[1]["objective"], *(run[key] for run in runs for key in ("bound", "seconds")))
+    """Searches that seldom finish. `smooth` is the tree without the semidefinite bound."""
+    header("Instance", "Limit, s", "Objective", "Bound with `smooth`", "With `auto`", "Its seconds")
+    limits = {"nug24": 40, "nug25": 40, "kra30a": 40, "tai25b": 150, "nug30": 150}
+    for name, limit in limits.items() if public_table("qaplib.tsv") else ():
+        job = ("solve", public(name), "--time-limit", limit)
+        plain = admit(*job, "--method", "smooth")["bound"] if limit < 100 else ""
+        ours = admit(*job)
+        row(name, limit, ours["objective"], plain, ours["bound"], ours["seconds"])
 
 
 JOBS = {

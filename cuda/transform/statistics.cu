@@ -4,6 +4,9 @@
 #include <thrust/system_error.h>
 #include <thrust/transform_reduce.h>
 
+#include <limits>
+
+#include "admit/error.hpp"
 #include "kernels/transform/statistics.hpp"
 #include "launch.cuh"
 
@@ -19,18 +22,22 @@ struct scratch_allocator {
   void deallocate(char* memory, std::size_t bytes) const { on->deallocate(memory, bytes); }
 };
 
+/// Lines count in 32 bits. Thrust unrolls its calls of this, and with 64-bit divisions it would
+/// spill registers on sm_120.
 template <class T>
 struct survey_by_lanes {
   statistics_line<T> each;
 
   __host__ __device__ array_statistics<T> operator()(u64 thread) const {
-    return each(static_cast<i64>(thread / warp_size),
+    return each(static_cast<u32>(thread / warp_size),
                 {static_cast<int>(thread % warp_size), warp_size});
   }
 };
 
 template <class T>
 array_statistics<T> gather_statistics(const executor& on, const statistics_line<T>& each) {
+  if (each.d.lines() > std::numeric_limits<u32>::max())
+    throw input_error("an array with more than 2^32 lines is too large for a device");
   const device_scope scope(on);
   scratch_allocator allocator{&on};
   const thrust::counting_iterator<u64> first(0);

@@ -23,8 +23,9 @@ struct block_array {
     int k;
   };
   [[nodiscard]] i64 lines() const { return i64{blocks} * blocks * n; }
-  [[nodiscard]] ADMIT_HOST_DEVICE position locate(i64 line) const {
-    const i64 block = line / n;
+  template <class Index>
+  [[nodiscard]] ADMIT_HOST_DEVICE position locate(Index line) const {
+    const Index block = line / n;
     return {static_cast<int>(block / blocks), static_cast<int>(block % blocks),
             static_cast<int>(line % n)};
   }

@@ -29,10 +29,14 @@ struct statistics_line {
   const i32* assignment;  ///< May be null.
   bool quadratic;         ///< The assignment picks the blocks too, and conflicts do not count.
 
-  ADMIT_HOST_DEVICE array_statistics<T> operator()(i64 line, share slice) const {
+  template <class Index>
+  ADMIT_HOST_DEVICE array_statistics<T> operator()(Index line, share slice) const {
     const auto [i, j, k] = d.locate(line);
     const bool chosen = assignment && (!quadratic || assignment[i] == j);
     array_statistics<T> found;
+#ifdef __CUDA_ARCH__
+#pragma unroll 1  // Thrust already unrolls its calls of this.
+#endif
     for (int l = slice.first; l < d.n; l += slice.step) {
       if (quadratic && is_conflict(i, j, k, l)) continue;
       const T entry = d.at(i, j, k, l);
