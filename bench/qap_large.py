@@ -37,7 +37,7 @@ def open_instances(folder: Path) -> None:
 
 
 def methods(folder: Path) -> None:
-    """Each method stops by itself. `sdp` and level 2 run where that takes under a minute."""
+    """Each method stops by itself. `sdp` and level 2 run where that takes a few minutes at most."""
     best = {line["name"]: int(line["best_known"]) for line in public_table("qaplib.tsv")}
     everywhere = {name: ("--method", name) for name in ("glb", "spectral", "smooth")}
     small = {"level 2": ("--level", "2"), "sdp": ("--method", "sdp")}
