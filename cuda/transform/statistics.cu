@@ -22,14 +22,20 @@ struct scratch_allocator {
   void deallocate(char* memory, std::size_t bytes) const { on->deallocate(memory, bytes); }
 };
 
-/// Lines count in 32 bits. Thrust unrolls its calls of this, and with 64-bit divisions it would
-/// spill registers on sm_120.
+// ptxas fits Thrust's kernel into its registers with 32-bit divisions on sm_120, and with 64-bit
+// ones on sm_90.
+#if defined(__CUDA_ARCH__) && __CUDA_ARCH__ >= 1200
+using line_number = u32;
+#else
+using line_number = i64;
+#endif
+
 template <class T>
 struct survey_by_lanes {
   statistics_line<T> each;
 
   __host__ __device__ array_statistics<T> operator()(u64 thread) const {
-    return each(static_cast<u32>(thread / warp_size),
+    return each(static_cast<line_number>(thread / warp_size),
                 {static_cast<int>(thread % warp_size), warp_size});
   }
 };

@@ -34,8 +34,8 @@ struct statistics_line {
     const auto [i, j, k] = d.locate(line);
     const bool chosen = assignment && (!quadratic || assignment[i] == j);
     array_statistics<T> found;
-#ifdef __CUDA_ARCH__
-#pragma unroll 1  // Thrust already unrolls its calls of this.
+#if defined(__CUDA_ARCH__) && __CUDA_ARCH__ >= 1200
+#pragma unroll 1  // Thrust unrolls its calls of this, and there both together spill registers.
 #endif
     for (int l = slice.first; l < d.n; l += slice.step) {
       if (quadratic && is_conflict(i, j, k, l)) continue;
