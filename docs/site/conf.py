@@ -27,9 +27,10 @@ def add_contents(_app: Any, page: str, source: list[str]) -> None:
         source[0] += "\n" + (Path(__file__).parent / "contents.md").read_text()
 
 
-def hide_constructors(_app: Any, kind: str, *_rest: Any) -> tuple[str, None] | None:
+def hide_constructors(_app: Any, kind: str, *details: Any) -> tuple[str, None] | None:
     """Only the library makes results, and their constructors name private fields."""
-    return ("", None) if kind == "class" else None
+    signature = details[3]
+    return ("", None) if kind == "class" and signature else None
 
 
 def setup(app: Any) -> None:
