@@ -55,7 +55,7 @@ class block_path_solver {
     for (int turn = 0; turn < 2; ++turn) {
       const status outcome = match_all();
       if (turn == 1 &&
-          (outcome != status::optimal || count_pairs_from(given, scales.dearest) != dear_pairs))
+          (outcome != status::optimal || count_pairs_from(given, scales.max_cost) != dear_pairs))
         break;
       write_answer(given, outcome, {column_of_, row_of_, u_, v_}, wanted,
                    {thread_in_block(), Threads});
@@ -63,8 +63,8 @@ class block_path_solver {
         break;
       for (int i = 0; i < given.rows; ++i) scales.add(given.at(i, column_of_[i]));
       if (!scales.has_big_m()) break;
-      dear_pairs = count_pairs_from(given, scales.dearest);
-      costs_.rules.highest = scales.dearest - scales.dearest / (i64{1} << 52);
+      dear_pairs = count_pairs_from(given, scales.max_cost);
+      costs_.rules.highest = scales.max_cost - scales.max_cost / (i64{1} << 52);
       costs_.rules.replacement = 4 * given.rows * scales.rest;
       wanted.row_duals = wanted.column_duals = nullptr;
       __syncthreads();

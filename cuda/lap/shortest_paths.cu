@@ -15,7 +15,7 @@ constexpr i64 most_shared_bytes = i64{47} * 1024;
 constexpr i64 most_workspaces = 512;
 
 /// The solver reads along the longer side. Where that is not the contiguous one, the matrix is
-/// turned over into shared memory, with an odd pitch that spreads a column over all banks.
+/// transposed into shared memory, with an odd pitch that spreads a column over all banks.
 template <int Threads, class T>
 __device__ void turn_over(cost_matrix<T>& costs, T* copy) {
   const int pitch = costs.columns | 1;

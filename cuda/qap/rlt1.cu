@@ -28,10 +28,10 @@ struct soft_sum {
   float least = -masked_dual;
   float weight = 0;
 
-  __device__ void add(const quad& values, float coldness) {
+  __device__ void add(const quad& values, float inverse_temperature) {
     const float now = fminf(fminf(fminf(values[0], values[1]), fminf(values[2], values[3])), least);
-    weight *= fast_exp2((now - least) * coldness);
-    for (const float value : values) weight += fast_exp2((now - value) * coldness);
+    weight *= fast_exp2((now - least) * inverse_temperature);
+    for (const float value : values) weight += fast_exp2((now - value) * inverse_temperature);
     least = now;
   }
   [[nodiscard]] __device__ float minimum(float temperature) const {
@@ -129,14 +129,15 @@ __global__ void smooth_rows_kernel(rlt1_state s, float temperature, int first_i,
   const auto [i, j, first] = my_strip(s, first_i);
   if (i >= last_i || j >= s.n) return;
   const block_reader<Terms> block(s, i, j);
-  const float coldness = __fdividef(0.5F, temperature);
+  const float inverse_temperature = __fdividef(0.5F, temperature);
   std::array<typename block_reader<Terms>::row_flows, strip> flows{};
   for (int r = 0; r < strip; ++r) flows[r] = block.flows_of(first + r);
   std::array<soft_sum, strip> sums{};
   for (int l = 0; l < s.n; l += strip) {
     const auto part = block.columns_from(l);
 #pragma unroll
-    for (int r = 0; r < strip; ++r) sums[r].add(block.entries(first + r, flows[r], part), coldness);
+    for (int r = 0; r < strip; ++r)
+      sums[r].add(block.entries(first + r, flows[r], part), inverse_temperature);
   }
   const i64 top = s.tiled(i, first, j);
 #pragma unroll
@@ -156,7 +157,7 @@ __global__ void smooth_columns_kernel(rlt1_state s, float temperature, int first
   const auto [i, j, first] = my_strip(s, first_i);
   if (i >= last_i || j >= s.n) return;
   const block_reader<Terms> block(s, i, j);
-  const float coldness = __fdividef(0.5F, temperature);
+  const float inverse_temperature = __fdividef(0.5F, temperature);
   const auto part = block.columns_from(first);
   const float* row_minima = s.scratch + s.tiled(i, 0, j);
   quad weights{};
@@ -165,7 +166,8 @@ __global__ void smooth_columns_kernel(rlt1_state s, float temperature, int first
     for (int k = top; k < top + strip; ++k) {
       const quad entries = block.entries(k, block.flows_of(k), part);
       const float least = row_minima[k * lanes];
-      for (int c = 0; c < strip; ++c) weights[c] += fast_exp2((least - entries[c]) * coldness);
+      for (int c = 0; c < strip; ++c)
+        weights[c] += fast_exp2((least - entries[c]) * inverse_temperature);
     }
   }
   float* v = s.v + s.tiled(i, first, j);
@@ -191,14 +193,14 @@ __global__ void smooth_raise_kernel(rlt1_state s, int first_i, int last_i) {
 /// out[p] = the soft minimum over q of raised[p * down + q * across] - duals[q], a warp to each p.
 __device__ void reduce_leader_lines(const rlt1_state& s, float temperature, int down, int across,
                                     const float* duals, float* out) {
-  const float coldness = __fdividef(1, temperature);
+  const float inverse_temperature = __fdividef(1, temperature);
   for (int p = warp_in_block(); p < s.n; p += leader_threads / warp_size) {
     const auto value = [&](int q) { return s.raised[p * down + q * across] - duals[q]; };
     soft_sum sum;
     for (int q = lane_in_warp(); q < s.n; q += warp_size) sum.least = fminf(sum.least, value(q));
     sum.least = warp_minimum(sum.least);
     for (int q = lane_in_warp(); q < s.n; q += warp_size) {
-      sum.weight += fast_exp2((sum.least - value(q)) * coldness);
+      sum.weight += fast_exp2((sum.least - value(q)) * inverse_temperature);
     }
     sum.weight = reduce_warp(sum.weight, ::cuda::std::plus<>());
     if (lane_in_warp() == 0) out[p] = sum.minimum(temperature);
@@ -224,7 +226,7 @@ __global__ __launch_bounds__(leader_threads) void smooth_leaders_kernel(rlt1_sta
 /// A thread block takes a square of one i's duals, and turns v over in shared memory. The
 /// exclusive-or spreads its rows and its columns over all banks.
 __global__ void smooth_advance_kernel(rlt1_state s, float momentum) {
-  __shared__ float turned[lanes][lanes];
+  __shared__ float transpose[lanes][lanes];
   if (s.count > 1 || s.listed != nullptr) s = s.taking_part(blockIdx.y);
   s.lanes = lanes;
   const u32 tiles = s.pitch / lanes;
@@ -235,7 +237,7 @@ __global__ void smooth_advance_kernel(rlt1_state s, float momentum) {
   const auto y = static_cast<int>(threadIdx.x / lanes);
   if (const int q = first_q + y, j = first_j + x; q < s.n && j < s.n) {
     const i64 at = s.tiled(i, q, j);
-    turned[y][x ^ y] = s.v[at] = carry_on(s.v[at], s.last_v[at], momentum);
+    transpose[y][x ^ y] = s.v[at] = carry_on(s.v[at], s.last_v[at], momentum);
     if (q != i) {
       const float rest = s.raised[s.plain(i, j)] - s.alpha[i] - s.beta[j];
       const float u = s.u[at] - __fdividef(rest, static_cast<float>(s.n - 1));
@@ -244,7 +246,7 @@ __global__ void smooth_advance_kernel(rlt1_state s, float momentum) {
   }
   __syncthreads();
   if (const int q = first_q + x, j = first_j + y; q < s.n && j < s.n) {
-    s.mirror_v[s.tiled(i, j, q)] = turned[x][x ^ y];
+    s.mirror_v[s.tiled(i, j, q)] = transpose[x][x ^ y];
   }
 }
 

@@ -42,17 +42,17 @@ struct compressed_rows {
   }
 
   [[nodiscard]] compressed_rows transposed() const {
-    compressed_rows turned{std::vector<i64>(starts.size()), columns, values};
-    for (const i32 column : columns) ++turned.starts[column + 1];
-    std::partial_sum(turned.starts.begin(), turned.starts.end(), turned.starts.begin());
-    std::vector<i64> next = turned.starts;
+    compressed_rows transpose{std::vector<i64>(starts.size()), columns, values};
+    for (const i32 column : columns) ++transpose.starts[column + 1];
+    std::partial_sum(transpose.starts.begin(), transpose.starts.end(), transpose.starts.begin());
+    std::vector<i64> next = transpose.starts;
     for (i64 row = 0; row + 1 < std::ssize(starts); ++row) {
       for_each_in_row(row, [&](i64 column, T value) {
-        turned.columns[next[column]] = static_cast<i32>(row);
-        turned.values[next[column]++] = value;
+        transpose.columns[next[column]] = static_cast<i32>(row);
+        transpose.values[next[column]++] = value;
       });
     }
-    return turned;
+    return transpose;
   }
 };
 

@@ -31,12 +31,12 @@ void for_each_row_product(const A* a, i64 first, i64 last, const B* b, i64 count
 
 template <class Out, class T>
 std::vector<Out> transposed(const std::vector<T>& matrix, i64 rows, i64 columns) {
-  std::vector<Out> turned(matrix.size());
+  std::vector<Out> transpose(matrix.size());
   for (i64 i = 0; i < rows; ++i) {
     for (i64 j = 0; j < columns; ++j)
-      turned[j * rows + i] = static_cast<Out>(matrix[i * columns + j]);
+      transpose[j * rows + i] = static_cast<Out>(matrix[i * columns + j]);
   }
-  return turned;
+  return transpose;
 }
 
 }  // namespace admit::detail

@@ -3,14 +3,14 @@
 
 #include "admit/instance_io.hpp"
 #include "io/files.hpp"
-#include "io/lap_readers.hpp"
-#include "io/qap_pair.hpp"
-#include "io/read_multi_index.hpp"
-#include "io/read_npz.hpp"
-#include "io/read_qap.hpp"
-#include "io/read_table.hpp"
+#include "io/formats/lap_readers.hpp"
+#include "io/formats/read_multi_index.hpp"
+#include "io/formats/read_npz.hpp"
+#include "io/formats/read_qap.hpp"
 #include "io/summary.hpp"
-#include "io/text.hpp"
+#include "io/tables/qap_pair.hpp"
+#include "io/tables/read_table.hpp"
+#include "io/text/text.hpp"
 
 namespace admit {
 

@@ -206,9 +206,9 @@ void summarize_terms(const qap_arrays<T>& arrays, qap_storage& problem) {
 template <class T>
 bool is_symmetric(const std::vector<T>& matrix, const compressed_rows<T>& sparse, i64 n) {
   if (sparse.exists()) {
-    const compressed_rows<T> turned = sparse.transposed();
-    return turned.starts == sparse.starts && turned.columns == sparse.columns &&
-           turned.values == sparse.values;
+    const compressed_rows<T> transpose = sparse.transposed();
+    return transpose.starts == sparse.starts && transpose.columns == sparse.columns &&
+           transpose.values == sparse.values;
   }
   constexpr i64 tile = 32;  // Rows and columns of a tile stay in the cache.
   for (i64 first = 0; !matrix.empty() && first < n; first += tile) {

@@ -80,7 +80,7 @@ void rounded_factor::for_each_row(
   const bool symmetric = problem_.symmetric[is_b_ ? 1 : 0];
   const auto visit_rows = [&]<class T>(const qap_arrays<T>& arrays) {
     const compressed_rows<T>& sparse = arrays.sparse[is_b_ ? 1 : 0];
-    const compressed_rows<T> turned =
+    const compressed_rows<T> transpose =
         sparse.exists() && !symmetric ? sparse.transposed() : compressed_rows<T>();
     std::vector<i64> row(n);
     std::vector<i64> column(symmetric ? 0 : n);
@@ -98,8 +98,8 @@ void rounded_factor::for_each_row(
       std::array<i64, 2> rounded{};
       arrays.for_each_in_row(is_b_, n, i, into(row, rounded[0]));
       const auto put = into(column, rounded[1]);
-      if (turned.exists()) turned.for_each_in_row(i, put);
-      for (i64 k = 0; !symmetric && !turned.exists() && k < n; ++k)
+      if (transpose.exists()) transpose.for_each_in_row(i, put);
+      for (i64 k = 0; !symmetric && !transpose.exists() && k < n; ++k)
         put(k, arrays.entry(is_b_, n, k, i));
       visit(i, row, symmetric ? row : column, rounded[0]);
     }

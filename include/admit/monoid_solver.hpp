@@ -24,7 +24,7 @@ monoid_result<typename M::value_type> solve(const M& monoid, int rows, int colum
   using algebra = detail::monoid_algebra<M>;
   if (rows < 0 || columns < 0)
     throw input_error("a problem cannot have a negative number of rows or columns");
-  const bool turned = rows > columns;
+  const bool is_transposed = rows > columns;
   detail::require_monoid_memory(rows, columns, sizeof(value), control);
   const detail::mask_layout layout{std::min(rows, columns), std::max(rows, columns)};
   std::vector<std::uint8_t> allowed(std::int64_t{rows} * columns);
@@ -32,7 +32,7 @@ monoid_result<typename M::value_type> solve(const M& monoid, int rows, int colum
   for (std::size_t at = 0; at < allowed.size(); ++at) {
     const auto i = static_cast<int>(at / layout.columns);
     const auto j = static_cast<int>(at % layout.columns);
-    std::optional<value> found = turned ? cost(j, i) : cost(i, j);
+    std::optional<value> found = is_transposed ? cost(j, i) : cost(i, j);
     if (!found) continue;
     if (costs.empty()) costs.resize(allowed.size() + 2, {*found});
     allowed[at] = 1;
@@ -47,7 +47,8 @@ monoid_result<typename M::value_type> solve(const M& monoid, int rows, int colum
   monoid_result<value> result{.assignment = std::vector<std::int32_t>(rows, -1)};
   const auto record = [&](const auto& in_rows, const auto& in_columns,
                           const typename algebra::word* amount) {
-    result.steps.push_back({turned ? in_columns : in_rows, turned ? in_rows : in_columns,
+    result.steps.push_back({is_transposed ? in_columns : in_rows,
+                            is_transposed ? in_rows : in_columns,
                             amount ? std::optional(amount->value) : std::nullopt});
   };
   bool feasible = false;
@@ -58,7 +59,7 @@ monoid_result<typename M::value_type> solve(const M& monoid, int rows, int colum
     result.status = result.stopped == stop_reason::finished ? status::infeasible : status::unknown;
     return result;
   }
-  result.assignment = turned ? host.row_of : host.column_of;
+  result.assignment = is_transposed ? host.row_of : host.column_of;
   if (layout.rows > 0) result.objective = arrays.index()->value;
   return result;
 }

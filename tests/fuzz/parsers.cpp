@@ -9,7 +9,7 @@
 #include "admit/instance_io.hpp"
 #include "apps/cli/commands.hpp"
 #include "base/rng.hpp"
-#include "io/record.hpp"
+#include "io/records/record.hpp"
 #include "support/archives.hpp"
 
 namespace admit::cli {

@@ -110,9 +110,9 @@ behaviour bit_operation(decoder& in) {
   if (op == "clz") return lanewise([](bits a) { return std::countl_zero(a); });
   if (op == "brev") {
     return lanewise([](bits a) {
-      u64 turned = 0;
-      for (u32 bit = 0; bit < width<T>; ++bit) turned = turned << 1 | (a >> bit & 1);
-      return turned;
+      u64 reversed = 0;
+      for (u32 bit = 0; bit < width<T>; ++bit) reversed = reversed << 1 | (a >> bit & 1);
+      return reversed;
     });
   }
   if (op == "bfe") {

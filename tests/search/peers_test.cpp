@@ -4,7 +4,7 @@
 #include <mutex>
 #include <sstream>
 
-#include "io/record.hpp"
+#include "io/records/record.hpp"
 #include "support/backends.hpp"
 #include "support/files.hpp"
 

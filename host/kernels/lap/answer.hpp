@@ -52,17 +52,17 @@ struct matching_state {
 /// The greatest of the chosen costs, and the greatest size among the others.
 template <class Wide>
 struct cost_scales {
-  Wide dearest = 0;
+  Wide max_cost = 0;
   Wide rest = 0;
 
   ADMIT_HOST_DEVICE void add(Wide cost) {
-    const Wide other = cost == dearest ? 0 : smaller(cost, dearest);
+    const Wide other = cost == max_cost ? 0 : smaller(cost, max_cost);
     rest = larger(rest, larger(other, -other));
-    dearest = larger(dearest, cost);
+    max_cost = larger(max_cost, cost);
   }
-  /// Whether the dearest are so much greater that doubles may have lost the others' differences.
+  /// Whether the costliest are so much greater that doubles may have lost the others' differences.
   [[nodiscard]] ADMIT_HOST_DEVICE bool has_big_m() const {
-    return !std::is_integral_v<Wide> && rest > 0 && dearest / (1 << 30) > rest;
+    return !std::is_integral_v<Wide> && rest > 0 && max_cost / (1 << 30) > rest;
   }
 };
 
@@ -89,15 +89,17 @@ ADMIT_HOST_DEVICE void write_answer(lap_shape shape, const cost_rules<Wide> rule
       to[at] = rules.oriented(from[at] + change);
     for (int at = count + slice.first; to && at < room; at += slice.step) to[at] = 0;
   };
-  const bool turned = shape.turned;
-  write_duals(turned ? out.column_duals : out.row_duals, turned ? out.columns : out.rows, state.u,
-              shape.rows, -shift);
-  write_duals(turned ? out.row_duals : out.column_duals, turned ? out.rows : out.columns, state.v,
-              shape.columns, shift);
+  const bool is_transposed = shape.is_transposed;
+  write_duals(is_transposed ? out.column_duals : out.row_duals,
+              is_transposed ? out.columns : out.rows, state.u, shape.rows, -shift);
+  write_duals(is_transposed ? out.row_duals : out.column_duals,
+              is_transposed ? out.rows : out.columns, state.v, shape.columns, shift);
   for (int at = slice.first; (out.assignments || out.wide_assignments) && at < out.rows;
        at += slice.step) {
-    const int i = at >= (turned ? shape.columns : shape.rows) ? -1 : turned ? state.row_of[at] : at;
-    const int partner = !paired(i) ? -1 : turned ? i : state.column_of[i];
+    const int i = at >= (is_transposed ? shape.columns : shape.rows) ? -1
+                  : is_transposed                                    ? state.row_of[at]
+                                                                     : at;
+    const int partner = !paired(i) ? -1 : is_transposed ? i : state.column_of[i];
     if (out.assignments) out.assignments[at] = partner;
     if (out.wide_assignments) out.wide_assignments[at] = partner;
   }

@@ -49,7 +49,7 @@ struct cost_rules {
 struct lap_shape {
   int rows;
   int columns;
-  bool turned = false;  ///< The caller's rows are these columns.
+  bool is_transposed = false;  ///< The caller's rows are these columns.
 };
 
 template <class T>
@@ -64,7 +64,7 @@ struct cost_matrix : lap_shape {
   [[nodiscard]] ADMIT_HOST_DEVICE const T* row(int i) const { return data + i * row_stride; }
   [[nodiscard]] ADMIT_HOST_DEVICE wide at(int i, int j) const { return rules.read(stored(i, j)); }
   [[nodiscard]] ADMIT_HOST_DEVICE cost_matrix transposed() const {
-    return {{columns, rows, !turned}, data, column_stride, row_stride, rules};
+    return {{columns, rows, !is_transposed}, data, column_stride, row_stride, rules};
   }
   /// The others may leave a column free, whose dual must then be 0.
   [[nodiscard]] ADMIT_HOST_DEVICE bool reduces_columns() const {

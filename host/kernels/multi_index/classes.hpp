@@ -111,13 +111,13 @@ struct total_weight {
   static constexpr float greatest_exponent = 64;
   static ADMIT_HOST_DEVICE value merge(value a, value b) { return a + b; }
   [[nodiscard]] ADMIT_HOST_DEVICE value at(i64 line, int length, int l, value dual) const {
-    return exp2f(
-        clamped((dual - costs[line * pitch_of(length) + l]) * coldness, greatest_exponent));
+    return exp2f(clamped((dual - costs[line * pitch_of(length) + l]) * inverse_temperature,
+                         greatest_exponent));
   }
 
   const float* costs;
   const float* duals;
-  float coldness;
+  float inverse_temperature;
 };
 
 template <class Measure>

@@ -26,8 +26,8 @@ struct dense_sinkhorn {
 
   int n = 0;
   int pitch = 0;
-  std::vector<float> weights{};  ///< Of (i, j, k) at (i·n + j)·pitch + k.
-  std::vector<float> turned{};   ///< The same at (i·n + k)·pitch + j.
+  std::vector<float> weights{};     ///< Of (i, j, k) at (i·n + j)·pitch + k.
+  std::vector<float> transposed{};  ///< The same at (i·n + k)·pitch + j.
 };
 
 struct sinkhorn_kernels {

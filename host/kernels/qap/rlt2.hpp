@@ -75,7 +75,7 @@ struct reduce_triples_line {
 
  private:
   ADMIT_HOST_DEVICE void reduce(i64 line, const rlt2_state::place& at, int l) const {
-    const float coldness = 1 / (3 * temperature);
+    const float inverse_temperature = 1 / (3 * temperature);
     const auto taken = [&](int p, int q) {
       return s.others(line, at, l, p, q, [](float dual) { return dual; });
     };
@@ -91,7 +91,7 @@ struct reduce_triples_line {
       float weight = 0;
       for (int across = 0; across < size; ++across) {
         const float now = taken(p, column(across));
-        const float ratio = exp2f(-fabsf(now - most) * coldness);
+        const float ratio = exp2f(-fabsf(now - most) * inverse_temperature);
         weight = now > most ? weight * ratio + 1 : weight + ratio;
         most = larger(most, now);
       }
@@ -102,8 +102,8 @@ struct reduce_triples_line {
       const int q = column(across);
       float weight = least_column_weight;
       for (int down = 0; down < size; ++down)
-        weight +=
-            exp2f((taken(row(down), q) - s.scratch[s.at_pair(line, row(down)) + l]) * coldness);
+        weight += exp2f((taken(row(down), q) - s.scratch[s.at_pair(line, row(down)) + l]) *
+                        inverse_temperature);
       s.v[s.at_pair(line, q) + l] -= temperature * log2f(weight);
     }
   }
@@ -187,11 +187,11 @@ struct mirror_triples_line {
       const i64 from = slab + q * of_p;
       float* u = s.mirror_u + s.mirrored(x, k, p, q);
       float* v = s.mirror_v + s.mirrored(x, k, p, q);
-      float* turned = s.turned_v + s.mirrored(k, x, p, q);
+      float* transpose = s.turned_v + s.mirrored(k, x, p, q);
       for (i64 l = slice.first; l < n; l += slice.step) {
         u[l] = s.u[from + x * s.pitch + l * of_k];
         v[l] = s.v[from + x * s.pitch + l * of_k];
-        turned[l] = s.v[from + x * of_k + l * s.pitch];
+        transpose[l] = s.v[from + x * of_k + l * s.pitch];
       }
     }
   }

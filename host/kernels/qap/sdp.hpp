@@ -32,11 +32,11 @@ struct block_measures {
 };
 
 /// The Douglas-Rachford step, with the other projection in `work`. It also prepares the state for a
-/// penalty that is divided by `relief`. A line is a block.
+/// penalty that is divided by `penalty_ratio`. A line is a block.
 struct advance_line {
   sdp_arrays arrays;
   float step;
-  float relief;
+  float penalty_ratio;
 
   ADMIT_HOST_DEVICE void operator()(i64 block, share slice) const {
     const int size = arrays.n * arrays.n;
@@ -44,7 +44,8 @@ struct advance_line {
     const float* primal = arrays.primal + block * size;
     const float* other = arrays.work + block * size;
     for (int at = slice.first; at < size; at += slice.step)
-      state[at] = primal[at] + (state[at] - primal[at] + step * (other[at] - primal[at])) * relief;
+      state[at] =
+          primal[at] + (state[at] - primal[at] + step * (other[at] - primal[at])) * penalty_ratio;
   }
 };
 

@@ -57,14 +57,15 @@ struct key_reader {
   }
 
   void write(mask_layout layout, key_solution& found, algebraic_result& out) const {
-    out.assignment.assign(turned ? layout.columns : layout.rows, -1);
+    out.assignment.assign(is_transposed ? layout.columns : layout.rows, -1);
     out.status = status::invalid;
     if (!found.valid) return;
     out.status = std::ssize(found.column_of) == layout.rows ? status::optimal : status::infeasible;
     for (int i = 0; i < std::ssize(found.column_of); ++i)
-      out.assignment[turned ? found.column_of[i] : i] = turned ? i : found.column_of[i];
+      out.assignment[is_transposed ? found.column_of[i] : i] =
+          is_transposed ? i : found.column_of[i];
     for (key_stage& stage : found.stages) {
-      if (turned) std::swap(stage.u, stage.v);
+      if (is_transposed) std::swap(stage.u, stage.v);
       out.proof.push_back({stage.component, std::nullopt, std::move(stage.u), std::move(stage.v)});
       if (stage.level)
         out.proof.back().level = has_sums(objective) ? number(*stage.level) : cost(*stage.level);
@@ -74,7 +75,7 @@ struct key_reader {
   objective_kind objective;
   bool real;
   int sign;
-  bool turned;
+  bool is_transposed;
 };
 
 /// Gives each row in turn its best free column. Returns nothing if a row has none.
@@ -99,7 +100,7 @@ std::vector<i32> greedy_assignment(const key_batch& batch) {
 
 /// The objectives are found from the caller's costs, so the gate has only the rest to check.
 void require_sound(const algebraic_result& result, const key_reader& reader, mask_layout layout) {
-  std::vector<bool> taken(reader.turned ? layout.rows : layout.columns);
+  std::vector<bool> taken(reader.is_transposed ? layout.rows : layout.columns);
   for (const i32 j : result.assignment) {
     if (j >= 0) taken.at(j) = true;
   }
@@ -205,7 +206,7 @@ key_batch load(const executor& on, const key_source<T>& source) {
       const std::vector<i64> keys = batch.gather(places, component);
       const i64 j = std::ranges::find(keys, invalid_key) - keys.begin();
       if (j == batch.layout.columns) continue;
-      std::vector<i64> index{reader.turned ? j : i, reader.turned ? i : j};
+      std::vector<i64> index{reader.is_transposed ? j : i, reader.is_transposed ? i : j};
       if (reader.objective == objective_kind::lexicographic) index.push_back(component);
       throw input_error(message("entry ", tuple_text(index), " is ", reader.real ? "NaN or " : "",
                                 "out of range: a cost is a number smaller in size than ",
@@ -261,7 +262,7 @@ std::vector<algebraic_result> solve_algebraic(const context& on, objective_kind 
     throw input_error("a lexicographic objective has 1 to 1048576 components");
   const key_reader reader{objective, std::is_floating_point_v<T>, source.rules.negate ? -1 : 1,
                           costs.extents[1] > costs.extents[2]};
-  if (reader.turned) {
+  if (reader.is_transposed) {
     std::swap(source.costs.extents[1], source.costs.extents[2]);
     std::swap(source.costs.strides[1], source.costs.strides[2]);
   }

@@ -59,7 +59,7 @@ void solve_part(const executor& on, const batch_input<T>& input, const lap_optio
     const cost_matrix<T> costs = input.matrix(first + at);
     lap_result<wide> result;
     if (statuses[at] == status::optimal) {
-      const lap_shape shape = costs.turned ? costs.transposed() : costs;
+      const lap_shape shape = costs.is_transposed ? costs.transposed() : costs;
       result = {status::optimal, objectives[at], part_of(assignments, at * rows, shape.rows),
                 part_of(u, at * rows, shape.rows), part_of(v, at * columns, shape.columns)};
       if (with_big_m[at] || duals_dwarf(result, std::abs(result.objective)))
@@ -68,10 +68,11 @@ void solve_part(const executor& on, const batch_input<T>& input, const lap_optio
     } else {
       result = fallback_solver<wide>(*dense_source(on, costs), costs, options.rules).solve();
     }
-    !on.traits().shares_host_memory ? require_consistent(result, costs.rules, nullptr)
-                                    : require_consistent(result, costs.rules, [&](int i, int j) {
-                                        return costs.turned ? costs.at(j, i) : costs.at(i, j);
-                                      });
+    !on.traits().shares_host_memory
+        ? require_consistent(result, costs.rules, nullptr)
+        : require_consistent(result, costs.rules, [&](int i, int j) {
+            return costs.is_transposed ? costs.at(j, i) : costs.at(i, j);
+          });
     results[at] = std::move(result);
   }
 }
@@ -114,7 +115,7 @@ std::vector<lap_result<wide_t<T>>> solve_all(const executor& on, const batch_inp
   for (i64 problem = 0; problem < std::ssize(results); ++problem) {
     if (results[problem].status != status::unknown) continue;
     const cost_matrix<T> costs = input.matrix(problem);
-    const lap_shape shape = costs.turned ? costs.transposed() : costs;
+    const lap_shape shape = costs.is_transposed ? costs.transposed() : costs;
     results[problem] = blank_result<wide>(status::unknown, shape.rows, shape.columns);
     results[problem].stopped = clock.reason();
   }

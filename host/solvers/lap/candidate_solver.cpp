@@ -74,7 +74,7 @@ class attempt {
 
 template <class Wide>
 bool is_squarable(const cost_source<Wide>& source) {
-  const auto [rows, columns, turned] = source.shape;
+  const auto [rows, columns, is_transposed] = source.shape;
   return rows > 0 && (rows == columns || (columns < 2 * i64{rows} && source.entries(0) == columns));
 }
 
@@ -126,7 +126,7 @@ void match_most(candidate_graph<Wide>& graph, std::span<const i32> rows,
 /// auction, which needs a square. Far from square, free columns are plenty and paths are short.
 template <class Wide>
 lap_solution<Wide> assign_all(cost_source<Wide>& source) {
-  const auto [rows, columns, turned] = source.shape;
+  const auto [rows, columns, is_transposed] = source.shape;
   const bool squarable = is_squarable(source);
   attempt<Wide> plain(source);
   // A square auction starts where the search stopped. A squared one has to start again.
@@ -165,11 +165,11 @@ lap_solution<Wide> assign_most(cost_source<Wide>& source) {
   match_most(graph, first_numbers(source.shape.rows), found);
 
   const auto transposed = source.reread(source.rules, true);
-  candidate_graph<Wide> turned(*transposed);
-  std::ranges::fill(turned.v, -forbidden<Wide>);
-  for (const int i : found.hall_rows) turned.v[i] = 0;
+  candidate_graph<Wide> by_columns(*transposed);
+  std::ranges::fill(by_columns.v, -forbidden<Wide>);
+  for (const int i : found.hall_rows) by_columns.v[i] = 0;
   lap_solution<Wide> part;
-  match_most(turned, found.hall_columns, part);
+  match_most(by_columns, found.hall_columns, part);
   for (const int i : found.hall_rows) {
     found.column_of[i] = part.row_of[i];
     found.u[i] = part.v[i];
@@ -184,7 +184,7 @@ lap_solution<Wide> assign_most(cost_source<Wide>& source) {
 
 template <class Wide>
 lap_solution<Wide> complete_greedily(cost_source<Wide>& source, lap_progress<Wide> reached) {
-  const auto [rows, columns, turned] = source.shape;
+  const auto [rows, columns, is_transposed] = source.shape;
   lap_solution<Wide> found{status::feasible, std::move(reached.column_of),
                            std::vector<i32>(columns, -1), std::vector<Wide>(rows),
                            std::move(reached.v)};

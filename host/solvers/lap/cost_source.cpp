@@ -131,8 +131,9 @@ class sparse final : public cost_source<Wide> {
  public:
   using source = cost_source<Wide>;
 
-  sparse(const executor& on, sparse_rows<Wide> costs, const cost_rules<Wide>& reading, bool turned)
-      : source(on.host(), {costs.rows(), costs.columns, turned}, reading),
+  sparse(const executor& on, sparse_rows<Wide> costs, const cost_rules<Wide>& reading,
+         bool is_transposed)
+      : source(on.host(), {costs.rows(), costs.columns, is_transposed}, reading),
         on_(on),
         kept_(std::move(costs)),
         host_{this->shape, kept_.starts.data(), kept_.indices.data(), kept_.values.data(), reading},
@@ -172,7 +173,7 @@ class sparse final : public cost_source<Wide> {
   [[nodiscard]] std::unique_ptr<source> reread(const cost_rules<Wide>& reading,
                                                bool transpose) const override {
     return sparse_source(on_, transpose ? kept_.transposed() : kept_, reading,
-                         host_.turned != transpose);
+                         host_.is_transposed != transpose);
   }
 
  private:
@@ -267,8 +268,9 @@ std::unique_ptr<cost_source<wide_t<T>>> dense_source(const executor& on,
 
 template <class Wide>
 std::unique_ptr<cost_source<Wide>> sparse_source(const executor& on, sparse_rows<Wide> costs,
-                                                 const cost_rules<Wide>& rules, bool turned) {
-  return std::make_unique<sparse<Wide>>(on, std::move(costs), rules, turned);
+                                                 const cost_rules<Wide>& rules,
+                                                 bool is_transposed) {
+  return std::make_unique<sparse<Wide>>(on, std::move(costs), rules, is_transposed);
 }
 
 template <class Wide>

@@ -63,7 +63,7 @@ struct sparse_rows {
 
 template <class Wide>
 std::unique_ptr<cost_source<Wide>> sparse_source(const executor& on, sparse_rows<Wide> costs,
-                                                 const cost_rules<Wide>& rules, bool turned);
+                                                 const cost_rules<Wide>& rules, bool is_transposed);
 
 /// Makes a wide problem square with rows of zeros, which take no memory.
 template <class Wide>

@@ -35,7 +35,7 @@ void solve_by_hungarian_method(const executor& on, const cost_batch<T>& costs,
   const auto kernels = kernels_for<hungarian_kernels<T>>(on);
   const hungarian_storage<wide_t<T>> storage(on, layout, costs.count());
   const auto batch = storage.batch();
-  const step_reporter<wide_t<T>> reporter(storage, costs.matrix(0).turned, on_step);
+  const step_reporter<wide_t<T>> reporter(storage, costs.matrix(0).is_transposed, on_step);
   matchings host(batch, batch.count);
 
   reduce(on, kernels, costs, batch);
@@ -82,7 +82,7 @@ void hungarian_method_on_each(const executor& on, const cost_batch<T>& costs,
     cost_matrix<T> matrix = on_host.matrix(problem);
     if (matrix.rows < 0)
       throw input_error(message("the sizes of problem ", problem, " do not fit in the batch"));
-    if (matrix.turned) matrix = matrix.transposed();
+    if (matrix.is_transposed) matrix = matrix.transposed();
     const auto renumbered = [&](covering_step step) {
       step.problem = problem;
       on_step(step);

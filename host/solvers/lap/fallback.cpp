@@ -14,19 +14,19 @@
 namespace admit::detail {
 namespace {
 
-/// Chosen costs, split into the dearest and the others.
+/// Chosen costs, split into the costliest and the others.
 template <class Wide>
 struct tally {
   tally(const std::vector<Wide>& chosen, const cost_rules<Wide>& rules) {
-    for (const Wide cost : chosen) dearest = std::max(dearest, std::min(cost, rules.replacement));
+    for (const Wide cost : chosen) max_cost = std::max(max_cost, std::min(cost, rules.replacement));
     for (const Wide cost : chosen) {
-      if (cost >= dearest) continue;
+      if (cost >= max_cost) continue;
       ++others;
       sum += cost;
     }
   }
 
-  Wide dearest = 0;
+  Wide max_cost = 0;
   Wide sum = 0;
   i64 others = 0;
 };
@@ -36,7 +36,7 @@ struct tally {
 /// Nothing if the start is of no use.
 template <class Wide>
 std::optional<lap_progress<Wide>> fallback_solver<Wide>::oriented(const lap_start& start) const {
-  const std::vector<double>& duals = shape_.turned ? start.row_duals : start.column_duals;
+  const std::vector<double>& duals = shape_.is_transposed ? start.row_duals : start.column_duals;
   if (duals.empty() || std::ssize(duals) != source_.shape.columns) return std::nullopt;
   const double sign = source_.rules.negate ? -1 : 1;
   const double top = sign * std::ranges::max(duals, {}, [&](double dual) { return sign * dual; });
@@ -46,8 +46,8 @@ std::optional<lap_progress<Wide>> fallback_solver<Wide>::oriented(const lap_star
     found.v.push_back(static_cast<Wide>(sign * dual - top));
   }
   for (int at = 0; at < std::ssize(start.assignment); ++at) {
-    const auto [i, j] =
-        shape_.turned ? std::pair(start.assignment[at], at) : std::pair(at, start.assignment[at]);
+    const auto [i, j] = shape_.is_transposed ? std::pair(start.assignment[at], at)
+                                             : std::pair(at, start.assignment[at]);
     if (std::min(i, j) >= 0 && i < shape_.rows && j < shape_.columns) found.column_of[i] = j;
   }
   return found;
@@ -103,7 +103,8 @@ std::vector<Wide> fallback_solver<Wide>::chosen_costs(const lap_result<Wide>& re
   std::vector<i32> column_of(shape_.rows, -1);
   for (int at = 0; at < std::ssize(result.assignment); ++at) {
     const int partner = result.assignment[at];
-    if (partner >= 0) column_of[shape_.turned ? partner : at] = shape_.turned ? at : partner;
+    if (partner >= 0)
+      column_of[shape_.is_transposed ? partner : at] = shape_.is_transposed ? at : partner;
   }
   return source_.chosen(column_of);
 }
@@ -113,7 +114,7 @@ void fallback_solver<Wide>::require_answer(const lap_result<Wide>& result) const
   if (result.status == status::invalid) refuse();
   const std::vector<Wide> costs = chosen_costs(result);
   require_consistent<Wide>(result, source_.rules,
-                           [&](int i, int j) { return costs[shape_.turned ? j : i]; });
+                           [&](int i, int j) { return costs[shape_.is_transposed ? j : i]; });
 }
 
 /// The lexicographic solver takes real costs digit by digit, and so without rounding. Free columns
@@ -175,15 +176,16 @@ template <class Wide>
 void fallback_solver<Wide>::polish(lap_result<Wide>& result) const {
   const cost_rules<Wide>& rules = source_.rules;
   const tally<Wide> before(chosen_costs(result), rules);
-  lap_solution<Wide> found = assign_most(*source_.reread(forbidding(rules, before.dearest), false));
-  for (int i = 0, j = 0; before.dearest != rules.replacement && i < shape_.rows; ++i) {
+  lap_solution<Wide> found =
+      assign_most(*source_.reread(forbidding(rules, before.max_cost), false));
+  for (int i = 0, j = 0; before.max_cost != rules.replacement && i < shape_.rows; ++i) {
     if (found.column_of[i] >= 0) continue;
     while (found.row_of[j] >= 0) ++j;
     found.row_of[found.column_of[i] = j] = i;
   }
   found.chosen = source_.chosen(found.column_of);
   const tally<Wide> after(found.chosen, rules);
-  if (after.dearest != before.dearest || after.others != before.others || after.sum >= before.sum)
+  if (after.max_cost != before.max_cost || after.others != before.others || after.sum >= before.sum)
     return;
   lap_result<Wide> better = result_of(found);
   result.assignment = std::move(better.assignment);
@@ -193,8 +195,8 @@ void fallback_solver<Wide>::polish(lap_result<Wide>& result) const {
 template <class Wide>
 lap_result<Wide> fallback_solver<Wide>::result_of(const lap_solution<Wide>& found,
                                                   bool* with_big_m) const {
-  const int rows = shape_.turned ? shape_.columns : shape_.rows;
-  const int columns = shape_.turned ? shape_.rows : shape_.columns;
+  const int rows = shape_.is_transposed ? shape_.columns : shape_.rows;
+  const int columns = shape_.is_transposed ? shape_.rows : shape_.columns;
   lap_result<Wide> result{found.outcome, 0, std::vector<i32>(rows), std::vector<Wide>(rows),
                           std::vector<Wide>(columns)};
   found.write(shape_, source_.rules,
@@ -203,9 +205,9 @@ lap_result<Wide> fallback_solver<Wide>::result_of(const lap_solution<Wide>& foun
   if (found.hall_rows.empty()) return result;
   // Where columns are crowded, so are all the rows that they cannot have.
   std::vector<bool> listed(rows);
-  for (const int i : shape_.turned ? found.hall_columns : found.hall_rows) listed[i] = true;
+  for (const int i : shape_.is_transposed ? found.hall_columns : found.hall_rows) listed[i] = true;
   for (int i = 0; i < rows; ++i) {
-    if (listed[i] != shape_.turned) result.crowded_rows.push_back(i);
+    if (listed[i] != shape_.is_transposed) result.crowded_rows.push_back(i);
   }
   return result;
 }
@@ -217,7 +219,7 @@ void fallback_solver<Wide>::refuse() const {
   column_of[i] = j;
   const Wide cost = source_.rules.oriented(source_.chosen(column_of)[i]);
   const std::string entry =
-      "entry " + tuple_text(shape_.turned ? std::array{j, i} : std::array{i, j});
+      "entry " + tuple_text(shape_.is_transposed ? std::array{j, i} : std::array{i, j});
   if (std::isnan(cost)) throw input_error(entry + " is NaN");
   if (cost == infinity<Wide> || cost == -infinity<Wide>) {
     if (!std::is_integral_v<Wide> || source_.rules.oriented(cost) < 0)

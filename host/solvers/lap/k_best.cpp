@@ -160,7 +160,7 @@ template <class T>
 void rank(const executor& host, view<const T, 2> costs, i64 count, const lap_options& options,
           const lap_result<wide_t<T>>& best, std::vector<lap_result<wide_t<T>>>& results) {
   using wide = wide_t<T>;
-  const bool turned = costs.extents[0] > costs.extents[1];
+  const bool is_transposed = costs.extents[0] > costs.extents[1];
   const auto [rows, columns] = std::minmax(costs.extents[0], costs.extents[1]);
   const cost_rules<wide> asked = rules_for<T>(options, rows, columns, true);
   const cost_rules<wide> plain =
@@ -169,7 +169,7 @@ void rank(const executor& host, view<const T, 2> costs, i64 count, const lap_opt
   require_host_memory(8.0 * rows * width, options.control.memory_limit, "ranking the assignments");
   std::vector<wide> copy =
       minimised_copy(costs, plain, rows * width,
-                     turned ? std::array<i64, 2>{1, width} : std::array<i64, 2>{width, 1});
+                     is_transposed ? std::array<i64, 2>{1, width} : std::array<i64, 2>{width, 1});
   for (i64 i = 0; asked.priced() && i < rows; ++i)
     copy[i * width + columns + i] = asked.replacement;
   ranking_search<wide> search(std::move(copy), static_cast<int>(rows), static_cast<int>(width));
@@ -190,7 +190,7 @@ void rank(const executor& host, view<const T, 2> costs, i64 count, const lap_opt
     for (int i = 0; i < rows; ++i) {
       const int j = part->column_of[i];
       if (j >= columns) continue;
-      result.assignment[turned ? j : i] = turned ? i : j;
+      result.assignment[is_transposed ? j : i] = is_transposed ? i : j;
       sum += search.row(i)[j];
       unmatched -= 2;
     }
@@ -199,8 +199,9 @@ void rank(const executor& host, view<const T, 2> costs, i64 count, const lap_opt
     if (plain.oriented(result.objective) > plain.oriented(best.objective))
       result.status = status::feasible;
     if (result.assignment == best.assignment) result = best;
-    require_consistent(result, asked,
-                       [&](int i, int j) { return turned ? search.row(j)[i] : search.row(i)[j]; });
+    require_consistent(result, asked, [&](int i, int j) {
+      return is_transposed ? search.row(j)[i] : search.row(i)[j];
+    });
     results.push_back(std::move(result));
   }
 }

@@ -19,10 +19,10 @@ constexpr i64 most_stored_entries = 1 << 21;
 class computed_source final : public cost_source<double> {
  public:
   computed_source(const executor& on_host, const cost_rows& costs,
-                  const cost_rules<double>& reading, bool turned)
+                  const cost_rules<double>& reading, bool is_transposed)
       : cost_source(on_host,
-                    {static_cast<int>(turned ? costs.columns : costs.rows),
-                     static_cast<int>(turned ? costs.rows : costs.columns), turned},
+                    {static_cast<int>(is_transposed ? costs.columns : costs.rows),
+                     static_cast<int>(is_transposed ? costs.rows : costs.columns), is_transposed},
                     reading),
         costs_(costs) {}
 
@@ -61,12 +61,13 @@ class computed_source final : public cost_source<double> {
 
   [[nodiscard]] std::unique_ptr<cost_source> reread(const cost_rules<double>& reading,
                                                     bool transpose) const override {
-    return std::make_unique<computed_source>(host, costs_, reading, shape.turned != transpose);
+    return std::make_unique<computed_source>(host, costs_, reading,
+                                             shape.is_transposed != transpose);
   }
 
  private:
   void fill(i64 line, i64 first, std::span<double> out) const {
-    if (!shape.turned) return costs_.fill_row(line, first, out);
+    if (!shape.is_transposed) return costs_.fill_row(line, first, out);
     if (costs_.fill_column) return costs_.fill_column(line, first, out);
     for (double& cost : out) costs_.fill_row(first++, line, {&cost, 1});
   }

@@ -94,12 +94,12 @@ lap_result<wide_t<T>> solve(const context& on, const sparse_view<T>& costs,
                       options.control.memory_limit, "this sparse problem");
   const run_clock clock(options.control, options.rules.sense);
   sparse_rows<wide> rows = widened(host_sparse<T>(where, costs).costs);
-  const bool turned = costs.rows > costs.columns;
-  if (turned) rows = rows.transposed();
-  const lap_shape shape{rows.rows(), rows.columns, turned};
+  const bool is_transposed = costs.rows > costs.columns;
+  if (is_transposed) rows = rows.transposed();
+  const lap_shape shape{rows.rows(), rows.columns, is_transposed};
   if (rules.priced()) rows = with_exits(rows, rules.oriented(infinity<wide>));
 
-  const auto source = sparse_source(where, std::move(rows), rules, turned);
+  const auto source = sparse_source(where, std::move(rows), rules, is_transposed);
   fallback_solver<wide> solver(*source, shape, options.rules);
   lap_result<wide> result = solve_or_salvage<wide>(
       clock, [&] { return solver.solve(options.start); }, [&]() -> auto& { return solver; });

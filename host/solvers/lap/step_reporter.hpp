@@ -9,8 +9,12 @@ namespace admit::detail {
 template <class Wide>
 class step_reporter {
  public:
-  step_reporter(const hungarian_storage<Wide>& storage, bool turned, const step_observer& on_step)
-      : storage_(storage), layout_(storage.layout), turned_(turned), on_step_(on_step) {}
+  step_reporter(const hungarian_storage<Wide>& storage, bool is_transposed,
+                const step_observer& on_step)
+      : storage_(storage),
+        layout_(storage.layout),
+        is_transposed_(is_transposed),
+        on_step_(on_step) {}
 
   /// A row's reduction is T({i}, all; u(i)), and a column's likewise.
   void reductions(const std::vector<u32>& zeros) const {
@@ -41,13 +45,13 @@ class step_reporter {
     if (amount == 0) return;
     const Wide index =
         static_cast<Wide>(std::ssize(rows) + std::ssize(columns) - layout_.columns) * amount;
-    if (turned_) std::swap(rows, columns);
+    if (is_transposed_) std::swap(rows, columns);
     on_step_({problem, std::move(rows), std::move(columns), amount, index});
   }
 
   const hungarian_storage<Wide>& storage_;
   mask_layout layout_;
-  bool turned_;
+  bool is_transposed_;
   const step_observer& on_step_;
 };
 

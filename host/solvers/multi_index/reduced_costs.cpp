@@ -27,7 +27,7 @@ void reduced_costs::load(const std::vector<T>& costs, long double magnitude, int
   const double half_scale = std::ldexp(sign, exponent / 2);
   const double other_half = std::ldexp(1, exponent - exponent / 2);
   const auto greatest = static_cast<i64>(std::ldexp(magnitude, exponent) + 1);
-  dearest = greatest * layout.chosen;
+  max_cost = greatest * layout.chosen;
   prohibitive = (i64{1} << 57) - 1;
   i64* out = costs_.host();
   std::vector<i64> sample;

@@ -29,10 +29,10 @@ class reduced_costs {
   const executor& on;
   const partitions layout;
   int exponent = 0;
-  i64 step = 0;     ///< Every assignment's value is a multiple of this, if it is not 0.
-  i64 dearest = 0;  ///< No allowed assignment costs more.
+  i64 step = 0;      ///< Every assignment's value is a multiple of this, if it is not 0.
+  i64 max_cost = 0;  ///< No allowed assignment costs more.
   i64 prohibitive =
-      0;           ///< A forbidden cell's cost. An assignment with one costs more than `dearest`.
+      0;           ///< A forbidden cell's cost. An assignment with one costs more than `max_cost`.
   i64 spread = 0;  ///< A typical difference between two costs.
 
  private:

@@ -15,7 +15,7 @@ multi_index_run::multi_index_run(const executor& on, const multi_index_problem& 
       problem_(problem),
       filter_(filter),
       certificate_{problem.form(), asked.sense, problem.fingerprint(), costs.exponent} {
-  best.start_run(magnitude, {costs.exponent, costs.step, costs.dearest});
+  best.start_run(magnitude, {costs.exponent, costs.step, costs.max_cost});
   keep_duals();
   if (filter_ != nullptr) best.lower_cutoff(scaled_cost(filter_->cutoff, 1, costs.exponent));
   if (costs.layout.chosen == 0) offer({});

@@ -109,19 +109,19 @@ bool propagator<Parts>::propagate(node& current, i64 target) {
 }
 
 template <int Parts>
-void propagator<Parts>::weigh(const node& current, float coldness) {
+void propagator<Parts>::weigh(const node& current, float inverse_temperature) {
   weights_.resize(current.cells.size());
   std::ranges::transform(current.cells, weights_.begin(),
                          [](const auto& cell) { return static_cast<float>(cell.cost); });
-  for (float& weight : weights_) weight = falling_power(weight * coldness);
+  for (float& weight : weights_) weight = falling_power(weight * inverse_temperature);
   // A closed class has only its slack, so it stays as it is.
   for (std::size_t one = 0; one < counts_.size(); ++one)
     slack_weights_[one] = current.slacks[one] < 0 ? 1 : 0;
   for (int part = 0; part < Parts; ++part) {
     for (int one = layout_.starts[part]; !layout_.exact(part) && one < layout_.starts[part + 1];
          ++one) {
-      slack_weights_[one] =
-          falling_power(static_cast<float>(std::max<i64>(current.slacks[one], 0)) * coldness);
+      slack_weights_[one] = falling_power(
+          static_cast<float>(std::max<i64>(current.slacks[one], 0)) * inverse_temperature);
     }
   }
   std::ranges::fill(products_, 1.0F);
@@ -131,13 +131,13 @@ template <int Parts>
 void propagator<Parts>::balance_densely(const node& current, int rounds) {
   const int n = squares_.n;
   std::ranges::fill(squares_.weights, 0.0F);
-  std::ranges::fill(squares_.turned, 0.0F);
+  std::ranges::fill(squares_.transposed, 0.0F);
   for (std::size_t at = 0; at < current.cells.size(); ++at) {
     const u32 ij = current.cells[at].classes[0];
     const u32 ik = current.cells[at].classes[1] - n * n;
     const u32 k = current.cells[at].cell - ij * n;
-    squares_.weights[ij * squares_.pitch + k] = squares_.turned[ik * squares_.pitch + ij + k - ik] =
-        weights_[at];
+    squares_.weights[ij * squares_.pitch + k] =
+        squares_.transposed[ik * squares_.pitch + ij + k - ik] = weights_[at];
   }
   kernels_.scale(squares_, slack_weights_.data(), rounds, overshoot, products_.data());
   for (std::size_t at = 0; at < current.cells.size(); ++at) {
@@ -244,11 +244,11 @@ bool propagator<Parts>::choose_all(node& current, std::span<const u32> places, i
 
 template <int Parts>
 bool propagator<Parts>::soften(node& current, i64 target, double temperature) {
-  const auto coldness = static_cast<float>(1 / temperature);
-  weigh(current, coldness);
+  const auto inverse_temperature = static_cast<float>(1 / temperature);
+  weigh(current, inverse_temperature);
   balance(current, rounds_per_stage);
   if (!shift(current, target, temperature)) return false;
-  weigh(current, coldness);
+  weigh(current, inverse_temperature);
   balance(current, 2);
   return true;
 }

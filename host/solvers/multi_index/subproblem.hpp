@@ -57,7 +57,7 @@ class propagator {
   bool propagate(node& current, i64 target);
   void close(node& current, const live_cell<Parts>& cell) const;
   void drop(const std::vector<live_cell<Parts>>& from, node& current, i64 target);
-  void weigh(const node& current, float coldness);
+  void weigh(const node& current, float inverse_temperature);
   void balance(const node& current, int rounds);
   void balance_densely(const node& current, int rounds);
   bool shift(node& current, i64 target, double temperature);

@@ -105,11 +105,11 @@ class qap_solver final : public search_job {
       root_.magnitude = std::min(storage_.magnitude, root_.magnitude + storage_.greatest_pair);
     const int exponent =
         costs_ ? costs_->scale_exponent() : fixed_costs::scale_for(storage_, root_.magnitude);
-    long double dearest = costs_ ? costs_->magnitude() : std::ldexp(root_.magnitude, exponent);
-    dearest = std::min(dearest, std::ldexp(storage_.allowed_magnitude(), exponent));
+    long double max_cost = costs_ ? costs_->magnitude() : std::ldexp(root_.magnitude, exponent);
+    max_cost = std::min(max_cost, std::ldexp(storage_.allowed_magnitude(), exponent));
     best_.start_run(root_.magnitude,
                     {exponent, find_step(exponent),
-                     static_cast<i64>(std::min(dearest * n_ * (n_ + 1) + 1, 0x1p61L))});
+                     static_cast<i64>(std::min(max_cost * n_ * (n_ + 1) + 1, 0x1p61L))});
     // Rounding keeps the duals from proving this for real costs.
     if (storage_.sizes.greatest(-sign_of(options_.sense)) == 0) best_.raise_bound(0);
   }

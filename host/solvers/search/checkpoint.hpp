@@ -2,7 +2,7 @@
 #pragma once
 
 #include "admit/search.hpp"
-#include "io/words.hpp"
+#include "io/records/words.hpp"
 #include "solvers/search/open_nodes.hpp"
 
 namespace admit::detail {

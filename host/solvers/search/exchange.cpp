@@ -6,24 +6,24 @@
 namespace admit::detail {
 namespace {
 
-bulletin parsed(std::vector<i64> words) {
+status_message parsed(std::vector<i64> words) {
   const std::string name = "another process's message";
   word_parser in(std::move(words), name);
-  bulletin found{search_state::take(in),
-                 in.take<i64>(),
-                 {in.take<i64>(), in.take<i64>(), in.take<i64>()},
-                 in.take_choice(stop_reason::gap_reached),
-                 in.take_choice(true),
-                 in.take<int>(),
-                 search_state::take(in).open,
-                 in.take<i64>()};
+  status_message found{search_state::take(in),
+                       in.take<i64>(),
+                       {in.take<i64>(), in.take<i64>(), in.take<i64>()},
+                       in.take_choice(stop_reason::gap_reached),
+                       in.take_choice(true),
+                       in.take<int>(),
+                       search_state::take(in).open,
+                       in.take<i64>()};
   in.finish();
   return found;
 }
 
 }  // namespace
 
-void exchange::post(bulletin local) {
+void exchange::post(status_message local) {
   under_way_ = true;
   posted_ = std::move(local);
   if (peers_ == nullptr) return;
@@ -31,13 +31,13 @@ void exchange::post(bulletin local) {
   posted_.state.put(out);
   out.put_all(posted_.cutoff, posted_.held.count, posted_.held.waiting, posted_.held.bound,
               posted_.stop, posted_.asks_to_save, posted_.receiver);
-  search_state{.open = posted_.parcel}.put(out);
+  search_state{.open = posted_.node_batch}.put(out);
   out.put(posted_.identity);
   peers_->post(std::move(out.words));
 }
 
-std::optional<std::vector<bulletin>> exchange::collect() {
-  std::vector<bulletin> all;
+std::optional<std::vector<status_message>> exchange::collect() {
+  std::vector<status_message> all;
   if (peers_ == nullptr) {
     all.push_back(std::move(posted_));
   } else if (auto messages = peers_->collect()) {
@@ -49,7 +49,7 @@ std::optional<std::vector<bulletin>> exchange::collect() {
   return all;
 }
 
-std::vector<bulletin> exchange::meet(bulletin local) {
+std::vector<status_message> exchange::meet(status_message local) {
   post(std::move(local));
   for (;; std::this_thread::sleep_for(std::chrono::microseconds(50))) {
     if (auto all = collect()) return std::move(*all);
@@ -57,13 +57,13 @@ std::vector<bulletin> exchange::meet(bulletin local) {
 }
 
 /// The first idle process is served by the one with the most waiting nodes, and so on.
-int exchange::receiver(const std::vector<bulletin>& all) const {
+int exchange::receiver(const std::vector<status_message>& all) const {
   const i64 local = all[rank()].held.waiting;
   std::vector<bool> served(all.size());
   i64 richer = 0;
   for (int other = 0; other < std::ssize(all); ++other) {
     richer += std::pair(all[other].held.waiting, other) > std::pair(local, rank()) ? 1 : 0;
-    if (!all[other].parcel.empty()) served.at(all[other].receiver) = true;
+    if (!all[other].node_batch.empty()) served.at(all[other].receiver) = true;
   }
   for (int other = 0; local > 0 && other < std::ssize(all); ++other) {
     if (all[other].held.count == 0 && !served[other] && richer-- == 0) return other;

@@ -27,7 +27,7 @@ void incumbent::start_run(long double magnitude, const fixed_scale& scale) {
   proved_ = rescaled(proved_, scale.exponent - scale_.exponent);
   scale_ = scale;
   cutoff_is_loose_ = false;
-  cutoff_ = value_ ? cutoff_for(usual_share) : scale.dearest;
+  cutoff_ = value_ ? cutoff_for(usual_share) : scale.max_cost;
 }
 
 i64 incumbent::cutoff_for(double share_of_tolerance) const {

@@ -19,8 +19,8 @@ namespace admit::detail {
 /// The minimised costs, times 2^exponent and rounded down.
 struct fixed_scale {
   int exponent = 0;
-  i64 step = 0;     ///< The value of every assignment of interest is a multiple of this, if not 0.
-  i64 dearest = 0;  ///< The cutoff while no assignment is known.
+  i64 step = 0;      ///< The value of every assignment of interest is a multiple of this, if not 0.
+  i64 max_cost = 0;  ///< The cutoff while no assignment is known.
 };
 
 /// Any thread may call the members, except `start_run`.

@@ -6,11 +6,11 @@
 
 namespace admit::detail {
 
-open_nodes::lane_nodes* open_nodes::richest() {
-  const auto depth = [](const lane_nodes& lane) {
-    return lane.waiting.empty() ? infinity<std::size_t> : lane.waiting.front().fixed.size();
+open_nodes::worker_slot* open_nodes::richest() {
+  const auto depth = [](const worker_slot& slot) {
+    return slot.waiting.empty() ? infinity<std::size_t> : slot.waiting.front().fixed.size();
   };
-  lane_nodes& best = *std::ranges::min_element(lanes_, {}, depth);
+  worker_slot& best = *std::ranges::min_element(slots_, {}, depth);
   return best.waiting.empty() ? nullptr : &best;
 }
 
@@ -32,14 +32,14 @@ open_node open_nodes::take_large() {
   return least;
 }
 
-std::span<const open_node> open_nodes::take(int lane, std::size_t most,
+std::span<const open_node> open_nodes::take(int slot, std::size_t most,
                                             std::chrono::microseconds patience) {
-  auto& [waiting, working] = lanes_[lane];
+  auto& [waiting, working] = slots_[slot];
   std::unique_lock lock(guard_);
   if (waiting.empty()) {
     if (richest() == nullptr && large_.empty() && !closed_) changed_.wait_for(lock, patience);
     if (waiting.empty() && !large_.empty()) waiting.push_back(take_large());
-    if (lane_nodes* other = richest(); other != nullptr && waiting.empty()) {
+    if (worker_slot* other = richest(); other != nullptr && waiting.empty()) {
       waiting.push_back(std::move(other->waiting.front()));
       other->waiting.pop_front();
     }
@@ -49,8 +49,8 @@ std::span<const open_node> open_nodes::take(int lane, std::size_t most,
   return working;
 }
 
-void open_nodes::replace(int lane, std::vector<open_node>& children) {
-  auto& [waiting, working] = lanes_[lane];
+void open_nodes::replace(int slot, std::vector<open_node>& children) {
+  auto& [waiting, working] = slots_[slot];
   {
     const std::scoped_lock lock(guard_);
     put(children, waiting);
@@ -65,7 +65,7 @@ void open_nodes::replace(int lane, std::vector<open_node>& children) {
 void open_nodes::add(std::vector<open_node> nodes) {
   std::ranges::stable_sort(nodes, {}, [](const open_node& node) { return node.fixed.size(); });
   const std::scoped_lock lock(guard_);
-  put(nodes, lanes_[0].waiting);
+  put(nodes, slots_[0].waiting);
 }
 
 std::vector<open_node> open_nodes::give_away() {
@@ -75,12 +75,12 @@ std::vector<open_node> open_nodes::give_away() {
     // The least bounds are dealt out in turn.
     std::vector<open_node> kept;
     while (!large_.empty()) (given.size() > kept.size() ? kept : given).push_back(take_large());
-    put(kept, lanes_[0].waiting);
+    put(kept, slots_[0].waiting);
     return given;
   }
-  lane_nodes* lane = richest();
-  if (lane == nullptr) return given;
-  auto& waiting = lane->waiting;
+  worker_slot* slot = richest();
+  if (slot == nullptr) return given;
+  auto& waiting = slot->waiting;
   const std::size_t depth = waiting.front().fixed.size();
   for (std::size_t at = 0; at < waiting.size() && waiting[at].fixed.size() <= depth + 1; ++at) {
     given.push_back(std::move(waiting[at]));
@@ -99,9 +99,9 @@ template <class Visit>
 void open_nodes::for_each(Visit visit) const {
   const std::scoped_lock lock(guard_);
   for (const open_node& node : large_) visit(node, true);
-  for (const lane_nodes& lane : lanes_) {
-    for (const open_node& node : lane.waiting) visit(node, true);
-    for (const open_node& node : lane.working) visit(node, false);
+  for (const worker_slot& slot : slots_) {
+    for (const open_node& node : slot.waiting) visit(node, true);
+    for (const open_node& node : slot.working) visit(node, false);
   }
 }
 

@@ -21,19 +21,19 @@ struct open_node {
       false;  ///< Its subtree may take long, so the global bound decides when its turn comes.
 };
 
-/// Each thread has a lane, and goes depth first. An idle one takes another lane's oldest node, the
+/// Each thread has a slot, and goes depth first. An idle one takes another slot's oldest node, the
 /// largest subtree. Large nodes wait in a common
 /// heap instead, from which a thread without work takes the least bound first. A node stays listed
 /// while it is worked on, so every moment can be saved.
 class open_nodes {
  public:
-  explicit open_nodes(int lanes) : lanes_(lanes) {}
+  explicit open_nodes(int slots) : slots_(slots) {}
 
   /// Up to `most` nodes, or none if there is none within `patience`. They stay valid until
   /// `replace`.
-  std::span<const open_node> take(int lane, std::size_t most, std::chrono::microseconds patience);
-  /// Puts `children`, the most promising last, in place of the lane's nodes, and empties the list.
-  void replace(int lane, std::vector<open_node>& children);
+  std::span<const open_node> take(int slot, std::size_t most, std::chrono::microseconds patience);
+  /// Puts `children`, the most promising last, in place of the slot's nodes, and empties the list.
+  void replace(int slot, std::vector<open_node>& children);
   void add(std::vector<open_node> nodes);
   /// Takes out about every other of the oldest nodes.
   std::vector<open_node> give_away();
@@ -49,19 +49,19 @@ class open_nodes {
   [[nodiscard]] std::vector<open_node> snapshot() const;
 
  private:
-  struct lane_nodes {
+  struct worker_slot {
     std::deque<open_node> waiting;
     std::vector<open_node> working;
   };
   template <class Visit>
   void for_each(Visit visit) const;
-  lane_nodes* richest();
+  worker_slot* richest();
   void put(std::vector<open_node>& nodes, std::deque<open_node>& waiting);
   open_node take_large();
 
   mutable std::mutex guard_;
   std::condition_variable changed_;
-  std::vector<lane_nodes> lanes_;
+  std::vector<worker_slot> slots_;
   std::vector<open_node> large_;
   bool closed_ = false;
 };

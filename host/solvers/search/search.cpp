@@ -37,14 +37,14 @@ class searcher {
     watch observer(*this, true);
     search_worker worker = job_.make_worker();
     std::vector<open_node> children;
-    for (resume(); !halted_; attend()) {
+    for (resume(); !halted_; poll()) {
       if (pass_over_) begin_pass();
       if (!halted_) idle_ = !work(0, worker, observer, children, 100us);
     }
     for (std::future<void>& helper : helpers_) helper.get();
     saving_ = true;
     receiver_ = -1;
-    absorb(exchange_.meet(local_bulletin()));
+    absorb(exchange_.meet(local_status()));
     if (stop_ == restart_reason) return stop_;
     if (best_.status() == status::optimal || best_.status() == status::infeasible)
       return stop_reason::finished;
@@ -59,7 +59,7 @@ class searcher {
       return std::min(owner_.target_.load(), owner_.enough());
     }
     bool must_stop() override {
-      if (leads_) owner_.attend();
+      if (leads_) owner_.poll();
       return owner_.halted_;
     }
 
@@ -83,17 +83,17 @@ class searcher {
   }
 
   /// Returns whether there was anything to do. Nodes that are dropped stay listed.
-  bool work(int lane, const search_worker& worker, watch& observer,
+  bool work(int slot, const search_worker& worker, watch& observer,
             std::vector<open_node>& children, std::chrono::microseconds patience) {
-    const std::span<const open_node> nodes = open_.take(lane, plan_.batch, patience);
+    const std::span<const open_node> nodes = open_.take(slot, plan_.batch, patience);
     if (nodes.empty()) return false;
-    if (lane == 0) idle_ = false;
+    if (slot == 0) idle_ = false;
     const bool done = attempt([&] {
       return observer.cutoff() < proved_ ||
              run_until_stopped(
                  clock_, stop_when::asked, [&] { nodes_ += worker(nodes, observer, children); });
     });
-    if (done && !halted_) open_.replace(lane, children);
+    if (done && !halted_) open_.replace(slot, children);
     children.clear();
     return done;
   }
@@ -120,12 +120,12 @@ class searcher {
     }
   }
 
-  void help(int lane, const search_worker& worker) {
+  void help(int slot, const search_worker& worker) {
     watch observer(*this, false);
     try {
       std::vector<open_node> children;
       while (!halted_ && local_stop_ == stop_reason::finished && !clock_.must_stop())
-        work(lane, worker, observer, children, 100ms);
+        work(slot, worker, observer, children, 100ms);
     } catch (...) {
       halt();
       throw;
@@ -138,24 +138,25 @@ class searcher {
     if (!restored.best.empty()) job_.adopt(restored.best);
     proved_ = std::max(best_.proved(), restored.proved);
     nodes_ = restored.nodes;
-    bulletin local = local_bulletin();
+    status_message local = local_status();
     local.state.target =
         restored.open.empty() ? -infinity<i64> : std::min(restored.target, best_.cutoff());
-    const std::vector<bulletin> all = exchange_.meet(local);
+    const std::vector<status_message> all = exchange_.meet(local);
     adopt(all);
     if (all[0].state.target >= proved_) open_pass(all[0].state.target, std::move(restored.open));
   }
 
   void begin_pass() {
-    bulletin local = local_bulletin();
+    status_message local = local_status();
     const i64 nodes = all_nodes_ - std::exchange(nodes_before_, all_nodes_);
     local.state.target = proved_ > local.cutoff || local.stop != stop_reason::finished
                              ? local.cutoff
                              : std::max(job_.next_target(proved_, nodes), proved_.load());
-    const std::vector<bulletin> all = exchange_.meet(local);
+    const std::vector<status_message> all = exchange_.meet(local);
     adopt(all);
     i64 target = infinity<i64>;
-    for (const bulletin& each : all) target = std::min({target, each.state.target, each.cutoff});
+    for (const status_message& each : all)
+      target = std::min({target, each.state.target, each.cutoff});
     if (target < proved_ || stop_ != stop_reason::finished) return halt();
     open_pass(target, std::vector<open_node>(exchange_.rank() == 0 ? 1 : 0, {proved_}));
   }
@@ -163,7 +164,7 @@ class searcher {
   void open_pass(i64 target, std::vector<open_node> nodes) {
     if (stop_ == stop_reason::finished && !attempt([&] { return job_.prepare(target); }))
       local_stop_ = stop_reason::memory_limit;
-    adopt(exchange_.meet(local_bulletin()));
+    adopt(exchange_.meet(local_status()));
     if (stop_ != stop_reason::finished) halt();
     target_ = target;
     pass_over_ = false;
@@ -176,13 +177,13 @@ class searcher {
   }
 
   /// The nodes are listed before the cutoff is read, so that it holds for all that are gone.
-  bulletin local_bulletin() {
-    bulletin local{.state = {.proved = proved_, .nodes = nodes_},
-                   .held = open_.summarize(),
-                   .receiver = receiver_,
-                   .identity = file_.identity()};
+  status_message local_status() {
+    status_message local{.state = {.proved = proved_, .nodes = nodes_},
+                         .held = open_.summarize(),
+                         .receiver = receiver_,
+                         .identity = file_.identity()};
     if (saving_) local.state.open = open_.snapshot();
-    if (receiver_ >= 0) local.parcel = open_.give_away();
+    if (receiver_ >= 0) local.node_batch = open_.give_away();
     if (std::vector<i32> best = best_.assignment(); best != told_)
       local.state.best = told_ = std::move(best);
     has_best_ = !told_.empty();
@@ -193,9 +194,9 @@ class searcher {
     return local;
   }
 
-  void adopt(const std::vector<bulletin>& all) {
+  void adopt(const std::vector<status_message>& all) {
     all_nodes_ = 0;
-    for (const bulletin& each : all) {
+    for (const status_message& each : all) {
       if (each.identity != file_.identity())
         throw input_error("another process has another instance or objective");
       if (!each.state.best.empty() && each.state.best != told_) job_.adopt(each.state.best);
@@ -205,16 +206,16 @@ class searcher {
     }
   }
 
-  /// A bulletin counts the parcel that it carries among its own nodes.
-  void absorb(const std::vector<bulletin>& all) {
+  /// A status message counts the batch of nodes that it carries among its own nodes.
+  void absorb(const std::vector<status_message>& all) {
     adopt(all);
     search_state whole{.target = target_, .nodes = all_nodes_};
     i64 least = infinity<i64>;
-    for (const bulletin& each : all) {
+    for (const status_message& each : all) {
       whole.target = std::min(whole.target, each.cutoff);
       least = std::min(least, each.held.bound);
       whole.open.insert(whole.open.end(), each.state.open.begin(), each.state.open.end());
-      if (each.receiver == exchange_.rank()) add(each.parcel);
+      if (each.receiver == exchange_.rank()) add(each.node_batch);
     }
     if (!pass_over_) proved_ = std::max(proved_.load(), std::min(least, whole.target + 1));
     pass_over_ = pass_over_ || least == infinity<i64>;
@@ -223,14 +224,14 @@ class searcher {
       whole.best = best_.assignment();
       file_.save(whole, best_.scale().exponent, clock_.elapsed());
     }
-    saving_ = !pass_over_ && std::ranges::any_of(all, &bulletin::asks_to_save);
+    saving_ = !pass_over_ && std::ranges::any_of(all, &status_message::asks_to_save);
     receiver_ = exchange_.receiver(all);
     best_.raise_bound(proved_);
     job_.report(all_nodes_);
   }
 
   /// The calling thread's duties, between nodes and within long ones.
-  void attend() {
+  void poll() {
     if (halted_ || pass_over_) return;
     const double now = clock_.elapsed();
     const stop_scope unstoppable({});
@@ -238,7 +239,7 @@ class searcher {
     if (!exchange_.under_way()) {
       if (!idle_ && receiver_ < 0 && now < posted_at_ + seconds_between_rounds) return;
       posted_at_ = now;
-      exchange_.post(local_bulletin());
+      exchange_.post(local_status());
     }
     if (const auto all = exchange_.collect()) absorb(*all);
     if (stop_ != stop_reason::finished) halt();

@@ -19,7 +19,7 @@ HWY_INLINE void weigh_line(const partitions& layout, const total_weight& measure
                            const weigher& weigh, int line, Use use) {
   const line_duals<float> duals(layout, line, measure.duals);
   const float* costs = measure.costs + i64{line} * pitch_of(layout.length);
-  const floats most = splat(total_weight::greatest_exponent / measure.coldness);
+  const floats most = splat(total_weight::greatest_exponent / measure.inverse_temperature);
   for (int l = 0, end = layout.length; l < end; l += float_lanes) {
     floats dual = hn::Add(splat(duals.common), hn::LoadU(float_tag(), duals.first + l));
     if (duals.second != nullptr) dual = hn::Add(dual, hn::LoadU(float_tag(), duals.second + l));
@@ -29,7 +29,7 @@ HWY_INLINE void weigh_line(const partitions& layout, const total_weight& measure
 
 void weigh_range(const class_pass pass, const total_weight measure, float* partials, int first,
                  int last) {
-  const weigher weigh(1 / measure.coldness);
+  const weigher weigh(1 / measure.inverse_temperature);
   for (int line = first; !pass.across && line < last; ++line) {
     floats total = splat(0);
     weigh_line(pass.layout, measure, weigh, line,

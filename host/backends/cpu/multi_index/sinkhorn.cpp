@@ -64,7 +64,7 @@ void scale_squares(const dense_sinkhorn& cells, const float* closed, int rounds,
     };
     for (int i = 0; i < n; ++i) {
       scale_row(n, shut[0][i], beyond(0), factors[0][i], [&](int k, int j) HWY_ATTR {
-        return hn::Mul(hn::Mul(weight(cells.turned, i, k, j), splat(factors[1][i][k])),
+        return hn::Mul(hn::Mul(weight(cells.transposed, i, k, j), splat(factors[1][i][k])),
                        load(factors[3][k] + j));
       });
     }

@@ -239,7 +239,7 @@ HWY_INLINE void copy_transposed(const float* from, int rows, float* to, int colu
 #if HWY_TARGET != HWY_SCALAR
   // Each unshuffle turns the bits of an element's position by one.
   HWY_UNROLL(4)
-  for (int turned = 1; turned < lanes; turned *= 2) {
+  for (int stride = 1; stride < lanes; stride *= 2) {
     floats next[lanes];
     for (int r = 0; r < lanes / 2; ++r) {
       next[r] = hn::ConcatEven(float_tag(), square[2 * r + 1], square[2 * r]);
@@ -273,10 +273,10 @@ void advance_tile(const rlt1_state s, float momentum, int i, int j) {
     prepare_to_write(s.mirror_u + s.plain(q, i, j));
     carry_on(load(s.v + at), s.v + at, s.last_v + at, momentum);
   }
-  float* turned = s.mirror_v + s.tiled(i, j, 0);
+  float* mirror = s.mirror_v + s.tiled(i, j, 0);
   for (int q = 0; q < s.n; ++q) {
     const i64 at = first + q * lanes;
-    prepare_to_write(turned + q / lanes * lanes * s.depth * s.depth + q % lanes * lanes);
+    prepare_to_write(mirror + q / lanes * lanes * s.depth * s.depth + q % lanes * lanes);
     if (q == i) continue;
     const floats u = carry_on(hn::Sub(load(s.u + at), part), s.u + at, s.last_u + at, momentum);
     store(u, s.mirror_u + s.plain(q, i, j));

@@ -68,9 +68,9 @@ class jacobi_rotations {
   void rotate(i64 p, i64 q) {
     const double angle = std::atan(2 * matrix_[p * n_ + q] / (value(q) - value(p))) / 2;
     const auto turn = [c = std::cos(angle), s = std::sin(angle)](double& x, double& y) {
-      const double turned = c * x - s * y;
+      const double rotated = c * x - s * y;
       y = s * x + c * y;
-      x = turned;
+      x = rotated;
     };
     for (i64 k = 0; k < n_; ++k) turn(matrix_[p * n_ + k], matrix_[q * n_ + k]);
     for (i64 k = 0; k < n_; ++k) turn(matrix_[k * n_ + p], matrix_[k * n_ + q]);

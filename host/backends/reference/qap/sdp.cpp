@@ -53,7 +53,7 @@ void advance_splitting(const executor& /*on*/, line_range blocks, const advance_
   for (i64 at = 0; at < blocks.count * blocks.count; ++at) {
     const float primal = job.arrays.primal[at];
     const float moved = job.arrays.state[at] + job.step * (job.arrays.work[at] - primal);
-    job.arrays.state[at] = primal + (moved - primal) * job.relief;
+    job.arrays.state[at] = primal + (moved - primal) * job.penalty_ratio;
   }
 }
 

@@ -10,8 +10,8 @@
 namespace admit::detail {
 namespace {
 
-/// A cost above this many times n times the dearest finite pair is as good as forbidden. It is cut
-/// off there, since a greater one would leave the duals beside it no digits.
+/// A cost above this many times n times the costliest finite pair is as good as forbidden. It is
+/// cut off there, since a greater one would leave the duals beside it no digits.
 constexpr double prohibitive = 16;
 
 double median(std::vector<double> values) {
@@ -53,7 +53,7 @@ struct centred {
   double greatest = 0;
 };
 
-/// These two fill in all but the leaders, and return the size of the dearest pair, in floats.
+/// These two fill in all but the leaders, and return the size of the costliest pair, in floats.
 template <class T>
 double load_pairs(const product_costs<T>& costs, i64 /*forbidden*/, const rlt1_layout& layout,
                   float_costs& out) {
@@ -155,10 +155,10 @@ float_costs to_floats(const executor& on, const fixed_costs& costs, const rlt1_l
   float_costs out;
   out.row_offsets.resize(costs.leaders().size());
   out.column_offsets.resize(costs.leaders().size());
-  const double dearest = std::visit(
+  const double max_cost = std::visit(
       [&](const auto& entries) { return load_pairs(entries, costs.limit(), layout, out); },
       costs.host());
-  load_leaders(on.host(), costs.leaders(), prohibitive * layout.n * dearest, layout, out);
+  load_leaders(on.host(), costs.leaders(), prohibitive * layout.n * max_cost, layout, out);
   return out;
 }
 

@@ -62,7 +62,7 @@ class rlt1 final : public qap_bound {
   struct node_ascent {
     double unit;
     double value = 0;
-    bool hopeless = false;
+    bool gives_up = false;
   };
 
   std::vector<node_ascent> begin(std::span<bounded_node> nodes, i64 cutoff) {
@@ -80,7 +80,7 @@ class rlt1 final : public qap_bound {
     return ascents;
   }
 
-  /// A node drops out once it is pruned or hopeless.
+  /// A node drops out once it is pruned, or its ascent cannot reach the cutoff.
   void ascend(std::span<bounded_node> nodes, node_effort effort, search_watch& watch) {
     std::vector<node_ascent> ascents = begin(nodes, watch.cutoff());
     std::vector<i32> open = first_numbers(std::ssize(nodes));
@@ -96,7 +96,7 @@ class rlt1 final : public qap_bound {
       const i64 cutoff = watch.cutoff();
       std::vector<i32> due;
       for (std::size_t at = 0; at < open.size(); ++at) {
-        ascents[open[at]].hopeless = last;
+        ascents[open[at]].gives_up = last;
         if (is_due(nodes[open[at]].costs, ascents[open[at]], values[at], cooling, cutoff))
           due.push_back(open[at]);
       }
@@ -104,7 +104,7 @@ class rlt1 final : public qap_bound {
       for (const i32 member : due) {
         bounded_node& node = nodes[member];
         node.bound = std::max(node.bound, node.costs.fixed_point(node.proof.total));
-        if (node.bound > cutoff || ascents[member].hopeless) std::erase(open, member);
+        if (node.bound > cutoff || ascents[member].gives_up) std::erase(open, member);
       }
       rounds_.narrow_to(open);
     }
@@ -116,9 +116,9 @@ class rlt1 final : public qap_bound {
     const double needed = static_cast<double>(costs.units(cutoff) - costs.constant) / ascent.unit;
     const double value = soft_bound + node_plan.likely_gain(costs.n, cooling.temperature());
     const double gain = value - std::exchange(ascent.value, value);
-    ascent.hopeless =
-        ascent.hopeless || (cooling.stage() > 0 && !cooling.may_reach(needed, value, gain));
-    return ascent.hopeless || !(value < needed);
+    ascent.gives_up =
+        ascent.gives_up || (cooling.stage() > 0 && !cooling.may_reach(needed, value, gain));
+    return ascent.gives_up || !(value < needed);
   }
 
   const executor& on_;

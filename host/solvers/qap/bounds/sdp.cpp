@@ -200,14 +200,14 @@ class sdp final : public qap_bound {
       if (!splitting.round()) continue;
       const double missing = static_cast<double>(watch.cutoff()) - splitting.estimates().back();
       const double gain = splitting.recent_gain(0.5);
-      const bool hopeless = done >= most_node_rounds || node_patience * gain < std::abs(missing);
-      if (missing >= (std::isfinite(gain) ? exact_pass_gain * gain : 0) && !hopeless) continue;
+      const bool gives_up = done >= most_node_rounds || node_patience * gain < std::abs(missing);
+      if (missing >= (std::isfinite(gain) ? exact_pass_gain * gain : 0) && !gives_up) continue;
       std::optional<sdp_proof> proof = splitting.certify(run_clock(unlimited));
       if (!proof) return;
       std::vector<i64> child_bounds = child_bounds_of(qap, proof->leaders);
       node.bound = std::max(node.bound, std::ranges::min(child_bounds));
       if (node.bound > watch.cutoff()) return;
-      if (!hopeless) continue;
+      if (!gives_up) continue;
       sdp_point end = splitting.point(true);
       end.child_bounds = std::move(child_bounds);
       node.relaxation = std::make_shared<const sdp_point>(std::move(end));

@@ -79,10 +79,10 @@ bool sdp_splitting::round() {
   kernels_.project_blocks(on_, arrays_);
   face_.project(arrays_.work, precision_);
   const bool measured = ++rounds_ % rounds_per_measurement(on_) == 0;
-  const float relief = measured ? measure() : 1;
+  const float penalty_ratio = measured ? measure() : 1;
   const stop_scope unstoppable({});
-  kernels_.advance(on_, {levels_.size(), levels_.size()}, {arrays_, relaxation, relief});
-  arrays_.penalty /= relief;
+  kernels_.advance(on_, {levels_.size(), levels_.size()}, {arrays_, relaxation, penalty_ratio});
+  arrays_.penalty /= penalty_ratio;
   return measured;
 }
 

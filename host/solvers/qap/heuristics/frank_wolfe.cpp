@@ -15,8 +15,8 @@ namespace admit::detail {
 namespace {
 
 /// The first and the last inverse temperature, in units of the gradient's standard deviation.
-constexpr double first_coldness = 1;
-constexpr double last_coldness = 4;
+constexpr double first_inverse_temperature = 1;
+constexpr double last_inverse_temperature = 4;
 /// Ties make a linear problem slow, so each entry gets noise of this share of that deviation.
 constexpr float tie_noise = 1e-2F;
 
@@ -67,9 +67,10 @@ void frank_wolfe::soften(int steps, bool flatten) {
   if (flatten) flat.emplace(on_, flat_costs.emplace(costs_.flattened()));
   if (flatten && vertices_.empty()) flat->at_barycentre(gradient_);
   for (int step = 0; step < steps; ++step) {
-    const double coldness =
-        first_coldness * std::pow(last_coldness / first_coldness, step / (steps - 1.0));
-    soft_assignment(gradient_, n_, coldness, spare_);
+    const double inverse_temperature =
+        first_inverse_temperature *
+        std::pow(last_inverse_temperature / first_inverse_temperature, step / (steps - 1.0));
+    soft_assignment(gradient_, n_, inverse_temperature, spare_);
     (flat && step < steps - 1 ? *flat : gradients_).at_matrix(spare_, gradient_);
   }
   reset(spare_);

@@ -20,7 +20,7 @@ void add_strips(const float_matrix& flows, std::span<const float> matrix,
                 const float_matrix& distances, i64 first, i64 last, std::span<float> out) {
   const i64 n = flows.n;
   std::vector<float> mixed(n);
-  std::vector<std::array<float, strip>> turned(n);
+  std::vector<std::array<float, strip>> transposed(n);
   for (i64 top = first * strip; top < last * strip; top += strip) {
     const i64 height = std::min(strip, n - top);
     for (i64 i = 0; i < height; ++i) {
@@ -29,13 +29,13 @@ void add_strips(const float_matrix& flows, std::span<const float> matrix,
         const float* row = &matrix[k * n];
         for (i64 l = 0; l < n; ++l) mixed[l] += flow * row[l];
       });
-      for (i64 l = 0; l < n; ++l) turned[l][i] = mixed[l];
+      for (i64 l = 0; l < n; ++l) transposed[l][i] = mixed[l];
     }
     for (i64 j = 0; j < n; ++j) {
       std::array<float, strip> sums{};
       distances.for_each_in_row(j, [&](i64 l, float distance) {
 #pragma GCC unroll 4
-        for (i64 i = 0; i < strip; ++i) sums[i] += distance * turned[l][i];
+        for (i64 i = 0; i < strip; ++i) sums[i] += distance * transposed[l][i];
       });
       for (i64 i = 0; i < height; ++i) out[(top + i) * n + j] += sums[i];
     }
@@ -130,9 +130,9 @@ void gradient_maker::at_matrix(std::span<const float> matrix, std::span<float> o
       add_product(term, out);
       continue;
     }
-    const std::size_t turned = costs_.flows.size() - 1 - term;
-    const float_matrix& flows = costs_.flows[turned];
-    const float_matrix& distances = costs_.distances[turned];
+    const std::size_t transposed = costs_.flows.size() - 1 - term;
+    const float_matrix& flows = costs_.flows[transposed];
+    const float_matrix& distances = costs_.distances[transposed];
     parallel_for(
         on_.threads(), ceil_div(n_, strip),
         static_cast<i64>(flows.degree() + distances.degree()) * n_ * strip / 4,

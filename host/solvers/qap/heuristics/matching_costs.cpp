@@ -18,13 +18,13 @@ constexpr double sparse_over_dense = 6;
 constexpr double dense_over_product = 10;
 
 float_matrix transposed_matrix(const float_matrix& matrix) {
-  float_matrix turned{matrix.n, matrix.dense};
-  if (matrix.sparse.exists()) turned.sparse = matrix.sparse.transposed();
-  for (i64 i = 0; !turned.dense.empty() && i < matrix.n; ++i) {
+  float_matrix transpose{matrix.n, matrix.dense};
+  if (matrix.sparse.exists()) transpose.sparse = matrix.sparse.transposed();
+  for (i64 i = 0; !transpose.dense.empty() && i < matrix.n; ++i) {
     for (i64 k = 0; k < i; ++k)
-      std::swap(turned.dense[i * matrix.n + k], turned.dense[k * matrix.n + i]);
+      std::swap(transpose.dense[i * matrix.n + k], transpose.dense[k * matrix.n + i]);
   }
-  return turned;
+  return transpose;
 }
 
 /// `fill(i, row)` adds row i to a row of zeros.
@@ -48,11 +48,11 @@ float_matrix matrix_of(i64 n, double entries, Fill fill) {
 }
 
 float_matrix with_its_transpose(const float_matrix& matrix) {
-  const float_matrix turned = transposed_matrix(matrix);
+  const float_matrix transpose = transposed_matrix(matrix);
   return matrix_of(matrix.n, 2 * matrix.degree() * static_cast<double>(matrix.n),
                    [&](i64 i, float* row) {
                      matrix.add_row(i, 1, row);
-                     turned.add_row(i, 1, row);
+                     transpose.add_row(i, 1, row);
                    });
 }
 

@@ -59,10 +59,11 @@ centred_matrix centre_of(std::span<const float> matrix, i64 n) {
   return centred;
 }
 
-void soft_assignment(std::span<const float> costs, i64 n, double coldness, std::span<float> out) {
+void soft_assignment(std::span<const float> costs, i64 n, double inverse_temperature,
+                     std::span<float> out) {
   const centred_matrix centred = centre_of(costs, n);
   const float* means = centred.column_means.data();
-  const auto slope = static_cast<float>(coldness / std::log(2.0) / centred.deviation);
+  const auto slope = static_cast<float>(inverse_temperature / std::log(2.0) / centred.deviation);
   for (i64 i = 0; i < n; ++i) {
     const float* row = &costs[i * n];
     float* weights = &out[i * n];

@@ -18,7 +18,8 @@ struct centred_matrix {
 
 centred_matrix centre_of(std::span<const float> matrix, i64 n);
 
-/// `coldness` is the inverse temperature, in units of the costs' deviation.
-void soft_assignment(std::span<const float> costs, i64 n, double coldness, std::span<float> out);
+/// `inverse_temperature` is the inverse temperature, in units of the costs' deviation.
+void soft_assignment(std::span<const float> costs, i64 n, double inverse_temperature,
+                     std::span<float> out);
 
 }  // namespace admit::detail

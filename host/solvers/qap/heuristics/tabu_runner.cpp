@@ -16,7 +16,7 @@ struct plain_costs {
   std::vector<double> distances{};
   std::vector<double> pairs{};
   std::vector<double> leaders{};
-  double dearest = 0;  ///< No facility's allowed pairs cost more together, in size.
+  double max_cost = 0;  ///< No facility's allowed pairs cost more together, in size.
 };
 
 /// With one symmetric matrix, the two products of a pair are one.
@@ -46,9 +46,9 @@ void load(const product_costs<T>& costs, i64 pitch, double scale, i64 /*forbidde
                                                    b[term] + (flows_agree ? b[1] : 0)));
       }
     }
-    out.dearest = std::max(out.dearest, flow);
+    out.max_cost = std::max(out.max_cost, flow);
   }
-  out.dearest *= farthest;
+  out.max_cost *= farthest;
 }
 
 void load(const array_costs& costs, i64 /*pitch*/, double scale, i64 forbidden, plain_costs& out) {
@@ -63,7 +63,7 @@ void load(const array_costs& costs, i64 /*pitch*/, double scale, i64 forbidden, 
       const double cost = out.pairs[line * n + l] =
           allowed ? static_cast<double>(source.entry(l) + source.complement(l)) * scale
                   : infinity<double>;
-      if (allowed) out.dearest = std::max(out.dearest, std::abs(cost) * n);
+      if (allowed) out.max_cost = std::max(out.max_cost, std::abs(cost) * n);
     }
   }
 }
@@ -114,9 +114,9 @@ tabu_runner make_tabu_runner(const executor& on, const fixed_costs& costs) {
     dearest_leader = std::max(dearest_leader, allowed ? std::abs(cost) : 0);
     forbids = forbids || !allowed;
   }
-  const double dearest = plain.dearest + dearest_leader;
-  const double penalty = 4.0 * n * dearest + 1;
-  const bool fits = costs.is_whole() && !forbids && 6 * dearest < 0x1p24;
+  const double max_cost = plain.max_cost + dearest_leader;
+  const double penalty = 4.0 * n * max_cost + 1;
+  const bool fits = costs.is_whole() && !forbids && 6 * max_cost < 0x1p24;
   return fits ? runner_of<float>(on, n, pitch, plain, penalty)
               : runner_of<double>(on, n, pitch, plain, penalty);
 }

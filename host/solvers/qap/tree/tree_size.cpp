@@ -24,7 +24,7 @@ double likely_nodes(const fixed_costs& costs, const incumbent& best) {
   double excess = 0;
   for (int turn = 0; turn < samples; ++turn) {
     random.shuffle(shuffled);
-    excess += static_cast<double>(std::min<i128>(value_of(costs, shuffled), best.scale().dearest) -
+    excess += static_cast<double>(std::min<i128>(value_of(costs, shuffled), best.scale().max_cost) -
                                   best.cutoff()) /
               samples;
   }
