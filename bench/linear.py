@@ -29,6 +29,12 @@ PACKAGES = {
 }
 CAP = 3.0
 
+
+def lateness(roll: np.random.Generator, n: int) -> Matrix:
+    """Each slot's time less each job's due date."""
+    return np.asarray(roll.random(n) - roll.random((n, 1)))
+
+
 FAMILIES: dict[str, Callable[[np.random.Generator, int], Matrix]] = {
     "uniform": lambda roll, n: roll.random((n, n)),
     "integers < n/10": lambda roll, n: np.floor(roll.random((n, n)) * (n // 10)),
@@ -47,6 +53,16 @@ FAMILIES: dict[str, Callable[[np.random.Generator, int], Matrix]] = {
     ),
     "on a line": lambda roll, n: abs(roll.random((n, 1)) - roll.random(n)),
     "additive": lambda roll, n: roll.random((n, 1)) + roll.random(n),
+    "staircase": lambda roll, n: 1.0 * (lateness(roll, n) > 0),
+    "weighted staircase": lambda roll, n: roll.random((n, 1)) * (lateness(roll, n) > 0),
+    "tardiness": lambda roll, n: np.maximum(lateness(roll, n), 0),
+    "weighted tardiness": lambda roll, n: roll.random((n, 1)) * np.maximum(lateness(roll, n), 0),
+    "time windows": lambda roll, n: 1.0 * (abs(lateness(roll, n)) > 0.05),
+    "clipped differences": lambda roll, n: np.minimum(abs(lateness(roll, n)), 0.1),
+    "weighted differences": lambda roll, n: roll.random((n, 1)) * abs(lateness(roll, n)),
+    "clipped Euclidean": lambda roll, n: np.minimum(
+        cdist(roll.random((n, 2)), roll.random((n, 2))), 0.1
+    ),
 }
 SIZES = (10, 50, 200, 400, 1000, 4000)
 

@@ -8,6 +8,7 @@
 #include "io/formats/read_npz.hpp"
 #include "io/formats/read_qap.hpp"
 #include "io/summary.hpp"
+#include "io/tables/list_columns.hpp"
 #include "io/tables/qap_pair.hpp"
 #include "io/tables/read_table.hpp"
 #include "io/text/text.hpp"
@@ -99,10 +100,30 @@ std::pair<i64, i64> shape_as_table(const std::string& text, const request& wante
   }
 }
 
+/// The numbers of a list may also be as many as a cube has. But a list has titles, or its first
+/// indices repeat more than costs would.
+bool is_list_of_cells(const std::string& text, const request& wanted) {
+  const auto [rows, columns] = shape_as_table(text, wanted);
+  if (columns < 4 || columns > most_list_axes + 1 || wanted.options.layout == table_layout::matrix)
+    return false;
+  const read_options quiet{.decimal = wanted.options.decimal};
+  const table whole(text, wanted.name, quiet);
+  if (whole.filled(0) < columns || whole.filled(rows / 2) < columns ||
+      whole.filled(rows - 1) < columns)
+    return false;
+  if (wanted.options.layout == table_layout::list ||
+      (rows != columns * columns && columns != rows * rows) || whole.is_header(0))
+    return true;
+  return 2 * std::ssize(numbered(whole.column(0, 0)).names) <= rows;
+}
+
 /// A QAP's or a cube's own formats start with a size, which tells them from a table for certain.
 any_instance from_sized_text(const std::string& text, problem_kind kind, const request& wanted) {
   const read_options& options = wanted.options;
   const std::string& name = wanted.name;
+  if (kind != problem_kind::qap && wanted.kind && is_list_of_cells(text, wanted)) {
+    if (auto list = read_list(table(text, name, options), kind)) return std::move(*list);
+  }
   try {
     if (kind == problem_kind::qap) return read_qaplib(text, name, options);
     return std::vector{read_multi_index_text(text, name, form_of(kind), options)};
@@ -122,6 +143,9 @@ any_instance from_sized_text(const std::string& text, problem_kind kind, const r
 
 any_instance from_table(const std::string& text, const request& wanted) {
   const table source(text, wanted.name, wanted.options);
+  if (auto sized = read_sized_table(source, text)) return std::move(*sized);
+  if (auto other = wanted.is_qap_matrix ? read_edge_list(source) : read_ranked_choices(source))
+    return std::move(*other);
   if (auto list = read_list(source, wanted.kind)) {
     if (!wanted.is_qap_matrix) return std::move(*list);
     throw input_error(wanted.name + ": a QAP needs a square matrix, but this is a list");
@@ -133,6 +157,15 @@ any_instance from_table(const std::string& text, const request& wanted) {
       source.cell(n, 0) == "0" && source.cell(0, 0) == "0")
     add_note(wanted.options,
              "if these are two square tables, one above the other, give --problem qap");
+  if (!wanted.kind && n == 2 && source.height() > 3) {
+    const auto is_node = [&](const std::string& cell) {
+      return is_id(cell) && cell.size() < 10 && std::stoll(cell) <= source.height() + 1;
+    };
+    if (std::ranges::all_of(source.column(0, 1), is_node) &&
+        std::ranges::all_of(source.column(1, 1), is_node))
+      add_note(wanted.options, "read it as a matrix of costs; if it lists the edges of a graph, ",
+               "give the second graph's file too");
+  }
   return file;
 }
 
@@ -239,6 +272,7 @@ qap_problem read_qap_pair(const std::filesystem::path& flows,
     if (summary.format == "DIMACS")
       throw input_error(name + ": a QAP needs a square matrix, but this is a list");
     if (summary.format == "table") both.format = "two tables";
+    both.is_table = both.is_table || summary.is_table;
     if (!summary.names_in.empty() && summary.names_in != both.names_in)
       both.names_in += (both.names_in.empty() ? "" : "; ") + summary.names_in;
     for (const std::string& note : summary.notes)

@@ -12,8 +12,10 @@ void add_note(const read_options& options, const Parts&... parts) {
   if (options.summary != nullptr) options.summary->notes.push_back(message(parts...));
 }
 
-inline void set_format(const read_options& options, std::string format) {
-  if (options.summary != nullptr) options.summary->format = std::move(format);
+inline void set_format(const read_options& options, std::string format, bool is_table = false) {
+  if (options.summary == nullptr) return;
+  options.summary->format = std::move(format);
+  options.summary->is_table = is_table;
 }
 
 inline void set_names(const read_options& options, std::string place,

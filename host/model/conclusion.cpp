@@ -53,8 +53,10 @@ verification conclude(const multi_index_problem& problem,
   const double bound = proved.bound.as_double();
   if (value) {
     proved.objective = value->objective;
-    const bool near = std::abs(widened(value->objective) - widened(proved.bound)) <=
-                      (storage.is_integer() ? 0 : real_tolerance * value->size);
+    const bool near =
+        std::abs(widened(value->objective) - widened(proved.bound)) <=
+        (storage.is_integer() ? 0
+                              : real_tolerance * gap_scale(value->size, value->exact.nearest()));
     proved.status = near ? status::optimal : status::feasible;
   } else if ((certificate.sense == sense::minimize ? bound : -bound) >
              2 * storage.magnitude * storage.layout.chosen) {

@@ -5,9 +5,14 @@
 
 namespace admit::detail {
 
-/// A real result counts as optimal when its gap is at most this share of the sum of its terms'
-/// sizes.
+/// A real result counts as optimal when its gap is at most this share of `gap_scale`.
 inline constexpr double real_tolerance = 1e-10;
+
+/// The sum of the sizes of the objective's terms, but at most ten times the objective, so that
+/// huge terms which cancel do not widen the tolerance.
+inline long double gap_scale(long double size, long double objective) {
+  return smaller(size, 10 * std::abs(objective));
+}
 
 struct valuation {
   /// The objective, rounded so that it is a bound in this sense.
@@ -17,7 +22,8 @@ struct valuation {
   /// The greatest gap that counts as optimal, with room for the rounding of both its ends.
   [[nodiscard]] long double tolerance() const {
     constexpr long double rounding = 2.0L * std::numeric_limits<double>::denorm_min();
-    return objective.is_integer() ? 0 : real_tolerance * size + rounding;
+    return objective.is_integer() ? 0
+                                  : real_tolerance * gap_scale(size, exact.nearest()) + rounding;
   }
 
   number objective{};  ///< As it is reported.

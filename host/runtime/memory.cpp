@@ -11,6 +11,7 @@
 
 #include "admit/error.hpp"
 #include "base/message.hpp"
+#include "runtime/control_group.hpp"
 #include "runtime/executor.hpp"
 
 namespace admit::detail {
@@ -18,15 +19,6 @@ namespace {
 
 /// Smaller jobs skip the system's files, which cost more to read than such a job takes.
 constexpr double always_fits = 32e6;
-
-/// The number that follows the word `key` in a file, or the first one if there is no key.
-std::optional<std::size_t> first_number_in(const char* path, std::string_view key = {}) {
-  std::ifstream file(path);
-  for (std::string word; !key.empty() && file >> word && word != key;) {
-  }
-  std::size_t value = 0;
-  return file >> value ? std::optional(value) : std::nullopt;
-}
 
 void require_at_most(double bytes, std::size_t most, std::string_view job, std::string_view bar) {
   if (bytes <= static_cast<double>(most)) return;
@@ -40,15 +32,15 @@ std::size_t available_host_memory() {
   const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
   std::size_t most = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * page;
   if (const auto free = first_number_in("/proc/meminfo", "MemAvailable:")) most = *free * 1024;
-  for (const char* path :
-       {"/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"}) {
-    most = std::min(most, first_number_in(path).value_or(most));
-  }
-  if (rlimit space{}; getrlimit(RLIMIT_AS, &space) == 0 && space.rlim_cur != RLIM_INFINITY) {
-    const std::size_t used = first_number_in("/proc/self/statm").value_or(0) * page;
-    most = std::min<std::size_t>(most, space.rlim_cur > used ? space.rlim_cur - used : 0);
-  }
-  return most;
+  return std::min(
+      {most, control_group_memory().value_or(most), free_address_space().value_or(most)});
+}
+
+std::optional<std::size_t> free_address_space() {
+  rlimit space{};
+  if (getrlimit(RLIMIT_AS, &space) != 0 || space.rlim_cur == RLIM_INFINITY) return std::nullopt;
+  const std::size_t used = first_number_in("/proc/self/statm").value_or(0) * sysconf(_SC_PAGESIZE);
+  return space.rlim_cur - std::min<std::size_t>(used, space.rlim_cur);
 }
 
 void prefer_huge_pages(void* array, std::size_t bytes) {

@@ -15,6 +15,8 @@ class executor;
 /// What this process may still take: the least that the system, its control group and its
 /// address-space limit allow.
 std::size_t available_host_memory();
+/// What RLIMIT_AS leaves, if it is set. No other limit counts pages that are never touched.
+std::optional<std::size_t> free_address_space();
 
 /// Asks for huge pages under an array that is yet to be touched. It is only advice.
 void prefer_huge_pages(void* array, std::size_t bytes);

@@ -25,23 +25,26 @@ struct lapack_routines {
                 int*, length, length, length);
 };
 
-/// While one of these lives, each call of a routine uses at most this many threads. The number is a
-/// setting of the whole process, so the least that is asked for holds, and it is restored at the
-/// end.
+/// A thread holds one of these while it calls routines, and must not ask for a second. Each call
+/// runs on that thread alone. The number of OpenBLAS's threads is a setting of the whole process,
+/// so it is restored when the last scope ends.
+///
+/// OpenBLAS has a fixed number of work buffers, maps one for each caller at a time, and ends the
+/// process if it cannot. So a scope waits for others to end while a further buffer might fail.
 class openblas_scope {
  public:
   /// Throws `device_error` if the library cannot be loaded.
-  explicit openblas_scope(int threads);
+  openblas_scope();
   openblas_scope(const openblas_scope&) = delete;
   openblas_scope& operator=(const openblas_scope&) = delete;
   ~openblas_scope();
 
   template <class T>
   [[nodiscard]] const lapack_routines<T>& routines() const;
-
- private:
-  int threads_;
 };
+
+/// How many threads may call a build of OpenBLAS at once, given the text of its configuration.
+int most_openblas_callers(std::string_view configuration);
 
 /// Its version and the name of the kernels that it chose, or "" if it cannot be loaded.
 std::string openblas_description();

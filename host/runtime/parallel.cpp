@@ -9,6 +9,7 @@
 #include <thread>
 #include <vector>
 
+#include "runtime/control_group.hpp"
 #include "runtime/run_clock.hpp"
 #include "runtime/thread_team.hpp"
 
@@ -85,11 +86,12 @@ int count_threads() {
     if (const auto asked = std::strtol(text, nullptr, 10); asked > 0)
       return static_cast<int>(std::min<i64>(asked, max_threads));
   }
+  auto cores = static_cast<int>(std::thread::hardware_concurrency());
 #ifdef __linux__
   if (cpu_set_t allowed; sched_getaffinity(0, sizeof allowed, &allowed) == 0)
-    return CPU_COUNT(&allowed);
+    cores = CPU_COUNT(&allowed);
 #endif
-  return std::clamp<int>(std::thread::hardware_concurrency(), 1, max_threads);
+  return std::clamp(std::min(cores, control_group_cores().value_or(cores)), 1, max_threads);
 }
 
 }  // namespace

@@ -9,7 +9,7 @@ namespace admit::detail {
 
 inline constexpr int max_threads = 1024;
 
-/// The cores that this process may use, or OMP_NUM_THREADS.
+/// The cores that this process's affinity and control groups allow, or OMP_NUM_THREADS.
 int default_threads();
 
 /// Calls `work(first, last)` on ranges that together make up [0, count). `cost` is a rough number

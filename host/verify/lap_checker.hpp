@@ -8,6 +8,7 @@
 #include "base/exact_sum.hpp"
 #include "base/message.hpp"
 #include "model/fixed_point.hpp"
+#include "runtime/run_clock.hpp"
 
 namespace admit::detail {
 
@@ -77,6 +78,7 @@ class lap_checker {
     const exact sign = sign_;
     const exact ceiling = ceiling_.value_or(beyond_all);
     bool ordered = true;
+    if (!only && (i % 64 == 63 || columns_ > 4096)) throw_if_stopped();
     for_each_in_row(costs_, i, only, [&](i64 j, Wide stored) {
       const exact cost = sign * stored;
       ordered &= cost > -beyond_all;
@@ -130,18 +132,19 @@ class lap_checker {
       reject("its sums overflow");
     const auto bound = static_cast<Wide>(bound_.rounded_down());
     const Wide objective = std::max(objective_.nearest(), bound);
-    const auto near = [&](exact other) {
-      return std::abs(static_cast<double>(objective - other)) <= tolerance * scale_;
+    const auto near = [&](exact other, long double scale) {
+      return std::abs(static_cast<double>(objective - other)) <= tolerance * scale;
     };
     const auto shown = [&](Wide value) { return number(static_cast<Wide>(sign_ * value + 0)); };
-    if (!near(sign_ * result_.objective)) {
+    if (!near(sign_ * result_.objective, scale_)) {
       reject("it states the objective ", number(result_.objective).to_string(),
              ", but its assignment costs ", shown(objective).to_string());
     }
-    return {.valid = true,
-            .status = near(bound) ? status::optimal : status::feasible,
-            .bound = shown(bound),
-            .objective = shown(objective)};
+    return {
+        .valid = true,
+        .status = near(bound, gap_scale(scale_, objective)) ? status::optimal : status::feasible,
+        .bound = shown(bound),
+        .objective = shown(objective)};
   }
 
   static constexpr exact beyond_all =

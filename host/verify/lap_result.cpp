@@ -155,6 +155,14 @@ verification verify(const cost_rows& costs, const lap_result<double>& result,
   return checked(costs, costs.rows, costs.columns, result, rules);
 }
 
+verification verify(const cost_rows& costs, const lap_result<double>& result,
+                    const lap_rules& rules, const run_control& control) {
+  const run_clock clock(control);
+  verification proof{.reason = "the check was stopped"};
+  run_until_stopped(clock, stop_when::asked, [&] { proof = verify(costs, result, rules); });
+  return proof;
+}
+
 #define ADMIT_INSTANTIATE(T)                                                           \
   template verification verify<T>(view<const T, 2>, const lap_result<wide_t<T>>&,      \
                                   const lap_rules&);                                   \

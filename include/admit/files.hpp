@@ -21,7 +21,8 @@ ADMIT_API void write_text(const std::filesystem::path& path, std::string_view te
 /// UTF-16 and UTF-32 are converted; bytes that are no UTF-8 are taken as Windows-1252.
 ADMIT_API std::string read_text(std::istream& in, const std::string& name);
 
-/// Without control characters, so that a name from a file cannot move the cursor or start a line.
+/// Without control characters and bidirectional marks, so that a name from a file cannot move the
+/// cursor, start a line, or reverse the text after it.
 ADMIT_API std::string printable(std::string_view text, char substitute = ' ');
 
 /// An integer or a real as people write them, with the usual spellings of infinity.

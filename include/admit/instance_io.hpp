@@ -20,6 +20,15 @@ ADMIT_API any_instance read_instance(std::istream& in, const std::string& name,
 ADMIT_API std::vector<std::vector<std::int64_t>> read_cells(
     std::istream& file, const std::string& name, const std::vector<std::int64_t>& extents);
 
+/// What a number in a list of cells stands for, where an axis has numbers for names.
+enum class cell_numbers : std::uint8_t { automatic, indices, names };
+
+/// The same for the instance that `read` describes, whose names may stand for indices. An unknown
+/// one is an error. What is skipped or guessed is added to the notes.
+ADMIT_API std::vector<std::vector<std::int64_t>> read_cells(
+    std::istream& file, const std::string& name, file_summary& read,
+    cell_numbers numbers = cell_numbers::automatic);
+
 using any_certificate = std::variant<qap_certificate, lap_certificate, multi_index_certificate,
                                      algebraic_certificate, algebraic_cube_certificate>;
 

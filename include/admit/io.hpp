@@ -26,6 +26,10 @@ enum class table_layout : std::uint8_t { automatic, matrix, list };
 /// Whether a table's last row and last column hold totals, which are left out.
 enum class table_totals : std::uint8_t { automatic, none, row, column, both };
 
+/// Whether a line of an edge list also stands for the opposite edge. By default, a list without
+/// weights is undirected, and one with weights is directed.
+enum class edge_direction : std::uint8_t { automatic, directed, undirected };
+
 enum class problem_kind : std::uint8_t { lap, qap, axial, planar };
 
 /// What a reader took a file for. Show it to the user, who can then notice a wrong guess.
@@ -39,6 +43,7 @@ struct file_summary {
   std::vector<std::vector<std::string>> names{};
   std::vector<std::string> axis_titles{};  ///< From a list's header.
   std::vector<std::string> notes{};        ///< What was skipped, and what else a guess decided.
+  bool is_table = false;                   ///< The options for tables apply to its format.
 };
 
 struct read_options {
@@ -57,6 +62,7 @@ struct read_options {
   /// A cell that a three-index list leaves out gets the infinity that this sense avoids.
   admit::sense sense = admit::sense::minimize;
   file_summary* summary = nullptr;  ///< If set, the reader fills it in.
+  edge_direction edges = edge_direction::automatic;
 };
 
 /// Reads QAPLIB text, two tables of which one stands above the other, .npy or .npz. They are told
@@ -65,8 +71,9 @@ ADMIT_API qap_problem read_qap(const std::filesystem::path& path, const read_opt
 ADMIT_API qap_problem read_qap(std::istream& in, const std::string& name,
                                const read_options& options = {});
 
-/// Reads the flows and the distances from a file each, in any format of `read_lap` but a list. What
-/// a sparse format leaves out is 0. A table's columns are matched to its rows by their names.
+/// Reads the flows and the distances from a file each, in any format of `read_lap` but DIMACS, or
+/// as an edge list. What a sparse format leaves out is 0. A table's columns are matched to its rows
+/// by their names.
 ADMIT_API qap_problem read_qap_pair(const std::filesystem::path& flows,
                                     const std::filesystem::path& distances,
                                     const read_options& options = {});

@@ -16,7 +16,8 @@ namespace admit {
 /// no code of the solvers. The costs must lie in host memory.
 ///
 /// The bound is always rigorous. For real costs, `optimal` means that it is within 10⁻¹⁰ of the
-/// objective, relative to the sum of the sizes of the objective's terms.
+/// objective, relative to the sum of the sizes of the objective's terms, and within 10⁻⁹ relative
+/// to the objective itself.
 template <cost_type T>
 ADMIT_API verification verify(view<const T, 2> costs, const lap_result<wide_t<T>>& result,
                               const lap_rules& rules = {});
@@ -29,6 +30,15 @@ verification verify(view<T, 2> costs, const lap_result<wide_t<T>>& result,
                     const lap_rules& rules = {}) {
   return verify(view<const T, 2>(costs), result, rules);
 }
+
+/// Checks that `results` are different assignments, in order, and that no other is better than the
+/// last. It solves up to k · n smaller problems, and checks the duals of each. The status is
+/// `optimal` if that proves the ranking, and `feasible` if a limit or rounding left it open. The
+/// bound and the objective are those of the first result.
+template <cost_type T>
+ADMIT_API verification verify_ranking(const context& on, view<const T, 2> costs,
+                                      const std::vector<lap_result<wide_t<T>>>& results,
+                                      const lap_rules& rules = {}, const run_control& control = {});
 
 /// The results of one problem or of a batch, with the rules that they answer.
 struct lap_certificate {

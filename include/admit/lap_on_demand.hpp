@@ -28,11 +28,15 @@ enum class point_metric : std::uint8_t { sqeuclidean, euclidean, cityblock, cosi
 ADMIT_API cost_rows point_costs(view<const double, 2> x, view<const double, 2> y,
                                 point_metric metric, double gate = infinity<double>);
 
-/// It runs on the host with every back end.
+/// It runs on the host with every back end. A bound needs one pass over all costs, so a run whose
+/// limit leaves no time for that is `unknown`.
 ADMIT_API lap_result<double> solve(const context& on, const cost_rows& costs,
                                    const lap_options& options = {});
 
 ADMIT_API verification verify(const cost_rows& costs, const lap_result<double>& result,
                               const lap_rules& rules = {});
+/// The same within limits. A check that is stopped is not valid.
+ADMIT_API verification verify(const cost_rows& costs, const lap_result<double>& result,
+                              const lap_rules& rules, const run_control& control);
 
 }  // namespace admit

@@ -68,7 +68,6 @@ struct qap_bound_result {
 };
 
 /// Without a time limit or an interrupt, the result is the same on every run and thread count.
-/// Only the eigensolver of a matrix of order 1500 or more rounds differently on more threads.
 ADMIT_API qap_bound_result lower_bound(const context& on, const qap_problem& problem,
                                        const qap_bound_options& options = {});
 

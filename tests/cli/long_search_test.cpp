@@ -48,16 +48,16 @@ TEST_F(long_search, survives_being_killed) {
   }
 }
 
-/// A limit on the size of files kills the program in the middle of a write.
-TEST_F(long_search, survives_a_kill_in_the_middle_of_a_save) {
+/// A limit on the size of files fails a write in its middle, and sends a signal.
+TEST_F(long_search, survives_a_limit_on_the_size_of_files) {
   run("admit generate qap-uniform --size 24 --output big.dat");
   const std::string job = "admit solve big.dat --iterations 100 --rounds 9 --checkpoint a.save ";
   run(job + "--time-limit 0");
-  EXPECT_EQ(
-      run("ulimit -c 0; ulimit -f 1; " + job + "--checkpoint-interval 0 --time-limit 60; exit $?")
-          .exit_status,
-      128 + SIGXFSZ);
-  EXPECT_EQ(run("find . -name '*a.save?*' -size 1 | wc -l").out, "1\n") << "the half-written file";
+  const program_run done =
+      run("(ulimit -f 1; " + job +
+          "--checkpoint-interval 0 --time-limit 0.3 --certificate a.cert 2>&1) | cat");
+  EXPECT_THAT(done.out, testing::AllOf(HasSubstr("a.cert: cannot write"), HasSubstr("objective")));
+  EXPECT_EQ(run("find . -name '*.part' | wc -l").out, "0\n");
   EXPECT_EQ(saved("big.dat")["status"], "feasible");
 }
 
@@ -100,7 +100,7 @@ TEST_F(long_search, keeps_the_last_checkpoint_when_the_disk_is_full) {
   run("admit solve c.txt --time-limit 0 --checkpoint a.save");
   const std::string before = contents_of(folder.path("a.save"));
   const program_run done =
-      run("(trap '' XFSZ; ulimit -f 0; admit solve c.txt --time-limit 0.05 --checkpoint a.save "
+      run("(ulimit -f 0; admit solve c.txt --time-limit 0.05 --checkpoint a.save "
           "2>&1) | cat");
   EXPECT_THAT(done.out,
               testing::AllOf(HasSubstr("a.save: cannot write"),

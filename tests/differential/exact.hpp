@@ -39,7 +39,16 @@ struct exact_value {
   }
 };
 
-enum class cost_family : std::uint8_t { plain, big_m, mixed, denormal, negative, equal, at_limit };
+enum class cost_family : std::uint8_t {
+  plain,
+  big_m,
+  mixed,
+  denormal,
+  negative,
+  equal,
+  at_limit,
+  cancelling
+};
 
 /// Draws the costs of one instance. `greatest` is the most that the problem accepts.
 template <class T>
@@ -47,15 +56,16 @@ class cost_drawer {
  public:
   cost_drawer(rng& random, sense goal, T greatest)
       : roll_(random),
-        family_(static_cast<cost_family>(random.between(0, 6))),
+        family_(static_cast<cost_family>(random.between(0, 7))),
         sign_(goal == sense::minimize ? 1 : -1),
         greatest_(greatest),
         whole_(random.chance(0.3)),
         signed_(family_ == cost_family::negative || random.chance(0.25)),
         share_(random.chance(0.5) ? 0.05 : random.between(0.0, 0.9)),
         decades_(random.chance(0.5) ? 20 : 300),
-        constant_(family_ == cost_family::big_m ? scaled(1, random.between(6, decades_))
-                                                : plain()) {}
+        constant_(family_ == cost_family::big_m || family_ == cost_family::cancelling
+                      ? scaled(1, random.between(6, decades_))
+                      : plain()) {}
 
   T draw() {
     const int sign = signed_ && roll_.chance(0.4) ? -1 : 1;
@@ -63,6 +73,8 @@ class cost_drawer {
       case cost_family::big_m:
         if (!roll_.chance(share_)) return sign * plain();
         return (roll_.chance(0.1) ? -sign_ : sign_) * constant_;
+      case cost_family::cancelling:
+        return roll_.chance(share_) ? (roll_.chance(0.5) ? -1 : 1) * constant_ : sign * plain();
       case cost_family::mixed:
         return sign * scaled(plain(), roll_.between(-decades_, decades_));
       case cost_family::denormal:
@@ -146,8 +158,9 @@ inline void expect_true(const statement& said, sense goal, const std::optional<e
         << "a false objective";
   }
   if (said.status != status::optimal || chosen->parts == optimum->parts) return;
-  EXPECT_TRUE(chosen->size > 0 &&
-              (chosen->parts[0] - optimum->parts[0]) * 10'000'000'000 <= chosen->size)
+  const rational excess = chosen->parts[0] - optimum->parts[0];
+  EXPECT_TRUE(excess * 10'000'000'000 <= chosen->size && chosen->size > 0 &&
+              excess * 1'000'000'000 <= abs(chosen->parts[0]))
       << "a false optimal";
 }
 

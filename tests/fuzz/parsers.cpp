@@ -91,7 +91,7 @@ void solve_file(std::istream& in, int format, unsigned options) {
   if (format == 1 && rest == 11) given.layout = table_layout::list;
   if (format == 1 && rest == 12) given.totals = table_totals::both;
   if (format == 1 && rest == 13) given.name_columns = 2;
-  file_summary summary;
+  input_summary summary;
   const instance problem = read_instance(in, given, summary);
   answer found = answer_to(problem, given);
   if (const check_outcome outcome = found.check({}); !outcome.passed)
@@ -105,7 +105,7 @@ void verify_claim(std::istream& in, const job& own) {
   arguments given = arguments_of(own);
   const claim found = read_claim(in, "a");
   if (!take_problem_of(found, given)) return;
-  file_summary summary;
+  input_summary summary;
   const instance problem = read_instance(given, summary);
   const json report =
       std::visit([&](const auto& kind) { return check_claim(kind, found, given); }, problem);
@@ -124,7 +124,7 @@ void resume(const std::string& bytes, const job& own) {
   arguments given = arguments_of(own);
   given.search.checkpoint = "checkpoint-" + std::to_string(getpid());
   std::ofstream(given.search.checkpoint, std::ios::binary) << bytes;
-  file_summary summary;
+  input_summary summary;
   answer_to(read_instance(given, summary), given);
 }
 

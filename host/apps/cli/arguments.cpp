@@ -106,6 +106,17 @@ void add_reading_options(CLI::App& app, arguments& out) {
               {"matrix", table_layout::matrix},
               {"list", table_layout::list}},
              "Whether a table is a matrix, or a list of (row, column, cost)");
+  add_choice(app, "--edges", out.edges,
+             {{"auto", edge_direction::automatic},
+              {"directed", edge_direction::directed},
+              {"undirected", edge_direction::undirected}},
+             "QAP: whether a line of an edge list also stands for the opposite edge");
+  add_choice(
+      app, "--cells-by", out.cells_by,
+      {{"auto", cell_numbers::automatic},
+       {"indices", cell_numbers::indices},
+       {"names", cell_numbers::names}},
+      "What numbers in --fixed and --forbidden are, if the instance's names are numbers too");
   add_choice(app, "--decimal", out.decimal,
              {{"auto", decimal_mark::automatic},
               {"point", decimal_mark::point},
@@ -155,7 +166,7 @@ void add_instance_options(CLI::App& app, arguments& out) {
   add_reading_options(app, out);
   app.add_option(
          "--fixed", out.fixed,
-         "QAP, axial, planar: pairs or cells that must be chosen, one to a line, counted from 0")
+         "QAP, axial, planar: pairs or cells that must be chosen, one to a line, by name or from 0")
       ->type_name("FILE");
   app.add_option("--forbidden", out.forbidden, "Likewise, those that must not be chosen")
       ->type_name("FILE");

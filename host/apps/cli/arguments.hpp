@@ -24,6 +24,8 @@ struct arguments {
   objective_kind objective = objective_kind::sum;
   std::string fixed;
   std::string forbidden;
+  cell_numbers cells_by = cell_numbers::automatic;
+  edge_direction edges = edge_direction::automatic;
   bool nan_forbids = false;
   table_names names = table_names::automatic;
   decimal_mark decimal = decimal_mark::automatic;

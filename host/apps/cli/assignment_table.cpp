@@ -135,7 +135,7 @@ std::string header_line(const file_summary& summary, const instance& problem, st
 }  // namespace
 
 void add_named_assignment(const instance& problem, const file_summary& summary, json& report) {
-  if (summary.names.empty() || summary.problem == problem_kind::lap) return;
+  if (summary.names.empty()) return;
   for (const choice& each : choices_in(problem, summary, {report, 0, sense::minimize})) {
     if (each.costs.empty()) continue;
     json names = json::array();
@@ -143,6 +143,8 @@ void add_named_assignment(const instance& problem, const file_summary& summary, 
       names.push_back(name_of(summary, names.size(), index));
     if (summary.problem == problem_kind::qap) {
       report["pairs"].push_back({{"facility", names[0]}, {"location", names[1]}});
+    } else if (summary.problem == problem_kind::lap) {
+      report["pairs"].push_back({{"row", names[0]}, {"column", names[1]}});
     } else {
       report["cells"].push_back(names);
     }

@@ -86,14 +86,55 @@ bool contradicts(const lap_rules& stated, const lap_rules& given) {
          (given.forbidden_cost && stated.forbidden_cost != given.forbidden_cost);
 }
 
+/// Copying or printing a JSON value recurses, so its depth is limited as it is read.
+json parse_result(const std::string& text, const std::string& name) {
+  constexpr int greatest_depth = 32;
+  int depth = 0;
+  bool quoted = false;
+  for (std::size_t at = 0; at < text.size(); ++at) {
+    const char c = text[at];
+    at += quoted && c == '\\' ? 1 : 0;
+    quoted = quoted != (c == '"');
+    if (!quoted) depth += (c == '[' || c == '{' ? 1 : 0) - (c == ']' || c == '}' ? 1 : 0);
+    if (depth > greatest_depth)
+      throw input_error(message(name, ": its brackets are nested more than ", greatest_depth,
+                                " deep at byte ", at + 1));
+  }
+  return json::parse(text);
+}
+
 }  // namespace
+
+std::string inconsistency_of(const json& result) {
+  const auto states = [&](const char* key) {
+    return result.contains(key) && !result[key].is_null() && result[key] != json::array();
+  };
+  if (result.contains("results")) {
+    for (const char* key : {"status", "objective", "bound", "assignment"}) {
+      if (states(key)) return message("it states a ", key, " beside its results");
+    }
+    for (const json& each : result["results"]) {
+      if (std::string fault = inconsistency_of(each); !fault.empty()) return fault;
+    }
+  }
+  const std::string word = result.value("status", "feasible");
+  if (word == "optimal" || word == "feasible") return {};
+  if (word != "bounded" && word != "infeasible" && word != "invalid" && word != "unknown")
+    return "'" + word + "' is no status";
+  for (const std::string key :
+       {"objective", "assignment", "pairs", "cells", "bound", "root_bound"}) {
+    if (states(key.c_str()) && (word != "bounded" || !key.ends_with("bound")))
+      return message("it says ", word, ", but has a value for '", key, "'");
+  }
+  return {};
+}
 
 claim read_claim(std::istream& in, const std::string& name) {
   if (auto certificate = read_any_certificate(in, name))
     return std::visit([](auto& proof) { return claim{std::move(proof)}; }, *certificate);
   std::string text = read_text(in, name);
   const auto first = text.find_first_not_of(" \t\n");
-  if (first != std::string::npos && text[first] == '{') return {json::parse(text)};
+  if (first != std::string::npos && text[first] == '{') return {parse_result(text, name)};
   return {decltype(claim::content)(std::in_place_type<std::string>, std::move(text))};
 }
 

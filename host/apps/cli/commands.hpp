@@ -20,16 +20,22 @@ using instance =
 
 /// What messages call a file, which may be "-".
 std::string shown_name(const std::string& file);
-instance read_instance(const arguments& given, file_summary& summary);
+/// What was read, from the instance and from the lists that restrict it.
+struct input_summary : file_summary {
+  std::optional<std::size_t> fixed{};  ///< The number of cells, if there was such a list.
+  std::optional<std::size_t> forbidden{};
+};
+
+instance read_instance(const arguments& given, input_summary& summary);
 /// `in` holds what `given.file` does.
-instance read_instance(std::istream& in, const arguments& given, file_summary& summary);
+instance read_instance(std::istream& in, const arguments& given, input_summary& summary);
 
 /// The report's key "read".
-json describe(const file_summary& summary);
+json describe(const input_summary& summary);
 /// The same on standard error, unless the options ask for quiet.
-void print_summary(const file_summary& summary, const arguments& given);
+void print_summary(const input_summary& summary, const arguments& given);
 
-/// Adds a QAP's "pairs" or a cube's "cells" by name, if the file has names.
+/// Adds the "pairs" or a cube's "cells" by name, if the file has names.
 void add_named_assignment(const instance& problem, const file_summary& summary, json& report);
 /// The report's assignment as CSV, with its names and costs.
 std::string assignment_csv(const instance& problem, const file_summary& summary,
@@ -96,6 +102,8 @@ struct claim {
 claim read_claim(std::istream& in, const std::string& name);
 claim read_claim(const std::string& path);
 
+/// Why a JSON result contradicts itself, or "". Its numbers must fit its status.
+std::string inconsistency_of(const json& result);
 /// Completes the options with what the claim says of its problem. Returns false if they differ.
 bool take_problem_of(const claim& found, arguments& given);
 

@@ -7,12 +7,20 @@
 namespace admit::cli {
 namespace {
 
-multi_index_problem::cells cells_in(const std::string& path,
-                                    const std::vector<std::int64_t>& extents) {
-  if (path.empty()) return {};
-  std::ifstream file = open_input(path);
-  return read_cells(file, path, extents);
-}
+struct restrictions {
+  restrictions(const arguments& given, input_summary& summary) {
+    const auto read = [&](const std::string& path, multi_index_problem::cells& cells) {
+      std::ifstream file = open_input(path);
+      cells = read_cells(file, path, summary, given.cells_by);
+      return cells.size();
+    };
+    if (!given.fixed.empty()) summary.fixed = read(given.fixed, fixed);
+    if (!given.forbidden.empty()) summary.forbidden = read(given.forbidden, forbidden);
+  }
+
+  multi_index_problem::cells fixed;
+  multi_index_problem::cells forbidden;
+};
 
 template <class T>
 dense_costs<double> with_values(const dense_costs<T>& old, std::vector<double> values) {
@@ -52,27 +60,26 @@ lap_file fitted(lap_file file, const lap_rules& rules) {
   return file;
 }
 
-instance with_options(const qap_problem& problem, const arguments& given) {
-  const auto pairs_in = [&](const std::string& path) {
+instance with_options(const qap_problem& problem, const arguments& /*given*/,
+                      const restrictions& cells) {
+  const auto pairs_in = [&](const multi_index_problem::cells& list) {
     std::vector<std::pair<int, int>> pairs;
-    for (const auto& cell : cells_in(path, {problem.size(), problem.size()}))
-      pairs.emplace_back(cell[0], cell[1]);
+    pairs.reserve(list.size());
+    for (const auto& cell : list) pairs.emplace_back(cell[0], cell[1]);
     return pairs;
   };
-  return problem.restricted(pairs_in(given.fixed), pairs_in(given.forbidden));
+  return problem.restricted(pairs_in(cells.fixed), pairs_in(cells.forbidden));
 }
 
-instance with_options(lap_file file, const arguments& given) {
+instance with_options(lap_file file, const arguments& given, const restrictions& /*cells*/) {
   file = fitted(std::move(file), given.rules);
   if (given.objective == objective_kind::sum) return file;
   make_dense(file, given.rules.sense, given.control.memory_limit);
   return algebraic_file{std::move(file), given.objective};
 }
 
-instance with_options(cube_components parts, const arguments& given) {
-  if (!parts.empty())
-    parts[0] = parts[0].restricted(cells_in(given.fixed, parts[0].extents()),
-                                   cells_in(given.forbidden, parts[0].extents()));
+instance with_options(cube_components parts, const arguments& given, const restrictions& cells) {
+  if (!parts.empty()) parts[0] = parts[0].restricted(cells.fixed, cells.forbidden);
   if (given.rules.unmatched_cost)
     parts[0] = parts[0].with_unmatched_cost(*given.rules.unmatched_cost, given.rules.sense);
   return given.objective == objective_kind::sum ? instance(parts[0]) : instance(std::move(parts));
@@ -87,22 +94,23 @@ read_options reading_of(const arguments& given, file_summary& summary) {
           .totals = given.totals,
           .name_columns = given.name_columns,
           .sense = given.rules.sense,
-          .summary = &summary};
+          .summary = &summary,
+          .edges = given.edges};
 }
 
-instance completed(any_instance read, const arguments& given, const file_summary& summary) {
+instance completed(any_instance read, const arguments& given, input_summary& summary) {
   const auto* linear = std::get_if<lap_file>(&read);
-  given.refuse_unusable(summary.problem, linear != nullptr ? linear->is_text
-                                                           : summary.format == "list" ||
-                                                                 summary.format == "two tables");
-  return std::visit([&](auto& problem) { return with_options(std::move(problem), given); }, read);
+  given.refuse_unusable(summary.problem, linear != nullptr ? linear->is_text : summary.is_table);
+  const restrictions cells(given, summary);
+  return std::visit([&](auto& problem) { return with_options(std::move(problem), given, cells); },
+                    read);
 }
 
 }  // namespace
 
 std::string shown_name(const std::string& file) { return file == "-" ? "standard input" : file; }
 
-instance read_instance(const arguments& given, file_summary& summary) {
+instance read_instance(const arguments& given, input_summary& summary) {
   if (!given.distances.empty()) {
     if (given.problem.value_or(problem_kind::qap) != problem_kind::qap ||
         given.objective != objective_kind::sum)
@@ -117,7 +125,7 @@ instance read_instance(const arguments& given, file_summary& summary) {
   return read_instance(file, given, summary);
 }
 
-instance read_instance(std::istream& in, const arguments& given, file_summary& summary) {
+instance read_instance(std::istream& in, const arguments& given, input_summary& summary) {
   return completed(admit::read_instance(in, shown_name(given.file), given.problem, given.objective,
                                         reading_of(given, summary)),
                    given, summary);

@@ -55,11 +55,14 @@ class lap_job {
     seconds_ = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
   }
 
-  [[nodiscard]] json report() const {
+  json report() {
     const bool several = file_.is_batch || given_.best;
     json all = several ? json{{"results", json::array()}} : describe(0);
-    for (std::int64_t problem = 0; several && problem < std::ssize(results_); ++problem)
+    const auto start = std::chrono::steady_clock::now();
+    for (std::int64_t problem = 0; several && problem < std::ssize(results_); ++problem) {
       all["results"].push_back(describe(problem));
+      if (given_.best) drop_what_is_late(problem + 1, std::chrono::steady_clock::now() - start);
+    }
     describe_rules(file_, options_.rules, all);
     all["device"] = to_string(results_.empty() ? backend::cpu : results_[0].backend);
     all["stopped"] = to_string(first_stop(results_));
@@ -107,6 +110,19 @@ class lap_job {
   }
 
  private:
+  /// Printing takes about as long again as describing, and must end within the limit too. So the
+  /// k best may end after the `count` that are described.
+  void drop_what_is_late(std::int64_t count, std::chrono::duration<double> describing) {
+    constexpr double grace = 0.7;
+    const bool interrupted = results_.back().stopped == stop_reason::interrupted;
+    const double left =
+        interrupted ? 0 : given_.control.time_limit.value_or(infinity<double>) - seconds_;
+    if (count == std::ssize(results_) || 2.5 * describing.count() < std::max(left, 0.0) + grace)
+      return;
+    results_.resize(count);
+    results_.back().stopped = interrupted ? stop_reason::interrupted : stop_reason::time_limit;
+  }
+
   [[nodiscard]] verification verified(std::int64_t problem) const {
     return verify(matrix_of(costs_, file_.is_batch ? problem : 0), results_[problem],
                   options_.rules);
@@ -136,7 +152,10 @@ class lap_job {
   void describe_assignment(std::int64_t problem, json& report) const {
     const result& found = results_[problem];
     report["objective"] = report["bound"] = found.objective;
-    if (std::is_floating_point_v<wide_of<Costs>> || found.status != status::optimal) {
+    if (given_.best && problem > 0 && found.status == status::feasible) {
+      report["bound"] =
+          to_json(shared_bound_ ? shared_bound_ : shared_bound_ = verified(problem).bound);
+    } else if (std::is_floating_point_v<wide_of<Costs>> || found.status != status::optimal) {
       const verification proof = verified(problem);
       if (!proof.valid) throw internal_error("a result was withheld because " + proof.reason);
       report.update({{"status", to_string(proof.status)},
@@ -161,6 +180,7 @@ class lap_job {
   lap_options options_;
   std::vector<result> results_;
   double seconds_ = 0;
+  mutable std::optional<number> shared_bound_;  ///< The k best have the same duals.
 };
 
 }  // namespace

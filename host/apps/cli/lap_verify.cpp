@@ -53,7 +53,6 @@ json check_one(const Matrix& costs, const lap_result<Wide>& result, const lap_ru
   }
   const verification proof = verify(costs, result, rules);
   if (!proof.valid) return rejected("the answer is not valid: " + proof.reason);
-  const auto bound = stated.is_null() ? std::nullopt : number_in(stated, "bound");
   if (std::is_floating_point_v<Wide> && result.status == status::optimal &&
       proof.status != status::optimal && (stated.is_null() || stated.contains("certifies"))) {
     json claimed = stated.is_null() ? describe(proof, result.assignment) : stated;
@@ -64,11 +63,31 @@ json check_one(const Matrix& costs, const lap_result<Wide>& result, const lap_ru
     return rejected("it says optimal, but its duals prove only the bound " +
                     proof.bound.to_string());
   }
-  if (bound && is_better(proof.bound, *bound, rules.sense)) {
-    return rejected("it states the bound " + bound->to_string() + ", but its duals prove only " +
-                    proof.bound.to_string());
+  for (const char* key : {"bound", "root_bound"}) {
+    const auto bound = stated.is_null() ? std::nullopt : number_in(stated, key);
+    if (bound && is_better(proof.bound, *bound, rules.sense))
+      return rejected("it states the bound " + bound->to_string() + ", but its duals prove only " +
+                      proof.bound.to_string());
   }
   return describe(proof, result.assignment);
+}
+
+/// Several results for one problem claim to be its best, in order. Proving that takes k · n solves,
+/// so without `--strict` it gets only the time of a refutation. Returns the report, or a rejection.
+template <class Matrix, class Wide>
+json with_ranking(json report, const Matrix& costs, const std::vector<lap_result<Wide>>& results,
+                  const lap_rules& rules, const arguments& given) {
+  verification proof{.reason = "a sparse matrix has no ranking"};
+  run_control control{.memory_limit = given.control.memory_limit};
+  if (!given.strict) control.time_limit = refutation_seconds;
+  if constexpr (requires { costs.extents; })
+    proof = verify_ranking(context::cpu(), costs, results, rules, control);
+  if (!proof.valid) return rejected("it is no list of the best assignments: " + proof.reason);
+  if (proof.status == status::optimal) return report;
+  if (given.strict) return rejected("the duals are too large to prove its ranking");
+  report["unproved"] = {"ranking"};
+  report["note"] = "it was not proved that no other assignment ranks among these; --strict tries";
+  return report;
 }
 
 template <class Costs>
@@ -107,7 +126,11 @@ json check_all(const lap_file& file, const Costs& costs, const claim& given_clai
       report = std::move(one);
   }
   describe_rules(file, proof.rules, report);
-  return report;
+  const bool is_listed = stated != nullptr && stated->contains("results") &&
+                         stated->value("stopped", "finished") == "finished" &&
+                         results->front().status != status::infeasible;
+  if (file.is_batch || !(several || is_listed)) return report;
+  return with_ranking(std::move(report), matrix_of(costs, 0), *results, proof.rules, given);
 }
 
 }  // namespace

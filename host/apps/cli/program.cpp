@@ -1,6 +1,7 @@
 #include "apps/cli/program.hpp"
 
 #include <cmath>
+#include <csignal>
 #include <cstdio>
 #include <cstdlib>
 #include <iostream>
@@ -76,6 +77,7 @@ int run_program(int argc, const char* const* argv, const process_place& place,
     print_message(cause);
     return static_cast<int>(status);
   };
+  std::signal(SIGXFSZ, SIG_IGN);  // A file past `ulimit -f` is then an error like a full disk.
   std::set_terminate(end_without_memory);
   try {
     return static_cast<int>(run(argc, argv, place));

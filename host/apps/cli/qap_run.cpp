@@ -39,6 +39,9 @@ std::vector<std::int32_t> known_solution(const qap_problem& problem, const std::
   if (path.empty()) return {};
   const solution_check found = verify(problem, read_qap_solution(path));
   if (!found.objective) throw input_error(path + ": " + found.reason);
+  if (!found.valid)
+    print_message(message("note: ", path, ": ", found.reason, "; it is read with the value ",
+                          found.objective->to_string()));
   return found.assignment;
 }
 

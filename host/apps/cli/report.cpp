@@ -1,6 +1,7 @@
 #include "apps/cli/report.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <iomanip>
 #include <iostream>
@@ -68,10 +69,30 @@ std::string table_text(const json& result) {
   return lines > screen_lines ? lists + rest : all;
 }
 
+/// JSON may hold raw controls above ASCII's, and bidirectional marks, which a terminal obeys.
+std::string escaped_dump(const json& value) {
+  const std::string text = value.dump(-1, ' ', false, json::error_handler_t::replace);
+  std::string safe;
+  safe.reserve(text.size());
+  for (std::size_t at = 0, length = 0; at < text.size(); at += length) {
+    const auto is_ordinary = [](char c) { return static_cast<unsigned char>(c) < 0x7F; };
+    length = std::find_if_not(text.begin() + at, text.end(), is_ordinary) - text.begin() - at;
+    const bool ordinary = length > 0;
+    if (!ordinary) length = std::max(std::countl_one(static_cast<unsigned char>(text[at])), 1);
+    const std::string_view piece = std::string_view(text).substr(at, length);
+    if (ordinary || printable(piece) == piece) {
+      safe += piece;
+    } else {
+      safe += json(piece).dump(-1, ' ', true).substr(1, 6);
+    }
+  }
+  return safe;
+}
+
 void print_json(const json& value, const part_printer& print_part) {
   if (value.is_binary()) return print_part(value.get_binary().subtype(), std::cout);
   if (!print_part || !value.is_structured()) {
-    std::cout << value.dump(-1, ' ', false, json::error_handler_t::replace);
+    std::cout << escaped_dump(value);
     return;
   }
   const char* separator = "";

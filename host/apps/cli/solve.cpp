@@ -1,5 +1,8 @@
 /// The commands `bound` and `solve`.
+#include <chrono>
 #include <filesystem>
+#include <future>
+#include <iostream>
 #include <thread>
 
 #include <unistd.h>
@@ -53,6 +56,36 @@ void require_output_paths(const arguments& given) {
   }
 }
 
+/// Reading counts against the time limit, and the solver gets what is left. A reader has no result
+/// to keep and may be waiting for a pipe, so one that overruns the limit ends the program.
+instance read_in_time(arguments& given, input_summary& summary) {
+  using seconds = std::chrono::duration<double>;
+  constexpr double grace = 0.8;
+  std::optional<double>& limit = given.control.time_limit;
+  if (!limit || *limit > 1e9 || given.place.peers != nullptr) return read_instance(given, summary);
+  const auto start = std::chrono::steady_clock::now();
+  std::future<void> watchdog;
+  std::promise<void> done;  // It is destroyed first, which wakes the watchdog.
+  auto watch = [&given, ended = done.get_future(), patience = seconds(*limit + grace)] {
+    if (ended.wait_for(patience) == std::future_status::ready) return;
+    print_message(shown_name(given.file) + ": the time limit passed before the file was read");
+    print_result({{"status", "unknown"},
+                  {"bound", nullptr},
+                  {"objective", nullptr},
+                  {"assignment", nullptr},
+                  {"stopped", "time limit"},
+                  {"seconds", 0}},
+                 given.json);
+    std::cout.flush();
+    std::_Exit(static_cast<int>(exit_status::answered));
+  };
+  // Without a thread to spare, the watchdog is deferred and never runs.
+  watchdog = std::async(std::launch::async | std::launch::deferred, std::move(watch));
+  instance problem = read_instance(given, summary);
+  limit = std::max(*limit - seconds(std::chrono::steady_clock::now() - start).count(), 0.0);
+  return problem;
+}
+
 answer answer_naming_the_file(const context& on, const instance& problem, const arguments& given) {
   try {
     return std::visit([&](const auto& kind) { return find_answer(on, kind, given); }, problem);
@@ -73,18 +106,19 @@ check_outcome interruptible_check(const answer& found, const arguments& given) {
 
 }  // namespace
 
-exit_status run_solver(const arguments& given) {
-  const context on = open_device(given);
-  if (given.place.is_first()) require_output_paths(given);
-  file_summary summary;
-  const instance problem = read_instance(given, summary);
+exit_status run_solver(const arguments& asked) {
+  const context on = open_device(asked);
+  if (asked.place.is_first()) require_output_paths(asked);
+  input_summary summary;
+  arguments given = asked;
+  const instance problem = read_in_time(given, summary);
   // A person learns at once what was read. Elsewhere a run that is refused prints only the cause.
   const bool watched = isatty(STDERR_FILENO) != 0;
   if (watched) print_summary(summary, given);
   answer found = answer_naming_the_file(on, problem, given);
   if (!given.place.is_first()) return exit_status::answered;
   if (!watched) print_summary(summary, given);
-  add_named_assignment(problem, summary, found.report);
+  if (summary.problem != problem_kind::lap) add_named_assignment(problem, summary, found.report);
   if (given.json) found.report["read"] = describe(summary);
 
   check_outcome check{true, {}};

@@ -3,16 +3,19 @@
 
 namespace admit::cli {
 
-json describe(const file_summary& summary) {
+json describe(const input_summary& summary) {
   constexpr std::array kinds{"lap", "qap", "axial", "planar"};
-  return {{"problem", kinds.at(static_cast<std::size_t>(summary.problem))},
-          {"shape", summary.shape},
-          {"format", summary.format},
-          {"names", summary.names_in.empty() ? json() : json(summary.names_in)},
-          {"notes", summary.notes}};
+  json account{{"problem", kinds.at(static_cast<std::size_t>(summary.problem))},
+               {"shape", summary.shape},
+               {"format", summary.format},
+               {"names", summary.names_in.empty() ? json() : json(summary.names_in)},
+               {"notes", summary.notes}};
+  if (summary.fixed) account["fixed"] = *summary.fixed;
+  if (summary.forbidden) account["forbidden"] = *summary.forbidden;
+  return account;
 }
 
-void print_summary(const file_summary& summary, const arguments& given) {
+void print_summary(const input_summary& summary, const arguments& given) {
   // Programs read a trace as lines of JSON, so only a doubt interrupts it.
   if (given.quiet || (given.trace && summary.notes.empty())) return;
   constexpr std::array kinds{"a linear problem", "a QAP", "an axial problem", "a planar problem"};
@@ -27,6 +30,12 @@ void print_summary(const file_summary& summary, const arguments& given) {
       is_batch ? "a batch of linear problems" : kinds.at(static_cast<std::size_t>(summary.problem)),
       ", ", shape,
       summary.names_in.empty() ? ", without names" : ", with names from " + summary.names_in));
+  for (const auto& [file, count, kind] : {std::tuple(given.fixed, summary.fixed, " fixed "),
+                                          {given.forbidden, summary.forbidden, " forbidden "}}) {
+    if (count)
+      print_message(message("read ", file, " as ", *count, kind,
+                            summary.shape.size() > 2 ? "cell" : "pair", count == 1 ? "" : "s"));
+  }
   for (const std::string& note : summary.notes) print_message("note: " + note);
 }
 

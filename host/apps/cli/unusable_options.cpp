@@ -25,6 +25,10 @@ void arguments::refuse_unusable(problem_kind kind, bool is_table) const {
   if (!linear && rules.unmatched_cost) refuse({"--fixed"}, "a problem with --unmatched-cost");
   if (quadratic && command == command::solve && engine != engine::automatic)
     refuse({"--engine"}, "a QAP's search");
+  if (edges != edge_direction::automatic && distances.empty())
+    refuse({"--edges"}, "a problem in one file");
+  if (cells_by != cell_numbers::automatic && fixed.empty() && forbidden.empty())
+    refuse({"--cells-by"}, "a run without --fixed or --forbidden");
   if (names != table_names::automatic && !is_table)
     refuse({"--names"}, linear ? "a file that is no table" : name);
   if (!is_table &&

@@ -1,8 +1,23 @@
 /// The command `verify`.
 #include "apps/cli/commands.hpp"
 
+#include <algorithm>
+
 namespace admit::cli {
 namespace {
+
+/// People read the names, so those must be the assignment that was checked.
+bool names_agree(const instance& problem, const file_summary& summary, const json& stated) {
+  if (stated.contains("results"))
+    return std::ranges::all_of(
+        stated["results"], [&](const json& each) { return names_agree(problem, summary, each); });
+  if (!stated.contains("pairs") && !stated.contains("cells")) return true;
+  json own{{"assignment", stated.value("assignment", json())}};
+  add_named_assignment(problem, summary, own);
+  return std::ranges::all_of(std::array{"pairs", "cells"}, [&](const char* key) {
+    return !stated.contains(key) || nlohmann::json(stated[key]) == nlohmann::json(own[key]);
+  });
+}
 
 /// The answer comes first, since its rules say how to read the instance.
 json check(arguments given) {
@@ -11,10 +26,17 @@ json check(arguments given) {
     const claim found = read_claim(given.answer);
     if (!take_problem_of(found, given))
       return rejected("it answers another problem than the options describe");
-    file_summary summary;
+    const auto* stated = std::get_if<json>(&found.content);
+    if (const std::string fault = stated != nullptr ? inconsistency_of(*stated) : "";
+        !fault.empty())
+      return rejected(fault);
+    input_summary summary;
+    const instance problem = read_instance(given, summary);
     json report =
-        std::visit([&](const auto& problem) { return check_claim(problem, found, given); },
-                   read_instance(given, summary));
+        std::visit([&](const auto& kind) { return check_claim(kind, found, given); }, problem);
+    if (stated != nullptr && report["valid"] == true && !summary.names.empty() &&
+        !names_agree(problem, summary, *stated))
+      report = rejected("its names are not those of its assignment");
     print_summary(summary, given);
     if (given.json) report["read"] = describe(summary);
     return report;

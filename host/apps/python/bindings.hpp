@@ -21,9 +21,21 @@ namespace nb = nanobind;
 
 /// Of any type and on any device. Nothing is converted on the way in.
 using any_array = nb::ndarray<nb::ro>;
+/// Host memory may be pinned for CUDA or ROCm. Throws for another accelerator's own memory.
+inline memory_space space_of(const any_array& array) {
+  namespace kind = nb::device;
+  const int type = array.device_type();
+  if (type == kind::cpu::value || type == kind::cuda_host::value || type == kind::rocm_host::value)
+    return memory_space::host;
+  if (type == kind::cuda::value || type == kind::cuda_managed::value) return memory_space::device;
+  throw input_error("the array lies on a device of DLPack type " + std::to_string(type) +
+                    ", which is neither the host nor a CUDA device; copy it to the host");
+}
+
 /// A DLPack capsule can be read only once, so Python keeps it in one of these.
 struct held_array : any_array {
-  explicit held_array(const any_array& array) : any_array(array) {}
+  explicit held_array(const any_array& array) : any_array(array), space(space_of(array)) {}
+  memory_space space;
 };
 
 template <class T, std::size_t Rank>
@@ -34,8 +46,7 @@ view<const T, Rank> view_of(const any_array& array) {
   for (std::size_t axis = 0; axis < Rank; ++axis)
     std::tie(found.extents[axis], found.strides[axis]) =
         std::pair(array.shape(axis), array.stride(axis));
-  found.space =
-      array.device_type() == nb::device::cpu::value ? memory_space::host : memory_space::device;
+  found.space = space_of(array);
   return found;
 }
 

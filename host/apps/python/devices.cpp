@@ -16,6 +16,8 @@ context open(const std::string& device, int index, int threads,
 
 /// The elements that a device array spans, as bytes, and where among them its first one lies.
 nb::tuple download(const context& on, const held_array& array) {
+  if (array.space == memory_space::device && on.backend() != backend::cuda)
+    throw input_error("the array lies on a CUDA device, but its __dlpack_device__ does not say so");
   std::int64_t first = 0;
   std::int64_t last = 0;
   std::vector<std::int64_t> strides;
@@ -56,9 +58,8 @@ void bind_devices(nb::module_& module) {
                    [](const held_array& copy) {
                      return std::vector(copy.shape_ptr(), copy.shape_ptr() + copy.ndim());
                    })
-      .def_prop_ro(
-          "on_device",
-          [](const held_array& copy) { return copy.device_type() != nb::device::cpu::value; })
+      .def_prop_ro("on_device",
+                   [](const held_array& copy) { return copy.space == memory_space::device; })
       .def_prop_ro("typestr", [](const held_array& copy) {
         return std::string_view("iuf?Bcb?").at(std::min<std::size_t>(copy.dtype().code, 7)) +
                std::to_string(copy.itemsize());
@@ -69,7 +70,7 @@ void bind_devices(nb::module_& module) {
       .def("use_on", &device_array::use_on)
       .def("upload",
            [](const device_array& self, const context& on,
-              const nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu>& array) {
+              const nb::ndarray<nb::ro, nb::c_contig>& array) {
              self.upload(on, array.data(), array.nbytes());
            })
       .def("capsule", capsule_of);

@@ -38,8 +38,9 @@ auto run_linear(lap_options options, run_control limits, Work work) {
   });
 }
 
+/// Results that share their duals, as the k best do, give only those of the first.
 template <class Wide>
-nb::tuple as_arrays(const std::vector<lap_result<Wide>>& results) {
+nb::tuple as_arrays(const std::vector<lap_result<Wide>>& results, bool share_duals = false) {
   std::vector<std::uint8_t> statuses;
   std::vector<Wide> objectives;
   std::vector<std::int64_t> assignments;
@@ -53,6 +54,7 @@ nb::tuple as_arrays(const std::vector<lap_result<Wide>>& results) {
     objectives.push_back(each.objective);
     stopped = std::max(stopped, each.stopped);
     assignments.insert(assignments.end(), each.assignment.begin(), each.assignment.end());
+    if (share_duals && statuses.size() > 1) continue;
     u.insert(u.end(), each.row_duals.begin(), each.row_duals.end());
     v.insert(v.end(), each.column_duals.begin(), each.column_duals.end());
   }
@@ -72,10 +74,12 @@ nb::tuple solve_dense(const context& on, const held_array& costs, const nb::dict
           run_linear(options, limits_of(given), [&, all = view_of<T, 3>(costs)](const auto& asked) {
             return solve_batch(on, all, asked);
           }));
-    return as_arrays(
-        run_linear(options, limits_of(given), [&, one = view_of<T, 2>(costs)](const auto& asked) {
-          return count ? solve_k_best(on, one, *count, asked) : std::vector{solve(on, one, asked)};
-        }));
+    return as_arrays(run_linear(options, limits_of(given),
+                                [&, one = view_of<T, 2>(costs)](const auto& asked) {
+                                  return count ? solve_k_best(on, one, *count, asked)
+                                               : std::vector{solve(on, one, asked)};
+                                }),
+                     true);
   });
 }
 
@@ -195,8 +199,22 @@ nb::tuple verify_linear(std::int64_t columns, const std::optional<any_array>& st
 nb::tuple verify_points(const any_array& x, const any_array& y, const nb::tuple& claimed,
                         const nb::dict& given) {
   return to_python(
-      without_gil([costs = points_of(x, y, given), result = result_of<double>(claimed),
-                   rules = options_of(given).rules] { return verify(costs, result, rules); }));
+      interruptibly({}, [costs = points_of(x, y, given), result = result_of<double>(claimed),
+                         rules = options_of(given).rules](const run_control& control) {
+        return verify(costs, result, rules, control);
+      }));
+}
+
+nb::tuple verify_k_best(const any_array& costs, const std::vector<nb::tuple>& claimed,
+                        const nb::dict& given) {
+  const lap_rules rules = options_of(given).rules;
+  return with_type<true>(costs, [&]<class T>(T) {
+    std::vector<lap_result<T>> results(claimed.size());
+    std::ranges::transform(claimed, results.begin(), result_of<T>);
+    return to_python(interruptibly({}, [&, matrix = view_of<T, 2>(costs)](const auto& control) {
+      return verify_ranking(context::cpu(), matrix, results, rules, control);
+    }));
+  });
 }
 
 /// The library refuses a rank that does not fit the objective.
@@ -244,6 +262,7 @@ void bind_linear(nb::module_& module) {
   module.def("solve_mixed", solve_mixed, nb::arg(), nb::arg(), nb::arg().none(), nb::arg());
   module.def("solve_points", solve_points);
   module.def("verify_points", verify_points);
+  module.def("verify_k_best", verify_k_best);
   module.def("solve_pairs", solve_pairs);
   module.def("solve_sparse", solve_sparse);
   module.def("verify_linear", verify_linear, nb::arg(), nb::arg().none(), nb::arg().none(),
@@ -254,6 +273,7 @@ void bind_linear(nb::module_& module) {
                    [](const algebraic_result& self) { return to_python(self.objective); })
       .def_prop_ro("stopped", [](const algebraic_result& self) { return to_string(self.stopped); })
       .def_prop_ro("device", [](const algebraic_result& self) { return to_string(self.backend); })
+      .def_prop_ro("bound", [](const algebraic_result& self) { return to_python(self.bound); })
       .def_ro("assignment", &algebraic_result::assignment);
   make_picklable(
       proof,

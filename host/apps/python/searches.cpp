@@ -109,8 +109,8 @@ nb::dict run_qap(const context& on, const qap_problem& problem, bool searches,
   return run_search(options, given, [&](const auto& asked) { return solve(on, problem, asked); });
 }
 
-multi_index_problem make_cube(const nb::ndarray<nb::ro, nb::c_contig, nb::device::cpu>& costs,
-                              bool planar, const multi_index_problem::cells& fixed,
+multi_index_problem make_cube(const nb::ndarray<nb::ro, nb::c_contig>& costs, bool planar,
+                              const multi_index_problem::cells& fixed,
                               const multi_index_problem::cells& forbidden) {
   const auto make = [&]<class T>(T) {
     return multi_index_problem(
@@ -147,6 +147,13 @@ void bind_certificate(nb::module_& module, const char* name,
     write_certificate(path, asked);
   });
   type.def("verify", check);
+  type.def_prop_ro("assignment", [](const Certificate& asked) {
+    if constexpr (requires { asked.sums; }) {
+      return asked.sums.assignment;
+    } else {
+      return asked.assignment;
+    }
+  });
   make_picklable(
       type, [](std::ostream& out, const Certificate& asked) { write_certificate(out, asked); },
       read);

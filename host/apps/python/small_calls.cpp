@@ -49,23 +49,30 @@ bool assign(const Py_buffer& costs, bool maximize, std::span<std::int64_t> rows,
   return found.status == status::optimal;
 }
 
-/// Fills the two arrays of indices. Returns false if the matrix needs the general way.
-bool assign_into(nb::handle matrix, bool maximize, nb::handle rows, nb::handle columns) {
+/// The rows and their columns, or None if the matrix needs the general way. `empty` is NumPy's.
+nb::object assign_quickly(nb::handle matrix, nb::handle maximize, nb::handle empty,
+                          nb::handle index_type) {
   const held_buffer costs(matrix, PyBUF_RECORDS_RO);
+  if (costs.view.ndim != 2) return nb::none();
+  const nb::int_ count(std::min(costs.view.shape[0], costs.view.shape[1]));
+  const nb::object rows = empty(count, index_type);
+  const nb::object columns = empty(count, index_type);
   const held_buffer first(rows, PyBUF_WRITABLE);
   const held_buffer second(columns, PyBUF_WRITABLE);
-  const std::string_view format = costs.view.ndim == 2 ? costs.view.format : "";
-  const auto as = [&]<class T>(T) {
-    return assign<T>(costs.view, maximize, first.indices(), second.indices());
+  const auto as = [&]<class T>(T) -> nb::object {
+    if (!assign<T>(costs.view, bool(nb::bool_(maximize)), first.indices(), second.indices()))
+      return nb::none();
+    return nb::make_tuple(rows, columns);
   };
+  const std::string_view format = costs.view.format;
   if (format == "d") return as(double{});
   if (format == "f") return as(float{});
   if (format == "i") return as(std::int32_t{});
-  return (format == "l" || format == "q") && as(std::int64_t{});
+  return format == "l" || format == "q" ? as(std::int64_t{}) : nb::none();
 }
 
 }  // namespace
 
-void bind_small_calls(nb::module_& module) { module.def("assign_into", assign_into); }
+void bind_small_calls(nb::module_& module) { module.def("assign_quickly", assign_quickly); }
 
 }  // namespace admit::python

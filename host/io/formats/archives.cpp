@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cstring>
 #include <memory>
+#include <utility>
 
 #include "admit/error.hpp"
 #include "io/summary.hpp"
@@ -53,7 +54,7 @@ class unpacker {
       if (entry.name.starts_with("xl/") || entry.name == "content.xml" ||
           entry.name.ends_with(".iwa"))
         throw input_error(message(name_, ": ", workbook_advice));
-      total += entry.size;
+      total += std::min(entry.size, most_unpacked);
     }
     require_room(total);
     std::vector<archive_member> members;
@@ -80,24 +81,44 @@ class unpacker {
   }
 
   [[nodiscard]] std::string_view piece(i64 at, i64 length) const {
-    if (at + length > std::ssize(bytes_)) fail_damaged();
+    if (std::min(at, length) < 0 || length > std::ssize(bytes_) - at) fail_damaged();
     return bytes_.substr(at, length);
   }
   [[nodiscard]] i64 field(i64 at, int width) const {
     i64 value = 0;
     std::memcpy(&value, piece(at, width).data(), width);
+    if (value < 0 || value > i64{1} << 44) fail_damaged();  // So that sums of them stay in range.
     return value;
+  }
+
+  /// The extra field with the id 1 has ZIP64's 64 bits for each number whose 32 are all set.
+  void widen(zip_entry& entry, i64 at, i64 length) const {
+    for (const i64 end = at + length; at + 4 <= end; at += 4 + field(at + 2, 2)) {
+      if (field(at, 2) != 1) continue;
+      i64 next = at + 4;
+      for (i64* number : {&entry.size, &entry.packed_size, &entry.header}) {
+        if (*number == 0xFFFFFFFF) *number = field(std::exchange(next, next + 8), 8);
+      }
+    }
   }
 
   [[nodiscard]] std::vector<zip_entry> directory() const {
     const std::size_t end = bytes_.rfind("PK\x05\x06");
     if (end == npos) fail_damaged();
     std::vector<zip_entry> entries;
-    for (i64 left = field(end + 10, 2), at = field(end + 16, 4); left > 0; --left) {
+    i64 left = field(end + 10, 2);
+    i64 at = field(end + 16, 4);
+    if (end >= 20 && piece(end - 20, 4) == "PK\x06\x07") {  // The locator of ZIP64's own record.
+      const i64 record = field(end - 12, 8);
+      left = field(record + 32, 8);
+      at = field(record + 48, 8);
+    }
+    for (; left > 0; --left) {
       if (piece(at, 4) != "PK\x01\x02") fail_damaged();
       entries.push_back({std::string(piece(at + 46, field(at + 28, 2))), field(at + 8, 2),
                          field(at + 10, 2), field(at + 16, 4), field(at + 20, 4), field(at + 24, 4),
                          field(at + 42, 4)});
+      widen(entries.back(), at + 46 + field(at + 28, 2), field(at + 30, 2));
       at += 46 + field(at + 28, 2) + field(at + 30, 2) + field(at + 32, 2);
     }
     return entries;

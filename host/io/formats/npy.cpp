@@ -14,6 +14,7 @@
 #include "base/indices.hpp"
 #include "base/message.hpp"
 #include "io/files.hpp"
+#include "io/summary.hpp"
 #include "io/text/numbers.hpp"
 #include "io/text/text.hpp"
 #include "runtime/memory.hpp"
@@ -156,6 +157,8 @@ std::vector<T> npy_reader::read(const read_options& options, int copies) {
         values.push_back(decode<T>(bytes + at * width_, std::ssize(values)));
     }
   }
+  if (in_.peek() != std::istream::traits_type::eof())
+    add_note(options, "skipped what follows the first array in ", name_);
   if (const auto substitute = nan_substitute(options); substitute && is_real()) {
     std::ranges::replace_if(
         values, [](T x) { return std::isnan(x); }, static_cast<T>(substitute->as_double()));

@@ -8,6 +8,7 @@
 #include "admit/error.hpp"
 #include "admit/lap_io.hpp"
 #include "base/message.hpp"
+#include "io/summary.hpp"
 #include "io/text/numbers.hpp"
 
 namespace admit::detail {
@@ -21,10 +22,15 @@ class pair_list {
 
   /// Matrix Market and SciPy add up the entries of a repeated pair. The other formats mean parallel
   /// arcs.
-  lap_file finish(i64 rows, i64 columns, const std::string& place, bool add_repeats = false) {
+  lap_file finish(i64 rows, i64 columns, const std::string& place, const read_options& options,
+                  bool add_repeats = false) {
     std::vector<i64> order(places_.size());
     std::iota(order.begin(), order.end(), 0);
     std::ranges::stable_sort(order, {}, [&](i64 at) { return places_[at]; });
+    const auto repeat = std::ranges::adjacent_find(order, {}, [&](i64 at) { return places_[at]; });
+    if (repeat != order.end())
+      add_note(options, "some pairs are listed twice; ",
+               add_repeats ? "their entries are added" : "the better cost counts");
     const auto compress = [&]<class T>(const std::vector<T>& costs) {
       sparse_costs<T> out{rows, columns, std::vector<i64>(rows + 1)};
       for (std::size_t rank = 0; rank < order.size(); ++rank) {

@@ -104,7 +104,7 @@ lap_file read_matrix_market(const std::string& text, const std::string& name,
     if (header.mirror != 0 && i != j) pairs.add(j, i, times(header.mirror, cost));
   }
   in.require_end();
-  return pairs.finish(rows, columns, in.place(), true);
+  return pairs.finish(rows, columns, in.place(), options, true);
 }
 
 lap_file read_counted_triples(const std::string& text, const std::string& name,
@@ -118,7 +118,7 @@ lap_file read_counted_triples(const std::string& text, const std::string& name,
     pairs.add(i, j, in.next_cost(options));
   }
   in.note_skipped(options);
-  return pairs.finish(n, n, name);
+  return pairs.finish(n, n, name, options);
 }
 
 /// The nodes that `n` lines name are the rows, and the others the columns, both in rising order.
@@ -147,7 +147,7 @@ lap_file read_dimacs(std::string text, const std::string& name, const read_optio
     pairs.add(index[from], index[to], in.next_cost(options));
   }
   in.require_end();
-  lap_file file = pairs.finish(std::ssize(names[0]), std::ssize(names[1]), name);
+  lap_file file = pairs.finish(std::ssize(names[0]), std::ssize(names[1]), name, options);
   set_names(options, "the numbers of the nodes", {names[0], names[1]});
   file.row_names = std::move(names[0]);
   file.column_names = std::move(names[1]);

@@ -77,7 +77,8 @@ std::optional<lap_format> counted_format(const std::string& text, const std::str
   };
   if (beside > 0) {
     const bool quadratic =
-        !rectangle && (holds(count + beside, 2) || (beside == 1 && holds(count, 2)));
+        !rectangle &&
+        (holds(count + beside, 2) || (beside <= 2 && (holds(count, 2) || holds(count - 1, 2))));
     return quadratic ? std::nullopt : std::optional(lap_format::table);
   }
   if (triples && count > 0 && square != 9) return lap_format::counted_triples;

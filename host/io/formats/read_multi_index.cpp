@@ -3,6 +3,7 @@
 
 #include <charconv>
 #include <cmath>
+#include <numeric>
 
 #include "base/message.hpp"
 #include "io/files.hpp"
@@ -31,6 +32,44 @@ i64 take_aap_size(std::string& text, const std::string& name) {
       text.begin(), text.begin() + std::min(text.find('\n', rule), text.size()),
       [](char c) { return c != '\n'; }, ' ');
   return n;
+}
+
+/// Takes the header of a text whose numbers are as many as it says, and returns the extents. It is
+/// Grundel's, or the extents alone, or the number of axes and n. A cube may also have none.
+std::vector<i64> take_extents(number_scanner& in, const read_options& options) {
+  const i64 count = in.fields_left();
+  std::vector<double> start;
+  for (const std::string_view field : in.peek(1 + max_axes)) {
+    const std::optional<number> value = parse_number(field).value;
+    if (!value || !value->is_integer() || value->as_integer() < 1) break;
+    start.push_back(value->as_double());
+  }
+  const auto fits = [&](int header, std::span<const double> extents) {
+    return extents.size() >= 3 && std::accumulate(extents.begin(), extents.end(), 1.0,
+                                                  std::multiplies()) == double(count - header);
+  };
+  const auto take = [&](const char* format, int header, std::span<const double> extents) {
+    set_format(options, format);
+    in.skip(header);
+    return std::vector<i64>(extents.begin(), extents.end());
+  };
+  const int axes = !start.empty() && start[0] <= max_axes ? static_cast<int>(start[0]) : 0;
+  const bool is_grundel =
+      std::ssize(start) > axes && fits(1 + axes, std::span(start).subspan(1, axes));
+  if (!is_grundel && start.size() > 1 && fits(2, std::vector(axes, start[1])))
+    return take("the axes, n and the costs", 2, std::vector(axes, start[1]));
+  for (int header = 3; !is_grundel && header <= std::min<i64>(std::ssize(start), max_axes);
+       ++header) {
+    if (fits(header, std::span(start).first(header)))
+      return take("the extents and the costs", header, std::span(start).first(header));
+  }
+  if (const std::vector cube(3, std::round(std::cbrt(count)));
+      !is_grundel && count > 1 && fits(0, cube))
+    return take("n^3 costs", 0, cube);
+  set_format(options, "Grundel's text");
+  std::vector<i64> extents(in.next_within("the number of axes", 3, max_axes));
+  for (i64& extent : extents) extent = in.next_integer("an extent");
+  return extents;
 }
 
 }  // namespace
@@ -125,9 +164,7 @@ multi_index_problem read_multi_index_text(const std::string& text, const std::st
     set_format(options, "n, then n^3 costs");
     extents.assign(3, in.next_integer("n"));
   } else if (extents.empty()) {
-    set_format(options, "Grundel's text");
-    extents.resize(in.next_within("the number of axes", 3, max_axes));
-    for (i64& extent : extents) extent = in.next_integer("an extent");
+    extents = take_extents(in, options);
   }
   const i64 cells = naming(in.place(), [&] { return partitions::of(form, extents); }).cells();
   require_host_memory(8.0 * std::min<i64>(cells, std::ssize(text)), options.memory_limit,

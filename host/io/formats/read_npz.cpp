@@ -52,7 +52,7 @@ class sparse_archive {
         fail(message("entry ", at, " lies outside the matrix"));
       pairs.add(rows[at], columns[at], values[at]);
     }
-    return pairs.finish(shape[0], shape[1], name_, true);
+    return pairs.finish(shape[0], shape[1], name_, options_, true);
   }
 
  private:

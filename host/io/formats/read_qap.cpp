@@ -48,13 +48,19 @@ bool is_appended_solution(std::span<const number> numbers, i64 n) {
   return false;
 }
 
-/// The numbers after the header: A, B and perhaps a linear term.
+/// The numbers after n: A, B and perhaps a linear term. Some collections put the optimum and a
+/// bound beside n, or the optimum or a solution at the end.
 std::vector<number> read_matrices(number_scanner& text, i64 n, const read_options& options) {
   const auto entry_name = [&](i64 at) {
     if (at >= 3 * n * n) return std::string("a number after the matrices");
     constexpr std::array matrices{"A", "B", "linear"};
     return message(matrices.at(at / (n * n)), tuple_text(std::array{at / n % n, at % n}));
   };
+  const int beside = n > 1 ? text.left_on_line() : 0;
+  const i64 count = beside == 2 ? text.fields_left() : 0;
+  for (int left = beside > 2 || count == 2 * n * n || count == 3 * n * n ? 0 : beside; left > 0;
+       --left)
+    add_note(options, "skipped the number ", text.next()->to_string(), " beside n");
   std::vector<number> values;
   std::string after_b;
   while (auto value = text.next()) {
@@ -74,6 +80,11 @@ std::vector<number> read_matrices(number_scanner& text, i64 n, const read_option
                       values.size(), " of the ", 2 * n * n, " entries that n = ", n, " needs"));
   }
   if (extra == 0 || extra == n * n) return values;
+  if (n > 2 && (extra == 1 || extra == n * n + 1) && text.ends_with_lone_field()) {
+    add_note(options, "skipped the number ", values.back().to_string(), " after the matrices");
+    values.pop_back();
+    return values;
+  }
   if (!is_appended_solution(std::span(values).last(extra), n)) {
     text.fail_at(after_b, message("there are more numbers than the two matrices of n = ", n,
                                   " hold, and they are neither a linear term nor a solution"));
@@ -95,13 +106,10 @@ qap_problem detail::read_qaplib(std::string contents, const std::string& name,
   number_scanner text(std::move(contents), name, options.decimal);
   const i64 n = text.next_integer("the size n");
   if (const auto fault = size_fault(n); !fault.empty()) text.fail(fault);
-  // Some collections put the optimum there.
-  const auto beside = n > 1 && text.left_on_line() == 1 ? text.next() : std::nullopt;
   number_list list;
   for (const number& value : read_matrices(text, n, options)) list.add(value);
   set_format(options, "QAPLIB");
   text.note_skipped(options);
-  if (beside) add_note(options, "skipped the number ", beside->to_string(), " beside n");
   return std::visit(
       [&](auto& values) {
         return assemble(name, n, qap_form::koopmans_beckmann, std::move(values));

@@ -14,6 +14,15 @@ struct index_column {
   std::vector<i32> indices{};  ///< For each line.
 };
 
+/// Numbers the cells by their names.
+index_column numbered(const std::vector<std::string>& cells);
+
+/// Leaves a note if two names differ only in case, punctuation or accents.
+void note_similar_names(const std::vector<std::string>& names, const read_options& options);
+
+/// No list has more indices than this.
+inline constexpr int most_list_axes = 32;
+
 struct list_columns {
   i64 first_row = 0;  ///< 1 after a header.
   std::vector<index_column> axes{};

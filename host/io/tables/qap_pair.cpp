@@ -31,7 +31,7 @@ std::vector<i32> places_of(const name_list& wanted, const name_list& given) {
 
 void reorder(lap_file& file, const std::vector<i32>& rows, const std::vector<i32>& columns) {
   const auto move_entries = [&](auto& costs) {
-    if constexpr (requires { costs.batch(); }) {  // Only tables have names, and they are dense.
+    if constexpr (requires { costs.batch(); }) {  // An edge list's sides are in one order already.
       const auto old = costs.values;
       for (i64 at = 0; at < std::ssize(old); ++at)
         costs.values[at] =
@@ -148,7 +148,10 @@ qap_problem pair_matrices(std::vector<matrix_file> parts, const read_options& op
                               parts[1].name, " only ", locations,
                               " locations; the flows come first"));
   std::vector names{align_sides(parts[0], options), align_sides(parts[1], options)};
-  if (const auto places = places_of(names[0], names[1]); !places.empty() && names[0] != names[1]) {
+  const bool is_dense = std::visit([](const auto& costs) { return requires { costs.batch(); }; },
+                                   parts[1].content.costs);
+  if (const auto places = places_of(names[0], names[1]);
+      is_dense && !places.empty() && names[0] != names[1]) {
     reorder(parts[1].content, places, places);
     names[1] = names[0];
     add_note(options, "put ", parts[1].name, " in the order of ", parts[0].name);
@@ -187,7 +190,7 @@ std::optional<qap_problem> read_stacked_tables(const std::string& text, const st
       {name + "'s first table", read_matrix_table(table(above, name, options), problem_kind::qap)});
   parts.push_back({name + "'s second table",
                    read_matrix_table(table(text, name, options, split), problem_kind::qap)});
-  set_format(options, "two tables");
+  set_format(options, "two tables", true);
   return pair_matrices(std::move(parts), options);
 }
 

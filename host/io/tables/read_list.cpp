@@ -117,14 +117,23 @@ std::string outline_of(std::string_view name) {
   return lower_case(outline);
 }
 
-void note_similar_names(const index_column& axis, const read_options& options) {
-  std::unordered_map<std::string, std::string_view> seen;
-  for (const std::string& name : axis.names) {
-    const auto [earlier, is_new] = seen.try_emplace(outline_of(name), name);
-    if (!is_new)
-      return add_note(options, "took ", excerpt(earlier->second), " and ", excerpt(name),
-                      " for different names");
+/// In lists from trackers, one index of every axis stands for a missing report, and so is used far
+/// more often than the others.
+void note_likely_dummy(const list_columns& list, const read_options& options) {
+  std::string dummy;
+  for (const index_column& axis : list.axes) {
+    std::vector<i64> uses(axis.names.size());
+    for (const i32 index : axis.indices) ++uses[index];
+    const auto most = std::ranges::max_element(uses);
+    const std::string& name = axis.names[most - uses.begin()];
+    if (*most * std::ssize(uses) < 2 * std::ssize(axis.indices) ||
+        (!dummy.empty() && name != dummy))
+      return;
+    dummy = name;
   }
+  add_note(options, excerpt(dummy),
+           " is the most used index of every axis, and looks like a dummy; ",
+           "here it is used only once, like any other");
 }
 
 void summarise(const table& source, const list_columns& list, const listed_costs& listed) {
@@ -137,17 +146,28 @@ void summarise(const table& source, const list_columns& list, const listed_costs
     place += message(&axis == list.axes.data() ? "" : (&axis == &list.axes.back() ? " and " : ", "),
                      source.column_number(axis.column));
     options.summary->names.push_back(axis.names);
-    if (axis.has_words) note_similar_names(axis, options);
+    if (axis.has_words) note_similar_names(axis.names, options);
     if (list.first_row > 0) options.summary->axis_titles.push_back(source.cell(0, axis.column));
   }
   options.summary->names_in = place;
-  set_format(options, "list");
+  set_format(options, "list", true);
+  if (list.axes.size() > 2) note_likely_dummy(list, options);
   if (cells > static_cast<double>(listed.lines.size()))
     add_note(options, "it lists ", listed.lines.size(), list.axes.size() > 2 ? " cells" : " pairs",
              "; the others are forbidden");
 }
 
 }  // namespace
+
+void note_similar_names(const std::vector<std::string>& names, const read_options& options) {
+  std::unordered_map<std::string, std::string_view> seen;
+  for (const std::string& name : names) {
+    const auto [earlier, is_new] = seen.try_emplace(outline_of(name), name);
+    if (!is_new)
+      return add_note(options, "took ", excerpt(earlier->second), " and ", excerpt(name),
+                      " for different names");
+  }
+}
 
 std::optional<any_instance> read_list(const table& source, std::optional<problem_kind> kind) {
   const bool wants_cells = kind == problem_kind::axial || kind == problem_kind::planar;
@@ -157,6 +177,9 @@ std::optional<any_instance> read_list(const table& source, std::optional<problem
   if (kind && has_cells != wants_cells)
     throw input_error(message(source.name(), ": it lists costs by ", list->axes.size(),
                               " indices, which does not fit this kind of problem"));
+  if (std::ssize(list->axes) > max_axes)
+    throw input_error(message(source.name(), ": it lists costs by ", list->axes.size(),
+                              " indices, but at most ", max_axes, " are supported"));
   const listed_costs listed = costs_of(source, *list);
   summarise(source, *list, listed);
   if (!has_cells) return pairs_of(*list, listed);

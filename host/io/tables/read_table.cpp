@@ -6,6 +6,9 @@
 #include "io/tables/table_costs.hpp"
 #include "io/tables/table_labels.hpp"
 #include "io/tables/table_totals.hpp"
+#include "io/text/text.hpp"
+
+#include <unordered_set>
 
 namespace admit::detail {
 namespace {
@@ -29,8 +32,8 @@ named_matrix frame_of(const table& source, table_labels& labels) {
   matrix.columns = std::ssize(labels.cost_columns);
   if (matrix.rows * matrix.columns == 0)
     throw input_error(source.name() + ": the table has names, but no costs");
-  if (labels.name_column) {
-    matrix.row_names = source.column(*labels.name_column, top);
+  if (!labels.name_columns.empty()) {
+    matrix.row_names = joined_columns(source, labels.name_columns, top);
     matrix.row_names.resize(matrix.rows);
   }
   for (i64 j = 0; labels.has_header && j < matrix.columns; ++j) {
@@ -52,10 +55,21 @@ bool is_blank_or_mark(cell_span cells, i64 j) {
   return j >= std::ssize(cells) || cells[j].empty() || is_mark(cells[j]);
 }
 
+void note_repeated_name(std::string_view lines, const std::vector<std::string>& names,
+                        const read_options& options) {
+  std::unordered_set<std::string_view> seen;
+  for (const std::string& name : names) {
+    if (!name.empty() && !seen.insert(name).second)
+      return add_note(options, "several ", lines, " have the name ", excerpt(name));
+  }
+}
+
 std::string place_of_names(const table& source, const table_labels& labels) {
   std::string row = labels.has_header ? "the first row" : "";
-  if (!labels.name_column) return row;
-  const i64 column = source.column_number(*labels.name_column);
+  if (labels.name_columns.empty()) return row;
+  const i64 column = source.column_number(labels.name_columns.back());
+  if (labels.name_columns.size() > 1)
+    return message(row, row.empty() ? "" : " and ", "the first ", column, " columns");
   return message(row, row.empty() ? "" : " and ",
                  column == 1 ? "the first column" : message("column ", column));
 }
@@ -96,7 +110,13 @@ lap_file read_matrix_table(const table& source, problem_kind kind) {
     source.fail(source.height() - 1, last_column,
                 "it is empty, so its row and column could hold totals; --totals says if they do");
   costs.finish();
-  set_format(options, "table");
+  set_format(options, "table", true);
+  note_repeated_name("rows", matrix.row_names, options);
+  note_repeated_name("columns", matrix.column_names, options);
+  if (matrix.columns > 1 && labels.has_header &&
+      std::ranges::all_of(matrix.column_names, names_a_choice))
+    add_note(options, "read the numbers under ", excerpt(matrix.column_names[0]),
+             " as costs; if they are ids of what was chosen, put a letter before each");
   set_names(options, place_of_names(source, labels), {matrix.row_names, matrix.column_names});
   lap_file file = dense_file(matrix.rows, matrix.columns, std::move(matrix.values));
   file.row_names = std::move(matrix.row_names);

@@ -133,6 +133,11 @@ void table::skip_titles() {
     const bool lone = filled(i) == margin + 1;
     if (margin > 0) return lone && filled(next) > margin + 2 && is_header(next);
     if (lone && filled(next) > (is_word(cell(next, 0)) ? 2 : 1)) return true;
+    // Ranked choices and edge lists are words throughout.
+    if (!lone && !has_amount(height() - 1) && !has_amount(std::min(next + 1, height() - 1)) &&
+        filled(i) >= filled(next))
+      return false;
+    if (std::ranges::count_if(row(i), names_a_choice) > (filled(i) > 2 ? 0 : 1)) return false;
     // In a list, a line whose cost is faulty or comes first looks like a header too.
     const bool is_list =
         is_amount(cell(next, 0)) ||

@@ -67,7 +67,7 @@ void table_costs::finish() const {
       marks.has_grouping('.') || marks.has_grouping(',') || greatest_whole_ >= 1000)
     return;
   const bool likely = greatest_whole_ >= 100 || (greatest_whole_ > 0 && has_padded_);
-  if (likely && table_.separator() != ',')
+  if (likely && table_.separator() != ',' && table_.separator() != ' ')
     table_.fail(dotted_->i, dotted_->j,
                 parsed_number{.cause = parsed_number::flaw::doubtful}.fault(
                     table_.cell(dotted_->i, dotted_->j)));

@@ -11,10 +11,6 @@ namespace {
 /// How far from either edge a table is searched for columns of labels.
 constexpr i64 most_label_columns = 6;
 
-bool names_totals(const std::string& title) {
-  return heading_of(title) == heading::total || heading_of(title) == heading::summary;
-}
-
 /// Such as "10%", "20%" beside plain numbers.
 bool have_own_unit(cell_span cells, const std::string& neighbour) {
   return !cells.empty() && split_amount(neighbour).unit.empty() && is_amount(neighbour) &&
@@ -49,20 +45,34 @@ class label_finder {
     first = std::min<i64>(options_.name_columns.value_or(decides ? count_labels() : first),
                           table_.width());
     found_.header_shift = is_short && first > 0 ? 1 : 0;
-    if (first > 0 && !found_.name_column) found_.name_column = 0;
-    for (i64 j = 0; j < table_.width(); ++j) {
-      const bool is_label = j < first || (decides && follows_as_label(j));
-      if (is_label && !found_.name_column && are_distinct(entries(j))) found_.name_column = j;
-      if (!is_label) {
-        found_.cost_columns.push_back(j);
-      } else if (j != found_.name_column) {
-        add_note(options_, "skipped ", column_text(j), ", which holds no costs");
-      }
-    }
+    std::vector<i64> labels;
+    for (i64 j = 0; j < table_.width(); ++j)
+      (j < first || (decides && follows_as_label(j)) ? labels : found_.cost_columns).push_back(j);
+    choose_names(labels, first);
+    std::erase_if(labels, [&](i64 j) { return std::ranges::count(found_.name_columns, j) > 0; });
+    for (i64 at = 0; at < std::min(std::ssize(labels), most_label_columns); ++at)
+      add_note(options_, "skipped ", column_text(labels[at]),
+               and_the_rest(at + 1 == most_label_columns ? std::ssize(labels) - at : 0),
+               ", which holds no costs");
     return found_;
   }
 
  private:
+  /// The first column of words names the rows, unless it repeats itself. Then another column of
+  /// labels does, or all that `lead` the costs do together.
+  void choose_names(std::span<const i64> labels, i64 lead) {
+    std::vector<i64>& names = found_.name_columns;
+    if (lead > 0) names = {first_words_};
+    if (lead > 0 && are_distinct(entries(first_words_))) return;
+    labels = labels.first(std::min(std::ssize(labels), lead > 0 ? lead : most_label_columns));
+    for (const i64 j : labels.first(std::min(std::ssize(labels), 2 * most_label_columns))) {
+      if (!are_distinct(entries(j))) continue;
+      names = {j};
+      return;
+    }
+    if (lead > 1 && lead <= 2 * most_label_columns) names.assign(labels.begin(), labels.end());
+  }
+
   [[nodiscard]] std::string title(i64 j) const {
     return found_.has_header && j < std::ssize(top_) ? top_[j] : "";
   }
@@ -89,9 +99,9 @@ class label_finder {
       return true;
     if (rest.size() > 2 && names_totals(rest.back())) rest = rest.first(rest.size() - 1);
     const heading kind = heading_of(corner);
-    const bool squares = below_ == std::ssize(rest);
+    const bool leaves_a_square = below_ == std::ssize(rest);
     if (are_distinct_ids(rest) && below_ > 0 &&
-        (kind == heading::id || (kind == heading::role && (squares || counts_up(rest)))))
+        (kind == heading::id || (kind == heading::role && (leaves_a_square || counts_up(rest)))))
       return true;
     if (is_word(corner) && have_own_unit(rest, table_.cell(std::min<i64>(below_, 1), 1)))
       return true;
@@ -102,7 +112,8 @@ class label_finder {
       table_.fail(
           0, 0,
           message("it is empty, so its row and column could hold costs or names", names_advice));
-    if (costs.size() > 2 && (counts_up(costs) || (worded && squares && are_distinct_ids(costs))))
+    if (costs.size() > 2 &&
+        (counts_up(costs) || (worded && leaves_a_square && are_distinct_ids(costs))))
       add_note(options_, "read the first row as costs, though it ",
                counts_up(costs) ? counting(costs) : "may hold ids",
                "; if it holds names, give --names ", worded ? "both" : "columns");
@@ -142,7 +153,7 @@ class label_finder {
       if (!are_names(cells, j) && !below_corner && !(headed && std::ranges::any_of(cells, is_word)))
         continue;
       if (j > 0 && (!found_.has_header ? cells.size() < 3 : cells.size() < 2)) break;
-      if (!found_.name_column) found_.name_column = j;
+      if (count == 0) first_words_ = j;
       count = j + 1;
     }
     if (count == 0 && found_.has_header && top_[0].empty()) count = 1;
@@ -151,7 +162,7 @@ class label_finder {
   }
 
   /// Whether a column after the first costs holds remarks, names or ids.
-  [[nodiscard]] bool follows_as_label(i64 j) const {
+  bool follows_as_label(i64 j) {
     if (title(j).empty() || found_.cost_columns.empty() || table_.height() < 3) return false;
     if (j + 1 == table_.width() && heading_of(title(j)) == heading::id)
       return are_distinct_ids(entries(j));
@@ -159,14 +170,23 @@ class label_finder {
     const std::string first = j < std::ssize(first_row) ? first_row[j] : "";
     if (is_amount(first) || (!is_word(first) && j + most_label_columns < table_.width()))
       return false;
-    const auto may_be_cost = [](const std::string& cell) {
-      return is_amount(cell) || (!cell.empty() && (is_digit(cell[0]) || cell[0] == '#'));
-    };
-    for (i64 i = 2; i < table_.height(); ++i) {
-      if (may_be_cost(table_.cell(i, j))) return false;
+    if (contents_.empty()) survey_columns();
+    return contents_[j].has_word && !contents_[j].may_hold_cost;
+  }
+
+  /// One pass for all columns, since finding a single cell reads its row up to there.
+  void survey_columns() {
+    contents_.resize(table_.width());
+    for (i64 i = 1; i < table_.height(); ++i) {
+      const cell_span cells = table_.row(i).first(table_.filled(i));
+      for (std::size_t j = 0; j < cells.size(); ++j) {
+        auto& [has_word, may_hold_cost] = contents_[j];
+        const std::string& cell = cells[j];
+        may_hold_cost = may_hold_cost || is_amount(cell) ||
+                        (!cell.empty() && (is_digit(cell[0]) || cell[0] == '#'));
+        has_word = has_word || (!may_hold_cost && i <= below_ && is_word(cell));
+      }
     }
-    const std::vector<std::string> cells = entries(j);
-    return std::ranges::any_of(cells, is_word) && !may_be_cost(cells[0]);
   }
 
   /// For a column of numbers that has only labels to its left.
@@ -182,20 +202,21 @@ class label_finder {
       cell_span titles = cell_span(top_).subspan(std::min<std::size_t>(j, top_.size() - 1));
       if (titles.size() > 2 && names_totals(titles.back()))
         titles = titles.first(titles.size() - 1);
-      const bool square = titles.size() == cells.size();
-      const bool squares = titles.size() == cells.size() + 1;
-      if (!square && have_own_unit(cells, table_.cell(table_.height() - 1, j + 1))) return true;
-      if (!are_distinct_ids(cells)) return false;
+      const bool is_square = titles.size() == cells.size();
+      const bool leaves_a_square = titles.size() == cells.size() + 1;
+      if (!is_square && have_own_unit(cells, table_.cell(table_.height() - 1, j + 1))) return true;
+      if (!are_distinct_ids(cells) || (is_square && j > 0 && kind == heading::other)) return false;
       const bool odd_one_out = !is_series(titles) && is_series(titles.subspan(1));
       const bool role = kind == heading::role && heading_of(title(j + 1)) != heading::role;
-      if (role && (odd_one_out || squares || counts)) return true;
-      if (!is_series(titles) && !square &&
-          (counts || (j == 0 && (role || (squares && counts_up(cells))))))
+      if (role && (odd_one_out || leaves_a_square || counts)) return true;
+      if (!is_series(titles) && !is_square &&
+          (counts || (j == 0 && (role || (leaves_a_square && counts_up(cells))))))
         table_.fail(0, j,
                     message("this column could hold costs or names; give ", remedy,
                             " if it holds ids, or else ",
                             j > 0 ? message("--name-columns ", j) : "--names columns"));
-      if (!counts && cells.size() > 1 && (role || odd_one_out || (squares && !is_series(titles))))
+      if (!counts && cells.size() > 1 &&
+          (role || odd_one_out || (leaves_a_square && !is_series(titles))))
         add_note(options_, "read ", column_text(j), " as costs; if it holds ids, give ", remedy);
     }
     if (counts)
@@ -208,11 +229,26 @@ class label_finder {
   const read_options& options_;
   std::vector<std::string> top_;  ///< The first row.
   i64 below_ = 0;                 ///< The rows below it, without one of totals.
+  i64 first_words_ = 0;           ///< The first column of labels that holds words.
+  struct column_contents {
+    bool has_word = false;
+    bool may_hold_cost = false;
+  };
+  std::vector<column_contents> contents_;
   table_labels found_;
 };
 
 }  // namespace
 
 table_labels find_labels(const table& source) { return label_finder(source).find(); }
+
+std::vector<std::string> joined_columns(const table& source, std::span<const i64> columns,
+                                        i64 first_row) {
+  std::vector<std::string> names = source.column(columns[0], first_row);
+  for (const i64 j : columns.subspan(1)) {
+    for (i64 i = first_row; std::string& name : names) name += " " + source.cell(i++, j);
+  }
+  return names;
+}
 
 }  // namespace admit::detail

@@ -89,9 +89,7 @@ bool holds_totals(const matrix_lines& lines, const totals_evidence& found, bool 
 
 }  // namespace
 
-bool may_name_totals(const std::string& name) {
-  return name.empty() || heading_of(name) == heading::total || heading_of(name) == heading::summary;
-}
+bool may_name_totals(const std::string& name) { return name.empty() || names_totals(name); }
 
 void remove_totals(named_matrix& matrix, const table& source) {
   matrix_lines rows{"row", matrix.row_names, matrix.rows, matrix.columns};

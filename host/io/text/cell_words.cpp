@@ -31,6 +31,9 @@ constexpr std::string_view cost_words =
 constexpr std::string_view total_words =
     " total sum all gesamt summe somme suma soma totale totaal summa \u03A3 \u2211 \u5408\u8A08"
     " \u5408\u8BA1 ";
+constexpr std::string_view choice_words =
+    " choice choices preference preferences pref prefs wish wishes pick picks rank priority wahl"
+    " wunsch choix voeu ";
 constexpr std::string_view summary_words = " grand subtotal average avg mean ";
 
 bool is_listed(std::string_view list, std::string_view word) {
@@ -160,6 +163,12 @@ bool is_series(cell_span cells) {
   return cells.size() > 1 && std::ranges::all_of(cells, [&](const std::string& cell) {
            return stem_of(cell) && stem_of(cell) == stem_of(cells[0]);
          });
+}
+
+bool names_a_choice(std::string_view title) {
+  return std::ranges::any_of(words_of(title), [](const std::string& word) {
+    return is_listed(choice_words, lower_case(word.substr(0, word.find_first_of("0123456789"))));
+  });
 }
 
 heading heading_of(std::string_view title) {

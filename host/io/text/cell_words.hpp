@@ -47,5 +47,11 @@ enum class heading : unsigned char {
   summary,  ///< "Grand total", "Average", which are not.
 };
 heading heading_of(std::string_view title);
+inline bool names_totals(std::string_view title) {
+  const heading kind = heading_of(title);
+  return kind == heading::total || kind == heading::summary;
+}
+/// Such as "choice 2", "First preference" or "wish".
+bool names_a_choice(std::string_view title);
 
 }  // namespace admit::detail

@@ -170,6 +170,14 @@ std::string_view number_scanner::next_field() {
   return field;
 }
 
+std::vector<std::string_view> number_scanner::peek(int most) const {
+  std::vector<std::string_view> fields;
+  for (auto field = field_from(end_); !field.empty() && std::ssize(fields) < most;
+       field = field_from(offset(field) + field.size()))
+    fields.push_back(field);
+  return fields;
+}
+
 void number_scanner::skip(int fields) {
   for (; fields > 0; --fields) next_field();
 }
@@ -221,13 +229,24 @@ i64 number_scanner::next_integer(std::string_view what) {
                std::isnan(real) ? std::string(nan_kind()) : value->to_string()));
 }
 
-int number_scanner::left_on_line() const {
-  const std::size_t line_end = text_.find('\n', end_);
-  int count = 0;
-  for (auto field = field_from(end_); !field.empty() && offset(field) < line_end; ++count) {
+i64 number_scanner::count_fields(std::size_t first, std::size_t last) const {
+  i64 count = 0;
+  for (auto field = field_from(first); !field.empty() && offset(field) < last; ++count)
     field = field_from(offset(field) + field.size());
-  }
   return count;
+}
+
+int number_scanner::left_on_line() const {
+  return static_cast<int>(count_fields(end_, text_.find('\n', end_)));
+}
+
+i64 number_scanner::fields_left() const { return count_fields(end_, npos); }
+
+bool number_scanner::ends_with_lone_field() const {
+  const std::size_t line = text_.rfind('\n', end_ - 1);
+  const std::size_t earlier = text_.find_last_of("0123456789", line);
+  return line != npos && earlier != npos && count_fields(line, end_) == 1 &&
+         count_fields(text_.rfind('\n', earlier) + 1, line) > 1;
 }
 
 std::string number_scanner::place_of(std::size_t at) const {

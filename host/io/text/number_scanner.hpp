@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "admit/io.hpp"
 #include "base/types.hpp"
@@ -26,6 +27,8 @@ class number_scanner {
   void require_end();
   /// Empty at the end.
   std::string_view next_field();
+  /// Up to this many of the next fields, which stay unread.
+  [[nodiscard]] std::vector<std::string_view> peek(int most) const;
   void skip(int fields);
   /// Takes the next field if it is this word, in any case.
   bool accept(std::string_view word);
@@ -41,6 +44,10 @@ class number_scanner {
   number next_cost(const read_options& options);
   /// How many more fields the last number's line holds.
   [[nodiscard]] int left_on_line() const;
+  /// Likewise, the rest of the text.
+  [[nodiscard]] i64 fields_left() const;
+  /// Whether the last field that was read has its line to itself, and the line before has more.
+  [[nodiscard]] bool ends_with_lone_field() const;
 
   /// Tells the caller's summary of titles and comments.
   void note_skipped(const read_options& options) const;
@@ -54,6 +61,7 @@ class number_scanner {
  private:
   /// The first field from `at` on, or an empty one at the end.
   [[nodiscard]] std::string_view field_from(std::size_t at) const;
+  [[nodiscard]] i64 count_fields(std::size_t first, std::size_t last) const;
   [[nodiscard]] std::size_t offset(std::string_view field) const;
   [[nodiscard]] std::string place_of(std::size_t at) const;
   void blank_titles();

@@ -55,6 +55,13 @@ parsed_number parse_number(std::string_view field) {
   };
   if (const parsed_number whole = as(i64{}); whole.is_numeric()) return whole;
   if (const parsed_number real = as(double{}); real.is_numeric()) return real;
+  // Fortran's exponent. A point or a sign tells it from a name such as "1D2".
+  if (const std::size_t mark = field.find_first_of("Dd");
+      mark != npos && mark > 0 && field.find_first_of(".+-", 1) != npos &&
+      field.find_first_not_of(
+          "0123456789.+-", field[mark - 1] == '.' || is_digit(field[mark - 1]) ? mark + 1 : mark) ==
+          npos)
+    return parse_number(std::string(field).replace(mark, 1, "e"));
   constexpr std::string_view minus = "\u2212";
   if (field.starts_with(minus)) return parse_number("-" + std::string(field.substr(minus.size())));
   if (const auto special = special_value(field)) return {*special};

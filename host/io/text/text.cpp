@@ -90,6 +90,25 @@ void require_short(i64 size, const std::string& name) {
                               " bytes, and so can an archive"));
 }
 
+/// The bytes of the character that starts the text, if it can steer a terminal or reorder what
+/// follows: a control, a line or paragraph separator, or a bidirectional mark. Otherwise 0.
+std::size_t control_length(std::string_view text) {
+  const auto byte = static_cast<unsigned char>(text[0]);
+  if (byte < 0x80) return byte < ' ' || byte == 0x7F ? 1 : 0;
+  // As bytes, since compilers object to bidirectional marks in source code.
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 5> ranges{
+      {{"\xC2\x80", "\xC2\x9F"},
+       {"\xD8\x9C", "\xD8\x9C"},
+       {"\xE2\x80\x8E", "\xE2\x80\x8F"},
+       {"\xE2\x80\xA8", "\xE2\x80\xAE"},    // NOLINT(misc-misleading-bidirectional)
+       {"\xE2\x81\xA6", "\xE2\x81\xA9"}}};  // NOLINT(misc-misleading-bidirectional)
+  for (const auto& [first, last] : ranges) {
+    const std::string_view start = text.substr(0, first.size());
+    if (first <= start && start <= last) return first.size();
+  }
+  return 0;
+}
+
 void unify_line_ends(std::string& text) {
   std::size_t kept = 0;
   for (std::size_t at = 0; at < text.size(); ++at) {
@@ -165,10 +184,9 @@ std::string read_text(std::istream& in, const std::string& name) {
 std::string printable(std::string_view text, char substitute) {
   std::string shown;
   for (std::size_t at = 0; at < text.size(); ++at) {
-    const auto byte = static_cast<unsigned char>(text[at]);
-    const bool wide_control = byte == 0xC2 && at + 1 < text.size() && (text[at + 1] & 0xE0) == 0x80;
-    shown += byte < ' ' || byte == 0x7F || wide_control ? substitute : text[at];
-    at += wide_control ? 1 : 0;
+    const std::size_t length = control_length(text.substr(at));
+    shown += length > 0 ? substitute : text[at];
+    at += length > 0 ? length - 1 : 0;
   }
   return shown;
 }

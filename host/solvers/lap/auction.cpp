@@ -75,6 +75,7 @@ class auction {
       for (std::size_t at = 0; at < turn_.size(); ++at) {
         if (at + 2 < turn_.size()) graph_.prefetch(turn_[at + 2]);
         if (!bid(turn_[at])) return false;
+        graph_.source.spend(1);
         if (++effort_ < patience) continue;
         if (!first || ++raises > most_raises || epsilon_ > graph_.source.rules.limit / 16)
           return false;
@@ -96,6 +97,7 @@ class auction {
 
   bool serve_waiting() {
     effort_ += std::ssize(waiting_) * bids_per_read;
+    graph_.source.spend(std::ssize(waiting_) * bids_per_read);
     if (!waiting_.empty()) graph_.refresh(waiting_);
     const bool served =
         std::ranges::all_of(waiting_, [&](int i) { return take(i, graph_.rank(i)); });

@@ -6,9 +6,10 @@
 #include "runtime/placement.hpp"
 #include "solvers/lap/batch_input.hpp"
 #include "solvers/lap/degeneracy.hpp"
-#include "solvers/lap/fallback.hpp"
 #include "solvers/lap/gate.hpp"
 #include "solvers/lap/host_costs.hpp"
+#include "solvers/lap/precision.hpp"
+#include "solvers/lap/recovery.hpp"
 #include "solvers/lap/repeated_lines.hpp"
 #include "solvers/lap/transport.hpp"
 
@@ -31,11 +32,30 @@ std::vector<T> part_of(std::span<T> all, i64 first, i64 size) {
   return {all.begin() + first, all.begin() + first + size};
 }
 
-/// Runs an engine on the problems from `first` on, and runs the fallback solve where an answer
-/// calls for it.
+/// A kernel only says that a problem has no optimum. The host finds the proof, the partial
+/// matching or the bad entry, and repairs what rounding did to a real optimum.
 template <class T>
-void solve_part(const executor& on, const batch_input<T>& input, const lap_options& options,
-                i64 first, std::span<lap_result<wide_t<T>>> results) {
+void finish_on_host(const executor& on, const cost_matrix<T>& costs, const lap_rules& rules,
+                    bool with_big_m, lap_result<wide_t<T>>& result) {
+  if (result.status != status::optimal || may_have_lost_digits(result, with_big_m)) {
+    const auto source = dense_source(on, costs);
+    lap_problem<wide_t<T>> problem{*source, costs, rules.allow_partial};
+    if (result.status == status::optimal) {
+      restore_precision(problem, result, with_big_m);
+    } else {
+      result = solve_on_candidates(problem);
+    }
+  }
+  if (!on.traits().shares_host_memory) return require_consistent(result, costs.rules, nullptr);
+  require_consistent(result, costs.rules, [&](int i, int j) {
+    return costs.is_transposed ? costs.at(j, i) : costs.at(i, j);
+  });
+}
+
+/// Solves the problems from `first` on.
+template <class T>
+void solve_part(const executor& on, const batch_input<T>& input, lap_method method,
+                const lap_options& options, i64 first, std::span<lap_result<wide_t<T>>> results) {
   using wide = wide_t<T>;
   const cost_batch<T> batch = input.batch.part(first, std::ssize(results));
   const auto [count, rows, columns] = batch.costs.extents;
@@ -45,7 +65,7 @@ void solve_part(const executor& on, const batch_input<T>& input, const lap_optio
   const mirrored_buffer<wide> local_u(on, count * rows);
   const mirrored_buffer<wide> local_v(on, count * columns);
   const mirrored_buffer<bool> local_big_m(on, count);
-  solve_lap(on, options.engine, batch,
+  solve_lap(on, method, batch,
             {rows, columns, local_statuses.local(), local_objectives.local(),
              local_assignments.local(), local_u.local(), local_v.local(), local_big_m.local()},
             options.on_step);
@@ -55,26 +75,59 @@ void solve_part(const executor& on, const batch_input<T>& input, const lap_optio
   const std::span u = local_u.fetch();
   const std::span v = local_v.fetch();
   const std::span with_big_m = local_big_m.fetch();
+
   for (i64 at = 0; at < count; ++at) {
     const cost_matrix<T> costs = input.matrix(first + at);
-    lap_result<wide> result;
-    if (statuses[at] == status::optimal) {
-      const lap_shape shape = costs.is_transposed ? costs.transposed() : costs;
-      result = {status::optimal, objectives[at], part_of(assignments, at * rows, shape.rows),
-                part_of(u, at * rows, shape.rows), part_of(v, at * columns, shape.columns)};
-      if (with_big_m[at] || duals_dwarf(result, std::abs(result.objective)))
-        fallback_solver<wide>(*dense_source(on, costs), costs, options.rules)
-            .refine(result, with_big_m[at]);
-    } else {
-      result = fallback_solver<wide>(*dense_source(on, costs), costs, options.rules).solve();
-    }
-    !on.traits().shares_host_memory
-        ? require_consistent(result, costs.rules, nullptr)
-        : require_consistent(result, costs.rules, [&](int i, int j) {
-            return costs.is_transposed ? costs.at(j, i) : costs.at(i, j);
-          });
+    const lap_shape shape = costs.is_transposed ? costs.transposed() : costs;
+    lap_result<wide> result{
+        statuses[at], objectives[at], part_of(assignments, at * rows, shape.rows),
+        part_of(u, at * rows, shape.rows), part_of(v, at * columns, shape.columns)};
+    finish_on_host(on, costs, options.rules, with_big_m[at], result);
     results[at] = std::move(result);
   }
+}
+
+/// One problem by one of the two methods that are all kernels. A host's write into the result.
+template <class T>
+lap_result<wide_t<T>> solve_by_kernels(const executor& on, const batch_input<T>& input,
+                                       lap_method method, const lap_options& options) {
+  const auto [count, rows, columns] = input.batch.costs.extents;
+  auto result = blank_result<wide_t<T>>(status::unknown, rows, columns);
+  if (!on.traits().shares_host_memory) {
+    solve_part<T>(on, input, method, options, 0, {&result, 1});
+    return result;
+  }
+  bool with_big_m = false;
+  solve_lap(on, method, input.batch,
+            {rows, columns, &result.status, &result.objective, result.assignment.data(),
+             result.row_duals.data(), result.column_duals.data(), &with_big_m},
+            options.on_step);
+  finish_on_host(on, input.matrix(0), options.rules, with_big_m, result);
+  return result;
+}
+
+/// Nothing if the costs have so many ties that scans of whole rows are faster.
+template <class T>
+std::optional<lap_result<wide_t<T>>> solve_large(const executor& on, view<const T, 2> given,
+                                                 const cost_matrix<T>& costs,
+                                                 const lap_options& options) {
+  const auto source = dense_source(on, costs);
+  const tie_pattern ties = sample_ties(*source, std::numeric_limits<T>::epsilon());
+  if (ties == tie_pattern::additive && given.space == memory_space::host)
+    return solve_by_merging(given, options);
+  lap_problem<wide_t<T>> problem{*source, costs, options.rules.allow_partial};
+  auto result = unless_scans_are_faster(
+      *source, ties, [&] { return solve_on_candidates(problem, options.start); });
+  if (result) problem.require_answer(*result);
+  return result;
+}
+
+/// A kernel does not say which entry it refused.
+template <class T>
+void refuse_invalid_entry(const executor& on, const cost_matrix<T>& costs) {
+  const auto source = dense_source(on, costs);
+  lap_problem<wide_t<T>> problem{*source, costs, false};
+  problem.require_answer(solve_on_candidates(problem));
 }
 
 /// Each line needs its duals twice, and a few numbers in the engines. Candidates take the most.
@@ -91,13 +144,15 @@ void require_room(const cost_batch<T>& batch, const run_control& control) {
 template <class T>
 void solve_parts(const executor& on, const batch_input<T>& input, const lap_options& options,
                  std::span<lap_result<wide_t<T>>> results) {
-  if (options.on_step) return solve_part<T>(on, input, options, 0, results);
+  const lap_method method =
+      choose_method(on, options.engine, {input.batch.short_side(), input.batch.long_side()}, false);
+  if (options.on_step) return solve_part<T>(on, input, method, options, 0, results);
   const i64 step = on.traits().shares_host_memory ? ceil_div(4096, input.batch.long_side() + 1)
                                                   : std::ssize(results);
   const i64 cost = i64{8} * input.batch.short_side() * input.batch.long_side();
   on.split_batch(std::ssize(results), cost, [&](const executor& each, i64 first, i64 last) {
     for (; first < last; first += step)
-      solve_part<T>(each, input, options, first,
+      solve_part<T>(each, input, method, options, first,
                     results.subspan(first, std::min(step, last - first)));
   });
 }
@@ -136,28 +191,23 @@ lap_result<wide_t<T>> solve(const context& on, view<const T, 2> costs, const lap
   const batch_input<T> input(where, one_of(costs), {}, options);
   require_room(input.batch, options.control);
   const cost_matrix<T> matrix = input.matrix(0);
-  std::unique_ptr<cost_source<wide>> source;
-  std::optional<fallback_solver<wide>> fallback;
-  const auto solver = [&]() -> fallback_solver<wide>& {
-    if (!source) source = dense_source(where, matrix);
-    return fallback ? *fallback : fallback.emplace(*source, matrix, options.rules);
-  };
+  const lap_method method = choose_method(where, options.engine, matrix, true);
+
   const auto attempt = [&] {
-    lap_result<wide> result;
-    if (choose_method(where, options.engine, matrix, true) == lap_method::candidates)
-      source = dense_source(where, matrix);
-    if (!source) {
-      solve_part<T>(where, input, options, 0, {&result, 1});
-    } else if (is_degenerate(*source, std::numeric_limits<T>::epsilon())) {
-      if (auto merged =
-              costs.space == memory_space::host ? solve_by_merging(costs, options) : std::nullopt)
-        return std::move(*merged);
-      solve_part<T>(where, input, {options.rules, engine::fused}, 0, {&result, 1});
-    }
-    return result.status != status::invalid ? std::move(result) : solver().solve(options.start);
+    if (method != lap_method::candidates) return solve_by_kernels(where, input, method, options);
+    auto found = solve_large(where, costs, matrix, options);
+    return found ? std::move(*found)
+                 : solve_by_kernels(where, input, lap_method::shortest_paths, options);
   };
-  lap_result<wide> result = solve_or_salvage<wide>(clock, attempt, solver);
-  if (fallback) fallback->require_answer(result);
+  const auto complete = [&](lap_progress<wide> reached) {
+    const auto source = dense_source(where, matrix);
+    lap_problem<wide> problem{*source, matrix, options.rules.allow_partial};
+    lap_result<wide> found = salvage(problem, std::move(reached), clock.reason());
+    problem.require_answer(found);
+    return found;
+  };
+  lap_result<wide> result = solve_until_stopped<wide>(clock, attempt, complete);
+  if (result.status == status::invalid) refuse_invalid_entry(where, matrix);
   return ran_on(where, std::move(result));
 }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kernels/lap/costs.hpp"
+#include "solvers/lap/exact_numbers.hpp"
 
 namespace admit::detail {
 
@@ -24,7 +25,7 @@ class column_search {
     const Wide* costs = nullptr;
     Wide shift = 0;
     for (int j = -1;;) {
-      Wide least = forbidden<Wide> / 2;
+      Wide least = forbidden<Wide>;
       std::size_t nearest = open.size();
       for (std::size_t at = 0; at < open.size(); ++at) {
         const int k = open[at];
@@ -37,7 +38,7 @@ class column_search {
         least = distance[k];
         nearest = at;
       }
-      if (nearest == open.size()) return -1;
+      if (nearest == open.size() || is_forbidden(least)) return -1;
       finished.push_back(j = std::exchange(open[nearest], open.back()));
       open.pop_back();
       if (is_end(j)) return j;

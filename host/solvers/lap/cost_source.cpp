@@ -201,7 +201,9 @@ class square final : public cost_source<Wide> {
       : source(real.host, {real.shape.columns, real.shape.columns}, real.rules),
         real_(real),
         zeros_(real.shape.columns),
-        added_(real.host.for_one_thread(), {this->shape, zeros_.data(), 0, 1, {.limit = 1}}) {}
+        added_(real.host.for_one_thread(), {this->shape, zeros_.data(), 0, 1, {.limit = 1}}) {
+    this->budget = real.budget;
+  }
 
   [[nodiscard]] int batch() const override { return real_.batch(); }
   [[nodiscard]] int entries(int row) const override { return owner(row).entries(row); }

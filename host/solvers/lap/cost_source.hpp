@@ -1,6 +1,7 @@
 /// One problem's costs, as the host's solver asks for them: a few pairs at a time.
 #pragma once
 
+#include <exception>
 #include <memory>
 #include <span>
 #include <vector>
@@ -8,6 +9,9 @@
 #include "kernels/lap/candidates.hpp"
 
 namespace admit::detail {
+
+/// Thrown when the methods on a source have used up its budget.
+struct budget_spent : std::exception {};
 
 /// All arguments and results are in host memory.
 template <class Wide>
@@ -39,9 +43,15 @@ class cost_source {
   [[nodiscard]] virtual std::unique_ptr<cost_source> reread(const cost_rules<Wide>& reading,
                                                             bool transpose) const = 0;
 
+  /// Counts work that ties can multiply, in bids of an auction.
+  void spend(i64 bids) {
+    if ((budget -= bids) < 0) throw budget_spent();
+  }
+
   const executor& host;
   const lap_shape shape;
   const cost_rules<Wide> rules;
+  i64 budget = infinity<i64>;
 };
 
 /// The matrix lies in the back end's local memory, and must outlive the source.

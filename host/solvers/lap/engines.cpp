@@ -104,13 +104,17 @@ void solve_by_candidates(const executor& on, const cost_batch<T>& costs,
                    for (i64 problem = first; problem < last; ++problem) {
                      const cost_matrix<T> matrix = costs.matrix(problem);
                      const auto source = matrix.rows < 0 ? nullptr : dense_source(each, matrix);
-                     if (!source || is_degenerate(*source, std::numeric_limits<T>::epsilon())) {
+                     std::optional<lap_solution<wide_t<T>>> found;
+                     if (source)
+                       found = unless_scans_are_faster(
+                           *source, sample_ties(*source, std::numeric_limits<T>::epsilon()),
+                           [&] { return assign_all(*source); });
+                     if (found) {
+                       found->write(matrix, matrix.rules, out.from(problem));
+                     } else {
                        kernels_for<shortest_path_kernels<T>>(each).solve(
                            each, costs.part(problem, 1), out.from(problem));
-                       continue;
                      }
-                     const auto found = assign_all(*source);
-                     found.write(matrix, matrix.rules, out.from(problem));
                    }
                  });
 }
@@ -128,19 +132,17 @@ lap_method choose_method(const executor& on, engine asked, lap_shape shape, bool
 }
 
 template <class T>
-void solve_lap(const executor& on, engine choice, const cost_batch<T>& costs,
+void solve_lap(const executor& on, lap_method method, const cost_batch<T>& costs,
                const batch_answer<wide_t<T>>& out, const step_observer& on_step) {
   if (costs.count() == 0) return;
-  const lap_method method =
-      choose_method(on, choice, {costs.short_side(), costs.long_side()}, false);
   if (method == lap_method::hungarian)
     return (costs.mixed() ? hungarian_method_on_each<T>
                           : solve_by_hungarian_method<T>)(on, costs, out, on_step);
   if (method == lap_method::candidates) return solve_by_candidates(on, costs, out);
   kernels_for<shortest_path_kernels<T>>(on).solve(on, costs, out);
 }
-#define ADMIT_INSTANTIATE(T)                                             \
-  template void solve_lap(const executor&, engine, const cost_batch<T>&, \
+#define ADMIT_INSTANTIATE(T)                                                 \
+  template void solve_lap(const executor&, lap_method, const cost_batch<T>&, \
                           const batch_answer<wide_t<T>>&, const step_observer&)
 ADMIT_FOR_EACH_COST_TYPE(ADMIT_INSTANTIATE);
 #undef ADMIT_INSTANTIATE

@@ -12,14 +12,22 @@ using step_observer = std::function<void(const covering_step&)>;
 
 enum class lap_method : std::uint8_t { hungarian, shortest_paths, candidates };
 
-/// The one place where a linear solve picks its method. On a device, the candidate graph makes the
-/// host wait for each few rows, which only a single blocking solve may do.
+/// Picks a method by the size. On a device, the candidate graph makes the host wait for each few
+/// rows, which only a single blocking solve may do. Ties can still send a problem from the
+/// candidate graph to the shortest paths; see degeneracy.hpp.
 lap_method choose_method(const executor& on, engine asked, lap_shape shape, bool host_may_wait);
 
-/// Solves a batch, with no fallback for the problems that are not `optimal`.
+/// Solves a batch. A problem that is not `optimal` gets only its status.
 template <class T>
-void solve_lap(const executor& on, engine choice, const cost_batch<T>& costs,
+void solve_lap(const executor& on, lap_method method, const cost_batch<T>& costs,
                const batch_answer<wide_t<T>>& out, const step_observer& on_step = {});
+
+template <class T>
+void solve_lap(const executor& on, engine asked, const cost_batch<T>& costs,
+               const batch_answer<wide_t<T>>& out, const step_observer& on_step = {}) {
+  solve_lap(on, choose_method(on, asked, {costs.short_side(), costs.long_side()}, false), costs,
+            out, on_step);
+}
 
 /// Only reduces the rows and columns. The duals are feasible but not optimal, and `out` must ask
 /// for no matching and no objective.

@@ -1,4 +1,4 @@
-/// Brings a linear result to the gate of core/result_gate.hpp, in O(n) time.
+/// Brings a linear result to the gate of model/result_gate.hpp, in O(n) time.
 #pragma once
 
 #include <cmath>

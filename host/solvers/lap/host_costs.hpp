@@ -10,6 +10,7 @@
 #include "kernels/lap/costs.hpp"
 #include "model/sparse_views.hpp"
 #include "runtime/buffer.hpp"
+#include "runtime/run_clock.hpp"
 
 namespace admit::detail {
 
@@ -50,6 +51,7 @@ view<const T, 2> in_host_memory(const executor& on, view<const T, 2> costs, buff
 template <class T, class Visit>
 void for_each_entry(const view<const T, 2>& costs, Visit visit) {
   for (i64 i = 0; i < costs.extents[0]; ++i) {
+    if (i % 64 == 63 || costs.extents[1] > 4096) throw_if_stopped();
     for (i64 j = 0; j < costs.extents[1]; ++j) visit(i, j, costs(i, j));
   }
 }
@@ -67,7 +69,12 @@ void for_each_entry(const sparse_view<T>& costs, Visit visit) {
 template <class Wide, class Costs>
 std::vector<Wide> minimised_copy(const Costs& costs, const cost_rules<Wide>& rules, i64 size,
                                  std::array<i64, 2> steps) {
-  std::vector<Wide> copy(size, forbidden<Wide>);
+  std::vector<Wide> copy;
+  copy.reserve(size);
+  while (std::ssize(copy) < size) {  // Touching fresh pages is slow.
+    if (!copy.empty()) throw_if_stopped();
+    copy.resize(std::min(size, std::ssize(copy) + (1 << 21)), forbidden<Wide>);
+  }
   for_each_entry(costs, [&](i64 i, i64 j, Wide stored) {
     if (!rules.accepts(stored))
       throw input_error(message("entry (", i, ", ", j, ") is ", number(stored).to_string(),

@@ -2,10 +2,11 @@
 #include <algorithm>
 
 #include "admit/lap_on_demand.hpp"
+#include "runtime/buffer.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/parallel.hpp"
 #include "runtime/placement.hpp"
-#include "solvers/lap/fallback.hpp"
+#include "solvers/lap/recovery.hpp"
 #include "solvers/lap/rules.hpp"
 
 namespace admit {
@@ -73,6 +74,7 @@ class computed_source final : public cost_source<double> {
   }
 
   [[nodiscard]] const double* whole_row(i64 i) const {
+    throw_if_stopped();  // A row may take any time.
     thread_local std::vector<double> row;
     row.resize(shape.columns);
     fill(i, 0, row);
@@ -81,6 +83,50 @@ class computed_source final : public cost_source<double> {
 
   const cost_rows& costs_;
 };
+
+lap_result<double> stopped_without_answer(const cost_rows& costs, stop_reason reason) {
+  lap_result<double> result = blank_result<double>(status::unknown, costs.rows, costs.columns);
+  result.stopped = reason;
+  return result;
+}
+
+/// Computes all costs once, and solves them as a dense matrix.
+lap_result<double> solve_stored(const executor& host, const cost_rows& costs, lap_options options) {
+  const i64 entries = costs.rows * costs.columns;
+  require_host_memory(8.0 * static_cast<double>(entries), options.control.memory_limit,
+                      "a matrix of all costs");
+  const run_clock clock(options.control);
+  const buffer<double> all(host, entries);
+  const auto fill = [&](i64 first, i64 last) {
+    for (i64 i = first; i < last; ++i) {
+      throw_if_stopped();
+      costs.fill_row(i, 0, std::span(all.data() + i * costs.columns, costs.columns));
+    }
+  };
+  if (!run_until_stopped(clock, stop_when::overdue, [&] {
+        parallel_for(host.threads(), entries > 0 ? costs.rows : 0, costs.columns, fill);
+      }))
+    return stopped_without_answer(costs, clock.reason());
+  if (options.control.time_limit) options.control.time_limit = std::max(clock.remaining(), 0.0);
+  if (clock.interrupted()) options.control.should_stop = [] { return true; };
+  return solve(access::borrow(host), host_view(all.data(), costs.rows, costs.columns), options);
+}
+
+/// The share of a time limit that the search gets. The rest is for completing a stopped search,
+/// which reads every row again. If that would take most of the limit, the search gets all of it.
+double share_for_search(computed_source& source, const run_clock& clock) {
+  if (!clock.control().time_limit || source.shape.rows == 0) return 1;
+  constexpr double passes = 1.5;
+  std::vector<cost_source<double>::offer> row;
+  double least = infinity<double>;
+  for (int turn = 0; turn < 3; ++turn) {
+    const double start = clock.elapsed();
+    source.offers(std::array{indexed<double>{0, 0}}, row);
+    least = std::min(least, clock.elapsed() - start);
+  }
+  const double rest = passes * least * source.shape.rows / clock.limit();
+  return rest < 0.6 ? 1 - rest : 1;
+}
 
 }  // namespace
 
@@ -92,22 +138,23 @@ lap_result<double> solve(const context& on, const cost_rows& costs, const lap_op
   if (!costs.fill_row) throw input_error("the costs have no function for their rows");
   const i64 entries = costs.rows * costs.columns;
   if (options.rules.has_line_rules() || options.engine != engine::automatic ||
-      (entries <= most_stored_entries && !options.control.memory_limit)) {
-    require_host_memory(8.0 * static_cast<double>(entries), options.control.memory_limit,
-                        "a matrix of all costs");
-    std::vector<double> all(entries);
-    for (i64 i = 0; entries > 0 && i < costs.rows; ++i)
-      costs.fill_row(i, 0, std::span(all).subspan(i * costs.columns, costs.columns));
-    return solve(access::borrow(host), host_view(all.data(), costs.rows, costs.columns), options);
-  }
+      (entries <= most_stored_entries && !options.control.memory_limit))
+    return solve_stored(host, costs, options);
   require_host_memory(450.0 * static_cast<double>(costs.rows + costs.columns),
                       options.control.memory_limit, "this problem");
   const run_clock clock(options.control, options.rules.sense);
   computed_source source(host, costs, rules, costs.rows > costs.columns);
-  fallback_solver<double> solver(source, source.shape, options.rules);
-  lap_result<double> result = solve_or_salvage<double>(
-      clock, [&] { return solver.solve(options.start); }, [&]() -> auto& { return solver; });
-  solver.require_answer(result);
+  lap_problem<double> problem{source, source.shape, options.rules.allow_partial};
+  const run_control search = clock.phase(share_for_search(source, clock));
+  const auto complete = [&](lap_progress<double> reached) {
+    lap_result<double> found = stopped_without_answer(costs, clock.reason());
+    run_until_stopped(clock, stop_when::overdue,
+                      [&] { found = salvage(problem, std::move(reached), clock.reason()); });
+    return found;
+  };
+  lap_result<double> result = solve_until_stopped<double>(
+      run_clock(search), [&] { return solve_on_candidates(problem, options.start); }, complete);
+  problem.require_answer(result);
   return ran_on(host, std::move(result));
 }
 

@@ -124,6 +124,8 @@ void path_search<Wide>::read_more(int i) {
     for (const int row : asked_) scan(row);
     return;
   }
+  constexpr i64 bids_per_full_read = 900;  // With the paths through ties that it is a sign of.
+  graph_.source.spend(bids_per_full_read);
   offsets_.clear();
   for (const int row : asked_) {
     offsets_.push_back({offset(row), row});

@@ -64,7 +64,7 @@ std::optional<lap_result<wide_t<T>>> merge_columns(view<const T, 2> costs, lap_o
     options.rules.capacities.push_back(std::ssize(group));
   lap_result<wide_t<T>> result = solve_with_line_rules<T>(
       host_view<const T>(merged.data(), rows, width), rows, width, options);
-  if (result.status != status::optimal) return std::nullopt;
+  if (result.status != status::optimal || result.solved_exactly) return std::nullopt;
   std::vector<wide_t<T>> duals(columns);
   for (i64 group = 0; group < width; ++group) {
     for (const i32 j : groups[group]) duals[j] = result.column_duals[group];

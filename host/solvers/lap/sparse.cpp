@@ -5,7 +5,7 @@
 #include "model/sparse_views.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/placement.hpp"
-#include "solvers/lap/fallback.hpp"
+#include "solvers/lap/recovery.hpp"
 #include "solvers/lap/rules.hpp"
 #include "solvers/lap/transport.hpp"
 
@@ -100,10 +100,11 @@ lap_result<wide_t<T>> solve(const context& on, const sparse_view<T>& costs,
   if (rules.priced()) rows = with_exits(rows, rules.oriented(infinity<wide>));
 
   const auto source = sparse_source(where, std::move(rows), rules, is_transposed);
-  fallback_solver<wide> solver(*source, shape, options.rules);
-  lap_result<wide> result = solve_or_salvage<wide>(
-      clock, [&] { return solver.solve(options.start); }, [&]() -> auto& { return solver; });
-  solver.require_answer(result);
+  lap_problem<wide> problem{*source, shape, options.rules.allow_partial};
+  lap_result<wide> result = solve_until_stopped<wide>(
+      clock, [&] { return solve_on_candidates(problem, options.start); },
+      [&](auto reached) { return salvage(problem, std::move(reached), clock.reason()); });
+  problem.require_answer(result);
   return ran_on(where, std::move(result));
 }
 

@@ -7,6 +7,7 @@
 #include "model/line_rules.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/run_clock.hpp"
+#include "solvers/lap/column_load.hpp"
 #include "solvers/lap/column_search.hpp"
 #include "solvers/lap/host_costs.hpp"
 #include "solvers/lap/rules.hpp"
@@ -14,108 +15,40 @@
 namespace admit::detail {
 namespace {
 
-/// A column's rows, and for each other column the least that moving one of them there costs. Minima
-/// over blocks of rows keep a change cheap.
+/// The rules with one more column, which takes the rows that stay unmatched.
 template <class Wide>
-class column_load {
- public:
-  column_load(const Wide* costs, int width, int column)
-      : costs_(costs), width_(width), column_(column) {}
+line_rules<Wide> with_exit_column(line_rules<Wide> lines) {
+  const i64 rows = std::ssize(lines.row_prices);
+  lines.capacities.push_back(lines.priced ? rows + 1 : std::max<i64>(rows - lines.places, 0));
+  lines.minimums.push_back(0);
+  lines.column_prices.push_back(0);
+  return lines;
+}
 
-  /// A slot past the last adds the row.
-  void place(std::size_t slot, i32 row) {
-    const i32 old = slot < rows.size() ? std::exchange(rows[slot], row) : -1;
-    if (old < 0) rows.push_back(row);
-    blocks_.resize(ceil_div(std::ssize(rows), block) * width_, infinity<Wide>);
-    least.resize(width_, infinity<Wide>);
-    for (int k = 0; k < width_; ++k) {
-      Wide& minimum = blocks_[slot / block * width_ + k];
-      const Wide before = minimum;
-      if (const Wide now = move_cost(row, k); now <= before) {
-        least[k] = std::min(least[k], minimum = now);
-      } else if (old >= 0 && move_cost(old, k) == before) {
-        minimum = block_minimum(slot / block, k);
-        if (least[k] == before && minimum > before) renew_least(k);
-      }
-    }
-  }
-
-  void remove(std::size_t slot) {
-    place(slot, rows.back());
-    rows.pop_back();
-    for (int k = 0; k < width_; ++k) {
-      blocks_[rows.size() / block * width_ + k] = block_minimum(rows.size() / block, k);
-      renew_least(k);
-    }
-  }
-
-  [[nodiscard]] std::size_t cheapest_slot(int k) const {
-    std::size_t slot = 0;
-    while (blocks_[slot / block * width_ + k] != least[k]) slot += block;
-    while (move_cost(rows[slot], k) != least[k]) ++slot;
-    return slot;
-  }
-
-  std::vector<i32> rows;
-  std::vector<Wide> least;
-
- private:
-  static constexpr std::size_t block = 32;
-
-  [[nodiscard]] Wide move_cost(i64 row, int k) const {
-    return costs_[row * width_ + k] - costs_[row * width_ + column_];
-  }
-  [[nodiscard]] Wide block_minimum(std::size_t which, int k) const {
-    Wide minimum = infinity<Wide>;
-    for (std::size_t slot = which * block; slot < std::min((which + 1) * block, rows.size());
-         ++slot)
-      minimum = std::min(minimum, move_cost(rows[slot], k));
-    return minimum;
-  }
-  void renew_least(int k) {
-    least[k] = infinity<Wide>;
-    for (std::size_t at = k; at < blocks_.size(); at += width_)
-      least[k] = std::min(least[k], blocks_[at]);
-  }
-
-  const Wide* costs_;
-  int width_;
-  int column_;
-  std::vector<Wide> blocks_;
-};
-
-/// One more column takes the rows that stay unmatched. A column's dual starts at its price, falls
-/// below that only when it is full, and rises above it only when it is at its minimum.
-template <class Wide>
+/// A column's dual starts at its price, falls below that only when it is full, and rises above it
+/// only when it is at its minimum. The method computes in `Number`, and answers in `Wide`.
+template <class Wide, class Number>
 class transport_solver {
  public:
-  transport_solver(std::vector<Wide> costs, line_rules<Wide> lines)
-      : costs_(std::move(costs)),
-        lines_(std::move(lines)),
-        rows_(static_cast<int>(lines_.row_prices.size())),
-        width_(static_cast<int>(lines_.capacities.size()) + 1),
-        search_(width_) {
-    lines_.capacities.push_back(lines_.priced ? rows_ + 1
-                                              : std::max<i64>(rows_ - lines_.places, 0));
-    lines_.minimums.push_back(0);
-    lines_.column_prices.push_back(0);
-    v_ = lines_.column_prices;
-    for (int i = 0; i < rows_; ++i) cost(i, width_ - 1) = lines_.row_prices[i];
+  /// The costs and the rules have the exit column.
+  transport_solver(std::span<const Number> costs, const line_rules<Wide>& lines,
+                   std::vector<Number> prices)
+      : costs_(costs),
+        lines_(lines),
+        prices_(std::move(prices)),
+        rows_(static_cast<int>(lines.row_prices.size())),
+        width_(static_cast<int>(lines.capacities.size())),
+        search_(width_),
+        v_(prices_) {
     for (int j = 0; j < width_; ++j) {
       loads_.emplace_back(costs_.data(), width_, j);
       if (lines_.capacities[j] > 0) usable_.push_back(j);
     }
   }
 
-  lap_result<Wide> solve(const run_clock& clock, int sign) {
-    lap_result<Wide> result = blank_result<Wide>(status::unknown, rows_, width_ - 1);
-    if (!run_until_stopped(clock, stop_when::asked, [&] { result = place_all(sign); }))
-      result.stopped = clock.reason();
-    return result;
-  }
-
- private:
-  lap_result<Wide> place_all(int sign) {
+  /// `rounded` turns a `Number` into a `Wide`.
+  template <class Round>
+  lap_result<Wide> solve(int sign, Round rounded) {
     for (int i = 0; i < rows_; ++i) {
       if (!add_row(i)) return infeasible({i});
     }
@@ -124,17 +57,24 @@ class transport_solver {
         if (!fill(j)) return infeasible({});
       }
     }
-    return answer(sign);
+    const Number shift = lines_.priced ? 0 : v_.back();
+    for (Number& dual : v_) dual -= shift;
+    if constexpr (!std::is_same_v<Number, Wide>) {
+      shrink_duals(1);
+      shrink_duals(-1);
+    }
+    return answer(sign, rounded);
   }
 
-  Wide& cost(i64 i, int j) { return costs_[i * width_ + j]; }
+ private:
+  [[nodiscard]] const Number& cost(i64 i, int j) const { return costs_[i * width_ + j]; }
   [[nodiscard]] i64 load(int j) const { return std::ssize(loads_[j].rows); }
 
   template <class IsEnd>
   int find_path(IsEnd is_end) {
     search_.open = usable_;
     const auto arcs = [&](int j) {
-      return std::pair<const Wide*, Wide>(load(j) > 0 ? loads_[j].least.data() : nullptr, 0);
+      return std::pair<const Number*, Number>(load(j) > 0 ? loads_[j].least.data() : nullptr, 0);
     };
     return search_.run(v_, arcs, is_end);
   }
@@ -153,7 +93,7 @@ class transport_solver {
   bool add_row(int i) {
     if (i % 64 == 0 || width_ > 128) throw_if_stopped();
     for (const int j : usable_)
-      search_.distance[j] = is_forbidden(cost(i, j)) ? forbidden<Wide> : cost(i, j) - v_[j];
+      search_.distance[j] = is_forbidden(cost(i, j)) ? forbidden<Number> : cost(i, j) - v_[j];
     const int end = find_path([&](int j) { return load(j) < lines_.capacities[j]; });
     if (end < 0) return false;
     const auto [first, slot] = shift_rows(end);
@@ -165,15 +105,46 @@ class transport_solver {
   bool fill(int column) {
     throw_if_stopped();
     for (const int j : usable_)
-      search_.distance[j] =
-          load(j) > lines_.minimums[j] ? lines_.column_prices[j] - v_[j] : forbidden<Wide>;
+      search_.distance[j] = load(j) > lines_.minimums[j] ? prices_[j] - v_[j] : forbidden<Number>;
     if (find_path([&](int j) { return j == column; }) < 0) return false;
     const auto [first, slot] = shift_rows(column);
     loads_[first].remove(slot);
     for (const int j : usable_) v_[j] += search_.distance[column];
     for (const int j : usable_)
-      v_[j] = load(j) > lines_.minimums[j] ? std::min(v_[j], lines_.column_prices[j]) : v_[j];
+      v_[j] = load(j) > lines_.minimums[j] ? std::min(v_[j], prices_[j]) : v_[j];
     return true;
+  }
+
+  /// How far a column's own rules let its dual move towards 0, if the dual has this sign.
+  [[nodiscard]] Number room_to_shrink(int j, int sign) const {
+    if (j == width_ - 1) return 0;
+    const bool fills_all = !lines_.priced && lines_.places < rows_;
+    const bool held_by_price =
+        sign > 0 ? load(j) < lines_.capacities[j] : !fills_all && load(j) > lines_.minimums[j];
+    const Number limit = held_by_price ? prices_[j] : 0;
+    return std::max<Number>(
+        sign > 0 ? v_[j] - std::max<Number>(limit, 0) : std::min<Number>(limit, 0) - v_[j], 0);
+  }
+
+  /// Moves the duals of this sign as near to 0 as optimal ones can be, so that they keep their
+  /// digits when they are rounded. Each moves by the length of a shortest path, along the arcs if
+  /// it rises and against them if it falls.
+  void shrink_duals(int sign) {
+    std::vector<Number> potentials = v_;
+    for (Number& dual : potentials) dual = sign > 0 ? -dual : dual;
+    for (const int j : usable_) search_.distance[j] = room_to_shrink(j, sign);
+    std::vector<Number> arcs(width_);
+    const auto arcs_of = [&](int j) {
+      throw_if_stopped();
+      for (const int k : usable_) {
+        const auto [from, to] = sign > 0 ? std::pair(k, j) : std::pair(j, k);
+        arcs[k] = load(from) > 0 ? loads_[from].least[to] : forbidden<Number>;
+      }
+      return std::pair<const Number*, Number>(arcs.data(), 0);
+    };
+    search_.open = usable_;
+    search_.run(potentials, arcs_of, [](int) { return false; });
+    for (const int j : usable_) v_[j] += sign > 0 ? -search_.distance[j] : search_.distance[j];
   }
 
   /// The rows that the last search reached are crowded.
@@ -186,33 +157,71 @@ class transport_solver {
     return result;
   }
 
-  lap_result<Wide> answer(int sign) {
+  template <class Round>
+  [[nodiscard]] lap_result<Wide> answer(int sign, Round rounded) const {
     lap_result<Wide> result = blank_result<Wide>(status::optimal, rows_, width_ - 1);
-    const Wide shift = lines_.priced ? 0 : v_.back();
     exact_sum<Wide> objective;
     for (int j = 0; j < width_; ++j) {
       const bool real = j < width_ - 1;
-      if (real) result.column_duals[j] = sign * (v_[j] - shift) + 0;
+      if (real && lines_.capacities[j] > 0) result.column_duals[j] = sign * rounded(v_[j]) + 0;
       add_multiple(objective, lines_.column_prices[j], lines_.capacities[j] - load(j));
       for (const int i : loads_[j].rows) {
         result.assignment[i] = real ? j : -1;
-        result.row_duals[i] = sign * (cost(i, j) - (v_[j] - shift)) + 0;
-        objective.add(cost(i, j));
+        result.row_duals[i] = sign * rounded(cost(i, j) - v_[j]) + 0;
+        objective.add(rounded(cost(i, j)));
       }
     }
     result.objective = sign * objective.nearest() + 0;
     return result;
   }
 
-  std::vector<Wide> costs_;
-  line_rules<Wide> lines_;
+  std::span<const Number> costs_;
+  const line_rules<Wide>& lines_;
+  std::vector<Number> prices_;
   int rows_;
   int width_;
-  column_search<Wide> search_;
-  std::vector<Wide> v_;
-  std::vector<column_load<Wide>> loads_;
+  column_search<Number> search_;
+  std::vector<Number> v_;
+  std::vector<column_load<Number>> loads_;
   std::vector<i32> usable_;
 };
+
+lap_result<double> transport_exactly(std::span<const double> costs, const line_rules<double>& lines,
+                                     int sign) {
+  digit_range range;
+  range.add(costs);
+  range.add(lines.column_prices);
+  return with_exact_scale(range, std::ssize(lines.capacities), [&]<class Scale>(Scale scale) {
+    const auto wide = scale.widened(costs, 3);
+    return transport_solver<double, typename Scale::number_type>(wide, lines,
+                                                                 scale.widened(lines.column_prices))
+        .solve(sign, scale);
+  });
+}
+
+/// Real costs are solved in doubles first, and again exactly unless those duals prove the answer.
+template <class Wide, class Costs>
+lap_result<Wide> checked_transport(const Costs& costs, const cost_rules<Wide>& reading,
+                                   const line_rules<Wide>& lines, const lap_rules& rules) {
+  const i64 rows = std::ssize(lines.row_prices);
+  const i64 width = std::ssize(lines.capacities);
+  std::vector<Wide> copy = minimised_copy(costs, reading, rows * width, {width, 1});
+  for (i64 i = 0; i < rows; ++i) copy[(i + 1) * width - 1] = lines.row_prices[i];
+  lap_result<Wide> result = transport_solver<Wide, Wide>(copy, lines, lines.column_prices)
+                                .solve(sign_of(rules.sense), std::identity());
+  const stop_scope grace({stop_scope::current().clock, stop_when::overdue});
+  verification proof = verify(costs, result, rules);
+  if constexpr (std::is_floating_point_v<Wide>) {
+    if (!proof.valid || proof.status != result.status) {
+      result = transport_exactly(copy, lines, sign_of(rules.sense));
+      proof = verify(costs, result, rules);
+      result.solved_exactly = proof.status != result.status;
+    }
+  }
+  if (!proof.valid) throw internal_error("a result was withheld because " + proof.reason);
+  if (!result.solved_exactly) result.status = proof.status;
+  return result;
+}
 
 }  // namespace
 
@@ -230,14 +239,11 @@ lap_result<wide_t<T>> solve_with_line_rules(const Costs& costs, i64 rows, i64 co
       1.04 * static_cast<double>(rows) + 2.0 * static_cast<double>(std::min(rows, columns));
   require_host_memory(8 * lines * static_cast<double>(columns + 1) + 40.0 * rows + 140.0 * columns,
                       options.control.memory_limit, "a problem with rules for single lines");
-  line_rules<wide> limits(options.rules, rows, columns);
-  transport_solver<wide> solver(
-      minimised_copy(costs, rules, rows * (columns + 1), {columns + 1, 1}), std::move(limits));
-  lap_result<wide> result = solver.solve(clock, sign_of(options.rules.sense));
-  if (result.status == status::unknown) return result;
-  const verification proof = verify(costs, result, options.rules);
-  if (!proof.valid) throw internal_error("a result was withheld because " + proof.reason);
-  result.status = proof.status;
+  const line_rules<wide> limits = with_exit_column(line_rules<wide>(options.rules, rows, columns));
+  lap_result<wide> result = blank_result<wide>(status::unknown, rows, columns);
+  if (!run_until_stopped(clock, stop_when::asked,
+                         [&] { result = checked_transport(costs, rules, limits, options.rules); }))
+    result.stopped = clock.reason();
   return result;
 }
 

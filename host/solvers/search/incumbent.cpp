@@ -31,7 +31,9 @@ void incumbent::start_run(long double magnitude, const fixed_scale& scale) {
 }
 
 i64 incumbent::cutoff_for(double share_of_tolerance) const {
-  const long double slack = is_integer_ ? 0 : share_of_tolerance * real_tolerance * value_->size;
+  const long double slack = is_integer_ ? 0
+                                        : share_of_tolerance * real_tolerance *
+                                              gap_scale(value_->size, value_->exact.nearest());
   const long double scaled =
       std::ldexp(sign_of(goal_) * value_->exact.nearest() - slack, scale_.exponent);
   const auto below = static_cast<i64>(clamped<long double>(std::ceil(scaled) - 1, greatest_total));

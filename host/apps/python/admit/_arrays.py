@@ -2,6 +2,7 @@
 
 import math
 import sys
+import warnings
 from functools import cache, cached_property
 from typing import Any
 
@@ -13,6 +14,7 @@ from . import _core
 Array = npt.NDArray[Any]
 
 _HOST_KIND = 1
+_PINNED_KINDS = (3, 11)  # Host memory that is pinned for CUDA or for ROCm.
 _CUDA_KINDS = (2, 13)  # DLPack's numbers for device and for managed memory.
 _NATIVE_TYPES = ("i4", "i8", "f4", "f8")
 _BFLOAT = "B2"
@@ -32,18 +34,22 @@ def exactly(array: Array, dtype: npt.DTypeLike) -> Array:
     with np.errstate(all="ignore"):
         converted = array.astype(dtype)
         kept = (converted.astype(array.dtype) == array) & ((converted < 0) == (array < 0))
-    if not np.all(kept | (array != array)):
-        raise ValueError(f"some costs of type {array.dtype} would lose digits as {np.dtype(dtype)}")
+    if not np.all(kept := kept | (array != array)):
+        example = np.asarray(array)[~kept].flat[0]
+        raise ValueError(f"{example} of type {array.dtype} would lose digits as {np.dtype(dtype)}")
     return converted
 
 
 def _from_objects(values: object) -> Array:
     """NumPy would round a list's large integers to fit them beside its floats."""
+    if np.ma.is_masked(values):  # type: ignore[no-untyped-call]
+        raise ValueError("a mask can forbid costs, but this array holds none; leave those rows out")
     array = np.asarray(values)
     if array.dtype.kind == "O" or (
         array.dtype.kind == "f" and isinstance(values, list | tuple) and (abs(array) >= 2**53).any()
     ):
-        given = np.asarray(values, dtype=object)
+        given = np.array(values, dtype=object)
+        given.flat = [None if type(x).__name__ == "NAType" else x for x in given.flat]  # pandas'.
         whole = all(isinstance(each, int) and abs(each) < 2**63 for each in given.flat)
         array = given.astype(np.int64 if whole else np.float64)
         if not np.all((array.astype(object) == given) | (array != array)):
@@ -64,6 +70,12 @@ def _downloaded(context: Any, held: Any) -> Array:
 def _from_host(array: Any) -> Array:
     if isinstance(array, np.ndarray) or not hasattr(array, "__dlpack__"):
         return _from_objects(array)
+    kind = array.__dlpack_device__()[0] if hasattr(array, "__dlpack_device__") else _HOST_KIND
+    if kind not in (_HOST_KIND, *_PINNED_KINDS):
+        raise ValueError(
+            f"the array lies on a device of DLPack type {int(kind)}, which is neither the host "
+            "nor a CUDA device; copy it to the host"
+        )
     try:
         return np.from_dlpack(array)
     except (BufferError, RuntimeError):  # NumPy lacks some types.
@@ -164,6 +176,9 @@ class Place:
         name, _, number = device.partition(":")
         if name not in ("auto", "cpu", "cuda", "reference") or not (number or "0").isdecimal():
             raise ValueError(f"device must be auto, cuda, cuda:N, cpu or reference, not {device!r}")
+        if self._index is None and name != "cuda" and (number or stream):
+            ignored = f"the number in device={device!r}" if number else "stream"
+            warnings.warn(f"{ignored} has no effect unless the device is cuda", stacklevel=3)
         index = int(number or -1) if self._index is None else self._index
         if stream is None and self._index is not None:
             stream = _current_stream(self._library, index)

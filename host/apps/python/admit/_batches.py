@@ -10,7 +10,7 @@ import numpy as np
 from . import _core
 from ._arrays import Array, DeviceArray, Place, exactly, fetched
 from ._results import STATUSES, Number
-from ._rules import Rules, options_of, prepared, rules_of, with_axes
+from ._rules import Rules, in_one_type, options_of, prepared, rules_of, with_axes
 
 
 @dataclass(frozen=True)
@@ -95,6 +95,9 @@ def solve_batch(
         return _solve_list(given)
     place = Place(costs, device, threads, stream)
     rules = rules_of(given)
+    if isinstance(costs, list | tuple) and _needs_common_type(costs, given):
+        matrices, rules = in_one_type(costs, given)
+        costs = np.stack(matrices)
     batch = with_axes(place.in_place(prepared(costs, rules, nan)), "batch", "rows", "columns")
     options = options_of(rules, given)
     needs_host = partial or engine == "covering" or (time_limit, memory_limit) != (None, None)
@@ -139,15 +142,21 @@ def _are_apart(matrices: Sequence[Any]) -> bool:
     return len(shapes) > 1 and all(len(shape) == 2 for shape in shapes)
 
 
+def _needs_common_type(matrices: Sequence[Any], given: dict[str, Any]) -> bool:
+    """Stacking arrays loses their types, by which a forbidden cost is rounded."""
+    types = {str(getattr(each, "dtype", "")) for each in matrices}
+    return len(types) > 1 or (given["forbidden_cost"] is not None and types - {""} != set())
+
+
 def _solve_list(given: dict[str, Any]) -> BatchResult:
     first = given["costs"][0]
     place = Place(first, given["device"], given["threads"], given["stream"])
     rules = rules_of({**given, "costs": first})
-    matrices = [prepared(each, rules, given["nan"]) for each in given["costs"]]
-    held = [place.in_place(each) for each in matrices]
-    if len(kinds := {each.typestr for each in held}) > 1:
-        common = np.float64 if kinds & {"f4", "f8"} else np.int64
-        held = [_core.Array(exactly(place.on_host(each), common)) for each in matrices]
+    held = [place.in_place(prepared(each, rules, given["nan"])) for each in given["costs"]]
+    types = {str(getattr(each, "dtype", "")) for each in given["costs"]}
+    if len(types) > 1 or len({each.typestr for each in held}) > 1:
+        matrices, rules = in_one_type(given["costs"], given)
+        held = [_core.Array(each) for each in matrices]
     found = _core.solve_mixed(place.context, held, None, options_of(rules, given))
     statuses, objectives, *flat, _, stopped, ran = found
     ends = np.cumsum([each.shape for each in held], 0)[:-1]

@@ -1,6 +1,7 @@
 """Single linear assignment problems: dense, sparse, between points, and with other objectives."""
 
 import operator
+import warnings
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,8 +18,10 @@ from ._results import (
     Value,
     Verification,
     choice,
+    rejection,
     value_of,
     verification,
+    with_unproved,
 )
 from ._rules import Rules, compressed, options_of, prepared, rules_of, with_axes
 
@@ -32,6 +35,7 @@ __all__ = [
     "solve_k_best",
     "solve_linear",
     "solve_points",
+    "verify_k_best",
     "verify_linear",
     "verify_points",
 ]
@@ -103,28 +107,38 @@ def solve_linear(
     else:
         matrix = with_axes(place.in_place(prepared(costs, rules, nan)), "rows", "columns")
         found = _core.solve_dense(place.context, matrix, options_of(rules, given))
+    _warn_of_useless_start(start, found, rules)
     return _results(place, found, rules, nan)[0]
 
 
+def _warn_of_useless_start(start: Any, found: tuple[Any, ...], rules: Rules) -> None:
+    if start is None:
+        return
+    if (start.row_duals.shape, start.column_duals.shape) != (found[3].shape, found[4].shape):
+        warnings.warn("start is for a problem of another shape, and has no effect", stacklevel=3)
+    elif rules.keys() & {"capacities", "minimums", "unmatched_rows"}:
+        warnings.warn("start has no effect with rules for single lines", stacklevel=3)
+
+
 def _results(place: Place, found: tuple[Any, ...], rules: Rules, nan: str) -> list[LinearResult]:
-    statuses, objectives, *flat, crowded, stopped, ran = found
+    """One result, or the k best of one problem, which share their duals."""
+    statuses, objectives, assignments, *duals, crowded, stopped, ran = found
     count = len(statuses)
+    u, v = map(place.result, duals)
     results = []
-    for at, code, value, *arrays in zip(
+    for at, code, value, row in zip(
         range(count),
         statuses.tolist(),
         objectives.tolist(),
-        *(x.reshape(count, len(x) // max(count, 1)) for x in flat),
+        assignments.reshape(count, len(duals[0])),
         strict=True,
     ):
         status = STATUSES[code]
         objective = value if status in ("optimal", "feasible") else None
-        assignment, u, v = map(place.result, arrays)
         why = stopped if at == count - 1 else "finished"
+        hall = crowded.get(at, [])
         results.append(
-            LinearResult(
-                status, objective, assignment, u, v, crowded.get(at, []), rules, why, nan, ran
-            )
+            LinearResult(status, objective, place.result(row), u, v, hall, rules, why, nan, ran)
         )
     return results
 
@@ -192,6 +206,7 @@ def solve_points(
     )
     points = _points("x", x), _points("y", y)
     found = _core.solve_points(place.context, *points, options_of(rules, given))
+    _warn_of_useless_start(start, found, rules)
     return _results(place, found, rules, "error")[0]
 
 
@@ -256,22 +271,64 @@ def _claim(result: LinearResult) -> tuple[Any, ...]:
     return STATUSES.index(result.status), result.objective or 0, *lists, result.crowded_rows
 
 
+def _against_claim(result: LinearResult, found: Verification) -> Verification:
+    """The checker finds the status that the duals prove, which may be less than the stated one."""
+    if found.valid and found.objective is None and result.objective is not None:
+        return rejection(f"it is {result.status}, but states an objective")
+    if not found.valid or result.status != "optimal" or found.status == "optimal":
+        return found
+    bound, value = np.asarray([found.bound, found.objective])
+    sizes = sum(abs(fetched(each)).sum() for each in (result.row_duals, result.column_duals))
+    if isinstance(found.objective, float) and abs(value - bound) <= 2.0**-48 * sizes:
+        return with_unproved(found, ["status"], "its duals are too large to keep the costs' digits")
+    return rejection(f"it says optimal, but its duals prove only the bound {found.bound}")
+
+
 def verify_points(x: Any, y: Any, result: LinearResult) -> Verification:
     points = _points("x", x), _points("y", y)
-    return verification("sum", _core.verify_points(*points, _claim(result), result._rules))
+    found = _core.verify_points(*points, _claim(result), result._rules)
+    return _against_claim(result, verification("sum", found))
+
+
+def verify_k_best(costs: Any, results: list[LinearResult]) -> Verification:
+    """Proves that no assignment outside the list is better than its last."""
+    if not results or not all(isinstance(each, LinearResult) for each in results):
+        raise ValueError("a list of results must be one that solve_k_best gave, and not empty")
+    if len(results) == 1 and results[0].stopped != "finished":
+        return verify_linear(costs, results[0])
+    rules = results[0]._rules.copy()
+    matrix = fetched(prepared(costs, rules, results[0]._nan))
+    found = verification("sum", _core.verify_k_best(matrix, list(map(_claim, results)), rules))
+    for rank, each in enumerate(results[1:], 2):
+        if each.status == "optimal" and not (own := verify_linear(costs, each)):
+            return rejection(f"rank {rank}: {own.reason}")
+    unproved = ["ranking"] if found.valid and found.status != "optimal" else []
+    return with_unproved(found, unproved, "the duals are too large to keep the costs' digits")
+
+
+def _verify_algebraic(costs: Any, result: AlgebraicResult) -> Verification:
+    rules = result._rules.copy()
+    kind, dense = OBJECTIVES.index(result._kind), fetched(prepared(costs, rules, result._nan))
+    assignment = fetched(result.assignment).tolist()
+    found = verification(
+        result._kind, _core.verify_algebraic(kind, dense, result._proof, assignment, rules)
+    )
+    if found.valid and result.objective != found.objective:
+        return rejection(f"it states the objective {result.objective}, not {found.objective}")
+    if found.valid and result.status != found.status:
+        return rejection(f"it says {result.status}, but is proved to be {found.status}")
+    return found
 
 
 def verify_linear(costs: Any, result: LinearResult | AlgebraicResult) -> Verification:
     """Checks a result against the costs, under the rules that it was found with."""
-    rules = result._rules.copy()
     if isinstance(result, AlgebraicResult):
-        kind, dense = OBJECTIVES.index(result._kind), fetched(prepared(costs, rules, result._nan))
-        assignment = fetched(result.assignment).tolist()
-        found = _core.verify_algebraic(kind, dense, result._proof, assignment, rules)
-        return verification(result._kind, found)
+        return _verify_algebraic(costs, result)
+    rules = result._rules.copy()
     matrix = (
         compressed(costs, rules, result._nan)
         if is_sparse(costs)
         else (0, None, None, fetched(prepared(costs, rules, result._nan)))
     )
-    return verification("sum", _core.verify_linear(*matrix, _claim(result), rules))
+    found = _core.verify_linear(*matrix, _claim(result), rules)
+    return _against_claim(result, verification("sum", found))

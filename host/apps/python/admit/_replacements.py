@@ -17,7 +17,8 @@ def lapjv(
     With a `cost_limit`, each unmatched row or column is charged half of it, so no dearer pair is
     chosen. The total leaves those charges out, as lap's does.
     """
-    costs = np.asarray(cost, np.float64)
+    costs = np.ma.filled(cost.astype(np.float64), np.inf) if np.ma.isMA(cost) else cost
+    costs = np.asarray(costs, np.float64)
     if costs.ndim != 2:
         raise ValueError(f"the costs must have 2 axes, not {costs.ndim}")
     limited = cost_limit < np.inf

@@ -1,7 +1,7 @@
 """The vocabulary that all problem kinds share."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 Number = int | float
@@ -27,16 +27,30 @@ def value_of(objective: str, value: Any) -> Value:
 
 @dataclass(frozen=True)
 class Verification:
-    """What an answer proves, by a checker that runs none of the solvers."""
+    """What an answer proves. `status`, `bound` and `objective` are the checker's own.
+
+    `unproved` names the result's further claims, which its proof does not reach, and `reason`
+    then says so.
+    """
 
     valid: bool
     reason: str
     status: str
     bound: Value
     objective: Value
+    unproved: tuple[str, ...] = ()
 
     def __bool__(self) -> bool:
         return self.valid
+
+
+def rejection(reason: str) -> Verification:
+    return Verification(False, reason, "invalid", None, None)
+
+
+def with_unproved(found: Verification, claims: Sequence[str], why: str) -> Verification:
+    reason = f"the result's {' and '.join(claims)} could not be proved: {why}"
+    return replace(found, reason=reason, unproved=tuple(claims)) if claims else found
 
 
 def verification(objective: str, found: tuple[bool, str, str, Any, Any]) -> Verification:

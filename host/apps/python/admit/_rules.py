@@ -1,5 +1,6 @@
 """The rules of a linear problem, and its costs in the form that they call for."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,7 @@ def rules_of(given: dict[str, Any]) -> Rules:
 def options_of(rules: Rules, given: dict[str, Any]) -> dict[str, Any]:
     options = {**rules, "time_limit": given["time_limit"], "memory_limit": given["memory_limit"]}
     if (start := given.get("start")) is not None:
-        options["start_assignment"] = fetched(start.assignment).astype(np.int32)
+        options["start_assignment"] = exactly(fetched(start.assignment), np.int32)
         options["start_row_duals"] = fetched(start.row_duals).astype(np.float64)
         options["start_column_duals"] = fetched(start.column_duals).astype(np.float64)
     return options
@@ -89,6 +90,24 @@ def prepared(costs: Any, rules: Rules, nan: str) -> Any:
         return exactly(costs, np.float64)
     forbidden = costs <= least if rules["maximize"] else costs >= least
     return np.where(forbidden, sign * np.inf, exactly(np.where(forbidden, 0, costs), np.float64))
+
+
+def in_one_type(matrices: Sequence[Any], given: dict[str, Any]) -> tuple[list[Array], Rules]:
+    """Host copies in a common type, each of which forbids what it would in its own."""
+    rules = rules_of({**given, "costs": None})
+    sign = -1 if rules["maximize"] else 1
+    parts = []
+    for matrix in matrices:
+        own = rules_of({**given, "costs": matrix})
+        costs, least = fetched(prepared(matrix, own, given["nan"])), own["forbidden_cost"]
+        worse = np.less_equal if rules["maximize"] else np.greater_equal
+        parts.append((costs, np.zeros(costs.shape, bool) if least is None else worse(costs, least)))
+    real = any(costs.dtype.kind == "f" for costs, _ in parts)
+    infinity = sign * (np.inf if real else INTEGER_INFINITY)
+    marked = not real and any(forbidden.any() for _, forbidden in parts)
+    rules["forbidden_cost"] = infinity if marked else None
+    common = np.float64 if real else np.int64
+    return [np.where(x, infinity, exactly(np.where(x, 0, c), common)) for c, x in parts], rules
 
 
 def compressed(matrix: Any, rules: Rules, nan: str) -> tuple[int, Array, Array, Array]:

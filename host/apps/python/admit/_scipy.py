@@ -1,5 +1,6 @@
 """Replacements for the functions of the same names in `scipy.optimize`."""
 
+import importlib
 import operator
 import warnings
 from collections.abc import Mapping
@@ -9,22 +10,22 @@ import numpy as np
 
 from . import _core
 from ._arrays import Array, Place, fetched
+from ._cells import listed
 from ._forbidden import has_marks, is_sparse, with_infinities
 from ._searches import solve_qap
 
-_INDEX = np.dtype(np.int64)
+# A small call takes a microsecond, so these are looked up once.
+_INDEX, _NDARRAY, _EMPTY, _ASSIGN = np.dtype(np.int64), np.ndarray, np.empty, _core.assign_quickly
 _OWN_OPTIONS = {"time_limit", "gap", "branch", "iterations", "seed", "level", "device", "threads"}
 
 
 def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> tuple[Any, Any]:
     """The rows, in order, and their columns. Integers are solved exactly."""
-    if type(cost_matrix) is np.ndarray and cost_matrix.ndim == 2:
-        height, width = cost_matrix.shape
-        pairs = min(height, width)
-        rows, columns = np.empty(pairs, _INDEX), np.empty(pairs, _INDEX)
+    if type(cost_matrix) is _NDARRAY:
         try:
-            if _core.assign_into(cost_matrix, bool(maximize), rows, columns):
-                return rows, columns
+            found: tuple[Any, Any] | None = _ASSIGN(cost_matrix, maximize, _EMPTY, _INDEX)
+            if found:
+                return found
         except ValueError:
             pass  # The general way finds out what SciPy would say.
     return _assign(cost_matrix, bool(maximize))
@@ -77,7 +78,19 @@ class QuadraticResult(dict[str, Any]):
             raise AttributeError(name) from None
 
 
+def _warn(text: str) -> None:
+    """With SciPy's class of warning, which callers' filters name."""
+    try:
+        category = importlib.import_module("scipy.optimize").OptimizeWarning
+    except ImportError:
+        category = UserWarning
+    warnings.warn(text, category, stacklevel=3)
+
+
 def _seed_of(rng: Any) -> int:
+    """Without a generator it draws from NumPy's global one, as SciPy does."""
+    if rng is None:
+        return int(np.random.randint(2**31))
     if isinstance(rng, np.random.RandomState):
         return int(rng.randint(2**31))
     return int(np.random.default_rng(rng).integers(2**31))
@@ -97,11 +110,12 @@ def _square_matrices(a: Any, b: Any) -> tuple[Any, Any]:
 
 def _pairs(name: str, given: Any, n: int) -> Array:
     """Rows of a facility and its location."""
-    pairs = np.empty((0, 2), int) if given is None else np.atleast_2d(given).astype(int)
+    pairs = np.empty((0, 2), int) if given is None else np.atleast_2d(given)
     if pairs.size == 0:
         return np.empty((0, 2), int)
     if pairs.ndim != 2 or pairs.shape[1] != 2:
         raise ValueError(f"`{name}` must have two columns, not the shape {pairs.shape}")
+    pairs = np.array(listed(name, pairs))
     if pairs.min() < 0 or pairs.max() >= n:
         raise ValueError(f"`{name}` must hold indices from 0 to {n - 1}")
     if any(len(set(side)) < len(pairs) for side in pairs.T):
@@ -118,13 +132,17 @@ def _matching_options(options: dict[str, Any], n: int, fixed: Array) -> dict[str
         raise ValueError("'tol' must be a positive float")
     options.pop("shuffle_input", None)  # Ties are always broken at random, by the seed.
     own = {"steps": min(steps, 2**31 - 1), "tolerance": float(tolerance)}
-    start = options.pop("P0", "barycenter")
+    if "P0" not in options:
+        return own
+    start = options.pop("P0")
+    size = n - len(fixed)
     if isinstance(start, str):
         if start not in ("barycenter", "randomized"):
             raise ValueError(f"Invalid 'P0' parameter string {start!r}")
-        return {**own, "random_start": start == "randomized"}
+        if start == "randomized":
+            return {**own, "random_start": True}
+        return {**own, "start_matrix": np.broadcast_to(1 / max(size, 1), (n, n))}
     matrix: Array = np.atleast_2d(start)
-    size = n - len(fixed)
     if matrix.shape != (size, size):
         raise ValueError(f"`P0` matrix must have shape ({size}, {size}), for the unmatched nodes")
     if (matrix < 0).any() or not all(np.allclose(matrix.sum(axis), 1) for axis in (0, 1)):
@@ -162,7 +180,9 @@ def quadratic_assignment(
         "branch": False,
         **{key: left.pop(key) for key in _OWN_OPTIONS & left.keys()},
     }
-    if (rng := left.pop("rng", None)) is not None:
+    at_random = isinstance(left.get("P0"), str) and left["P0"] == "randomized"
+    at_random = (at_random or left.get("shuffle_input")) and "seed" not in own
+    if (rng := left.pop("rng", None)) is not None or at_random:
         own["seed"] = _seed_of(rng)
     A, B = _square_matrices(A, B)
     n = A.shape[0] if hasattr(A, "shape") else len(fetched(A))
@@ -175,7 +195,7 @@ def quadratic_assignment(
         own["start"] = _start(n, fixed, guessed)
     maximize = left.pop("maximize", False)
     if unknown := sorted(left):
-        warnings.warn(f"Unknown solver options: {', '.join(unknown)}", stacklevel=2)
+        _warn(f"Unknown solver options: {', '.join(unknown)}")
     found = solve_qap(A, B, maximize=maximize, fixed=fixed.tolist(), **own)
     return QuadraticResult(
         col_ind=found.assignment,

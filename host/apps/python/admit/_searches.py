@@ -1,7 +1,7 @@
 """Bounds and proven optima of quadratic, axial and planar problems."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,10 +9,20 @@ import numpy as np
 
 from . import _core
 from ._arrays import Place, exactly, fetched
+from ._cells import Cells, labels_of, listed
 from ._forbidden import canonical, has_marks, is_sparse, with_infinities
-from ._results import ENGINES, OBJECTIVES, Value, Verification, choice, value_of, verification
+from ._results import (
+    ENGINES,
+    OBJECTIVES,
+    Value,
+    Verification,
+    choice,
+    rejection,
+    value_of,
+    verification,
+    with_unproved,
+)
 
-Cells = Iterable[Sequence[int]]
 Path = str | os.PathLike[str]
 
 _FORMS = ("axial", "planar")
@@ -68,8 +78,27 @@ def _result(
     )
 
 
-def _listed(cells: Cells) -> list[tuple[int, ...]]:
-    return [tuple(int(index) for index in cell) for cell in cells]
+def _against_claims(result: SearchResult, found: Verification, chosen: list[int]) -> Verification:
+    """Compares a result with what its certificate proves, which has the assignment `chosen`."""
+    if not found.valid:
+        return found
+    stated = [] if result.assignment is None else fetched(result.assignment).ravel().tolist()
+    if stated != (chosen if found.objective is not None else []):
+        return rejection("its assignment is not that of its certificate")
+    if result.objective != found.objective:
+        return rejection(f"it states the objective {result.objective}, not {found.objective}")
+    if result.root_bound not in (None, found.bound):
+        return rejection(f"it states the root bound {result.root_bound}, not {found.bound}")
+    if (result.status in ("optimal", "feasible")) != (found.objective is not None):
+        return rejection(f"the status {result.status} does not fit its assignment")
+    if isinstance(found.objective, int) and isinstance(result.bound, int):
+        gap = (found.objective - result.bound) * (-1 if result._problem.get("maximize") else 1)
+        if gap < 0 or (gap > 0 and result.status == "optimal"):
+            return rejection(f"its bound {result.bound} does not fit its objective and status")
+    concludes = result.status in ("optimal", "infeasible")
+    claims = ["status"] if concludes and result.status != found.status else []
+    claims += ["bound"] if result.bound not in (None, found.bound) else []
+    return with_unproved(found, claims, "the certificate holds the root's bound, and not the tree")
 
 
 def _qap(
@@ -118,13 +147,14 @@ def _order(matrix: Any) -> int:
 
 def _completed(start: Any, n: int) -> list[int]:
     """The locations that no facility has go to those that fill the problem up."""
-    listed: list[int] = fetched(start).tolist()
-    return listed + sorted(set(range(n)) - set(listed))
+    given: list[int] = exactly(fetched(start), np.int64).tolist()
+    return given + sorted(set(range(n)) - set(given))
 
 
 def _run_qap(searches: bool, given: dict[str, Any]) -> SearchResult:
     place = Place(given["a"], given["device"], given["threads"], given["stream"])
-    problem: dict[str, Any] = {key: _listed(given[key]) for key in ("fixed", "forbidden")}
+    labels = labels_of(given["a"]), labels_of(given["b"])
+    problem: dict[str, Any] = {x: listed(x, given[x], labels) for x in ("fixed", "forbidden")}
     problem.update(maximize=bool(given["maximize"]), nan=given["nan"])
     instance = _qap(place, (given["a"], given["b"], given["linear"]), **problem)
     facilities = _order(given["a"])
@@ -136,7 +166,7 @@ def _run_qap(searches: bool, given: dict[str, Any]) -> SearchResult:
         "method": choice("method", given["method"], _core.qap_methods),
         "maximize": bool(given["maximize"]),
         "start": [] if start is None else _completed(start, locations * (locations > facilities)),
-        "start_matrix": None if start_matrix is None else fetched(start_matrix).astype(np.float64),
+        "start_matrix": None if start_matrix is None else exactly(fetched(start_matrix), float),
     }
     found = _core.run_qap(place.context, instance, searches, options)
     found["assignment"] = found["assignment"][:facilities]
@@ -207,9 +237,9 @@ def solve_qap(
 
 def verify_qap(a: Any, b: Any = None, linear: Any = None, *, result: SearchResult) -> Verification:
     """Checks the assignment's value and the root bound against the solver's arrays."""
-    return verification(
-        "sum", result._certificate.verify(_qap(Place(a), (a, b, linear), **result._problem))
-    )
+    found = result._certificate.verify(_qap(Place(a), (a, b, linear), **result._problem))
+    chosen = result._certificate.assignment[: _order(a)]
+    return _against_claims(result, verification("sum", found), chosen)
 
 
 def _cube_costs(place: Place, costs: Any, problem: dict[str, Any]) -> Any:
@@ -233,8 +263,8 @@ def _cubes(
 def _run_cube(searches: bool, given: dict[str, Any]) -> SearchResult:
     place = Place(given["costs"], given["device"], given["threads"], given["stream"])
     form, objective = given["form"], given["objective"]
-    problem = {"form": form, "objective": objective, "fixed": _listed(given["fixed"])}
-    problem["forbidden"] = _listed(given["forbidden"])
+    problem = {"form": form, "objective": objective, "fixed": listed("fixed", given["fixed"])}
+    problem["forbidden"] = listed("forbidden", given["forbidden"])
     if given["unmatched_cost"] is not None:
         problem["unmatched_cost"] = np.asarray(given["unmatched_cost"]).item()
     problem.update(maximize=bool(given["maximize"]), nan=given["nan"])
@@ -305,5 +335,6 @@ def solve_multi_index(
 def verify_multi_index(costs: Any, *, result: SearchResult) -> Verification:
     """Checks the assignment's value and the root bound against the costs."""
     costs = _cube_costs(Place(costs), costs, result._problem)
-    found = result._certificate.verify(_cubes(costs, **result._problem))
-    return verification(result._problem["objective"], found)
+    cubes = _cubes(costs, **result._problem)
+    found = verification(result._problem["objective"], result._certificate.verify(cubes))
+    return _against_claims(result, found, result._certificate.assignment)

@@ -2,13 +2,28 @@
 
 from typing import Any
 
-from ._linear import AlgebraicResult, LinearResult, verify_linear, verify_points
-from ._results import Verification
+from ._linear import AlgebraicResult, LinearResult, verify_k_best, verify_linear, verify_points
+from ._results import Verification, rejection
 from ._searches import SearchResult, verify_multi_index, verify_qap
 
 
-def verify(*costs: Any, result: LinearResult | AlgebraicResult | SearchResult) -> Verification:
-    """Takes the arrays that the solver took, in the same order."""
+Result = LinearResult | AlgebraicResult | SearchResult | list[LinearResult]
+
+
+def verify(*costs: Any, result: Result, strict: bool = False) -> Verification:
+    """Takes the arrays that the solver took, in the same order.
+
+    A list from `solve_k_best` is checked as a ranking. With `strict`, a result is valid only if
+    nothing of it is `unproved`.
+    """
+    found = _check(costs, result)
+    return rejection(found.reason) if strict and found.unproved else found
+
+
+def _check(costs: tuple[Any, ...], result: Result) -> Verification:
+    if isinstance(result, list):
+        (matrix,) = costs
+        return verify_k_best(matrix, result)
     if isinstance(result, LinearResult) and "metric" in result._rules and len(costs) == 2:
         return verify_points(costs[0], costs[1], result)
     if not isinstance(result, SearchResult):

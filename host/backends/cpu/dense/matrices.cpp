@@ -19,8 +19,6 @@ namespace {
 /// A panel has enough rows to repay packing the other operand, and at least this many products.
 constexpr i64 panel_rows = 144;
 constexpr i64 least_panel_products = 1 << 20;
-/// From this order on, the reduction to tridiagonal form gets OpenBLAS's own threads.
-constexpr int threaded_order = 1500;
 /// LAPACK's blocked routines want a workspace of this many rows.
 constexpr int workspace_rows = 64;
 
@@ -53,11 +51,11 @@ void multiply_rows(const lapack_routines<T>& blas, const matrix_product<T>& prod
 
 template <class T>
 void multiply_in_panels(const executor& on, const matrix_product<T>& product) {
-  const openblas_scope blas(1);
   const i64 per_row = product.columns * std::max<i64>(product.depth, 1);
   const i64 rows = round_up(ceil_div(least_panel_products, per_row), panel_rows);
   parallel_for(on.threads(), ceil_div(product.rows, rows), rows * per_row / 16,
                [&](i64 first, i64 last) {
+                 const openblas_scope blas;
                  for (i64 panel = first; panel < last; ++panel)
                    multiply_rows(blas.routines<T>(), product, panel * rows,
                                  std::min((panel + 1) * rows, product.rows));
@@ -78,10 +76,13 @@ i64 decompose_by_division(const executor& on, i64 order, T* matrix, T* values, T
   std::vector<int> indices(index_size);
   int failure = 0;
   {
-    const openblas_scope blas(n < threaded_order ? 1 : on.threads());
+    const openblas_scope blas;
     blas.routines<T>().sytrd("L", &n, matrix, &n, values, off_diagonal.data(), reflectors.data(),
                              work.get(), &work_size, &failure, 1);
-    throw_if_stopped();
+  }
+  throw_if_stopped();
+  {
+    const openblas_scope blas;
     blas.routines<T>().stedc("I", &n, values, off_diagonal.data(), vectors.get(), &n, work.get(),
                              &work_size, indices.data(), &index_size, &failure, 1);
   }
@@ -89,8 +90,8 @@ i64 decompose_by_division(const executor& on, i64 order, T* matrix, T* values, T
   const i64 count = std::lower_bound(values, values + n, ceiling) - values;
   // Threads may share the reflectors: LAPACK writes to them only at orders that need one panel.
   const i64 panels = ceil_div(count, 2 * panel_rows);
-  const openblas_scope blas(1);
   parallel_for(on.threads(), panels, order * order * panel_rows / 8, [&](i64 first, i64 last) {
+    const openblas_scope blas;
     std::vector<T> scratch(4 * panel_rows * workspace_rows);
     const auto size = static_cast<int>(scratch.size());
     for (i64 panel = first; panel < last; ++panel) {

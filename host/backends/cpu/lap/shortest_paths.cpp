@@ -32,15 +32,28 @@ template <class T>
 class path_solver {
  public:
   path_solver(const executor& on, int rows, int columns)
-      : packed_(rows * round_up(columns, 2 * lanes) <= max_packed_entries),
-        entries_(on, (packed_ ? rows : 1) * round_up(columns, 2 * lanes)),
-        v_(on, round_up(columns, 2 * lanes)),
-        distance_(on, v_.size()),
-        u_(rows),
-        column_of_(rows),
-        row_of_(columns),
-        free_(ceil_div(v_.size(), 64)),
-        visits_(rows + 1) {}
+      : packed_(rows * round_up(columns, 2 * lanes) <= max_packed_entries) {
+    const i64 pitch = round_up(columns, 2 * lanes);
+    // Allocating would take as long as solving a tiny problem does, so those stay in `inline_`.
+    const auto lay_out = [&](std::byte* first) {
+      i64 used = 0;
+      const auto take = [&]<class Item>(std::span<Item>& array, i64 count) {
+        if (first != nullptr) array = {reinterpret_cast<Item*>(first + used), std::size_t(count)};
+        used += round_up(count * static_cast<i64>(sizeof(Item)), 64);
+      };
+      take(entries_, (packed_ ? rows : 1) * pitch);
+      take(v_, pitch);
+      take(distance_, pitch);
+      take(u_, rows);
+      take(column_of_, rows);
+      take(row_of_, columns);
+      take(free_, ceil_div(pitch, 64));
+      take(visits_, rows + 1);
+      return used;
+    };
+    if (const i64 bytes = lay_out(nullptr); bytes > std::ssize(inline_)) heap_ = {on, bytes};
+    lay_out(heap_.size() > 0 ? heap_.data() : inline_.data());
+  }
 
   void solve(const cost_matrix<T>& costs, const batch_answer<wide_t<T>>& out) {
     costs_ = costs;
@@ -213,14 +226,16 @@ class path_solver {
   cost_matrix<T> costs_{};
   int pitch_ = 0;
   bool packed_;
-  buffer<wide> entries_;
-  buffer<wide> v_;
-  buffer<wide> distance_;
-  std::vector<wide> u_;
-  std::vector<i32> column_of_;
-  std::vector<i32> row_of_;
-  std::vector<u64> free_;  ///< The set of the free columns.
-  std::vector<visit> visits_;
+  buffer<std::byte> heap_;
+  std::span<wide> entries_;
+  std::span<wide> v_;
+  std::span<wide> distance_;
+  std::span<wide> u_;
+  std::span<i32> column_of_;
+  std::span<i32> row_of_;
+  std::span<u64> free_;  ///< The set of the free columns.
+  std::span<visit> visits_;
+  alignas(64) std::array<std::byte, 1 << 14> inline_;
 };
 
 template <class T>
@@ -233,6 +248,10 @@ void solve_range(const executor& on, const cost_batch<T>& costs, const batch_ans
 
 template <class T>
 void solve(const executor& on, const cost_batch<T>& costs, const batch_answer<wide_t<T>>& out) {
+  if (costs.count() == 1) {
+    throw_if_stopped();
+    return solve_range(on, costs, out, 0, 1);
+  }
   parallel_for(on.threads(), costs.count(), i64{8} * costs.short_side() * costs.long_side(),
                [&](i64 first, i64 last) { solve_range(on, costs, out, first, last); });
 }

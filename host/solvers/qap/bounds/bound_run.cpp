@@ -38,6 +38,7 @@ stop_reason bound_run::ascend_from_gilmore_lawler(
   const double start = clock.elapsed();
   leader_optimum first =
       record(pass_.emplace(on, costs, options.engine, clock).without_symmetrizing(), start);
+  gilmore_lawler_total_ = first.total;
   // Up to n = 2 a block has one entry, and Gilmore-Lawler is exact.
   if (!ascent || costs.n() <= 2)
     return pass_->was_cut_short() ? clock.reason() : stop_reason::finished;
@@ -75,6 +76,19 @@ void bound_run::record(qap_certificate duals, std::vector<i32> permutation, doub
     best_ = std::move(duals);
   }
   improve(std::move(permutation), start);
+}
+
+bool bound_run::restore(qap_certificate saved) {
+  bool stopped = false;
+  const verification proof =
+      verify(problem_, saved, {.should_stop = [&] { return stopped = clock.overdue(); }});
+  if (saved.sense != goal() || (!proof.valid && !stopped))
+    throw input_error(options.checkpoint.string() + ": its bound is not valid: " + proof.reason);
+  std::vector<i32> assignment = saved.assignment;
+  const bool same_scale = saved.scale_exponent == costs.scale_exponent();
+  same_scale ? record(std::move(saved), std::move(assignment), clock.elapsed())
+             : offer(std::move(assignment));
+  return same_scale;
 }
 
 void bound_run::search_assignments() {
@@ -118,7 +132,8 @@ void bound_run::report() { clock.report({proved_.bound, proved_.objective, round
 qap_bound_result bound_run::finish(stop_reason reason) {
   qap_method method = options.method;
   if (method != qap_method::glb && method != qap_method::hahn_grant) {
-    const bool ascended = rounds > 0 || method != qap_method::spectral;
+    const bool ascended =
+        best_total_ > gilmore_lawler_total_ || (method == qap_method::smooth && rounds > 0);
     method =
         best_.spectral ? qap_method::spectral : (ascended ? qap_method::smooth : qap_method::glb);
     if (!best_.squares.empty()) method = qap_method::sdp;

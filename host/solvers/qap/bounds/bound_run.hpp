@@ -30,6 +30,9 @@ class bound_run {
 
   /// Keeps a certified bound if it is the best so far. The permutation may be empty.
   void record(qap_certificate duals, std::vector<i32> permutation, double start);
+  /// Takes the bound and the assignment of a checkpoint. It checks the bound again if the limits
+  /// leave time, and else trusts the file's checksum. Returns false if it is on another scale.
+  bool restore(qap_certificate saved);
   /// Improves a permutation by swaps, and keeps it if it is the best so far.
   void offer(std::vector<i32> permutation);
   /// A short tabu search, for a bound that is dear enough to repay it.
@@ -81,6 +84,7 @@ class bound_run {
   verification proved_;
   i128 best_total_ = -(i128{1} << 100);
 
+  i128 gilmore_lawler_total_ = best_total_;
   double exact_seconds_ = 0;
 };
 

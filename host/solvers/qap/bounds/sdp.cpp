@@ -6,9 +6,9 @@
 
 #include "model/fixed_point.hpp"
 #include "solvers/qap/bounds/qap_bound.hpp"
+#include "solvers/qap/bounds/sdp_checkpoint.hpp"
 #include "solvers/qap/bounds/sdp_splitting.hpp"
 #include "solvers/qap/bounds/spectral.hpp"
-#include "solvers/search/sdp_checkpoint.hpp"
 
 namespace admit::detail {
 namespace {
@@ -75,13 +75,17 @@ class sdp_root {
       *run.round_limit += std::min(resumed_at_, infinity<i64> - *run.round_limit);
   }
 
-  stop_reason ascend() {
+  /// `was_restored` says that the run has the bound of the saved state already.
+  stop_reason ascend(bool was_restored) {
     stop_reason reason = stop_reason::finished;
-    if (resumed_at_ > 0) certify();
+    if (resumed_at_ > 0 && !was_restored) certify();
     if (!run_until_stopped(run_.clock, stop_when::asked, [&] { reason = iterate(); }))
       reason = run_.clock.reason();
     if (file_.is_wanted()) save();
-    if (run_.rounds > certified_at_ && !run_.settled()) certify();
+    if (run_.rounds > std::max(certified_at_, resumed_at_) && !run_.settled()) {
+      certify();
+      if (file_.is_wanted()) save();
+    }
     if (run_.keeps_sdp_end && !child_bounds_.empty()) {
       sdp_point end = splitting_.point(true);
       end.child_bounds = std::move(child_bounds_);
@@ -144,7 +148,7 @@ class sdp_root {
 
   void save() {
     sdp_point now = splitting_.point(false);
-    file_.save({run_.rounds, now.penalty, std::move(now.state)}, run_.clock.elapsed());
+    file_.save({run_.rounds, now.penalty, std::move(now.state), run_.best()}, run_.clock.elapsed());
   }
 
   bound_run& run_;
@@ -170,7 +174,11 @@ class sdp final : public qap_bound {
     sdp_checkpoint file(run.options, run.storage().fingerprint);
     sdp_progress saved = file.read(static_cast<i64>(std::pow(run.costs.n(), 4)));
     return run.ascend_from_gilmore_lawler([&](const leader_optimum& /*start*/) {
-      if (spectral_obstacle(run.storage()).empty()) {
+      const bool restored = saved.best && run.restore(std::move(*saved.best));
+      run.rounds = restored ? saved.rounds : 0;
+      if (const auto reason = run.clock.before_round(run.settled(), 0, {}); restored && reason)
+        return *reason;
+      if (!restored && spectral_obstacle(run.storage()).empty()) {
         if (auto floor = find_spectral_bound(run, 0))
           run.record(std::move(floor->certificate), std::move(floor->assignment),
                      run.clock.elapsed());
@@ -179,7 +187,7 @@ class sdp final : public qap_bound {
         return *reason;
       if (run.clock.remaining() < 2 * sdp_round_seconds(on_, run.storage()))
         return stop_reason::time_limit;
-      return sdp_root(run, file, std::move(saved)).ascend();
+      return sdp_root(run, file, std::move(saved)).ascend(restored);
     });
   }
 

@@ -32,11 +32,11 @@ qap_certificate certificate_of(const spectral_job& job, spectral_proof proof) {
           .spectral = std::move(proof)};
 }
 
-/// Calls `take(i, row)` with the leaders of each row. Returns false if the scale cannot hold one.
+/// Calls `take(i, row)` with the leaders of each row. Returns false if the scale cannot hold one,
+/// or if the floats proposed a proof that fails the exact check. The caller has other bounds.
 template <class Take>
 bool for_each_leader_row(const spectral_job& job, const spectral_leaders& exact, Take take) {
-  if (!exact.fault().empty())
-    throw internal_error("a spectral bound is not valid: " + exact.fault());
+  if (!exact.fault().empty()) return false;
   std::vector<i128> wide(job.problem.n);
   std::vector<i64> row(wide.size());
   const i64 most = job.forbidden();

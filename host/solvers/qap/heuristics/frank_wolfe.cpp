@@ -61,17 +61,16 @@ void frank_wolfe::start_at(std::span<const float> matrix) {
   reset(matrix);
 }
 
-void frank_wolfe::soften(int steps, bool flatten) {
-  std::optional<matching_costs> flat_costs;
-  std::optional<gradient_maker> flat;
-  if (flatten) flat.emplace(on_, flat_costs.emplace(costs_.flattened()));
-  if (flatten && vertices_.empty()) flat->at_barycentre(gradient_);
+void frank_wolfe::soften(int steps, const std::optional<matching_costs>& guide) {
+  std::optional<gradient_maker> guided;
+  if (guide) guided.emplace(on_, *guide);
+  if (guide && vertices_.empty()) guided->at_barycentre(gradient_);
   for (int step = 0; step < steps; ++step) {
     const double inverse_temperature =
         first_inverse_temperature *
         std::pow(last_inverse_temperature / first_inverse_temperature, step / (steps - 1.0));
     soft_assignment(gradient_, n_, inverse_temperature, spare_);
-    (flat && step < steps - 1 ? *flat : gradients_).at_matrix(spare_, gradient_);
+    (guided && step < steps - 1 ? *guided : gradients_).at_matrix(spare_, gradient_);
   }
   reset(spare_);
 }

@@ -19,8 +19,8 @@ class frank_wolfe {
   void move_towards(const std::vector<i32>& permutation, double share);
   /// Each step goes to the soft minimum of the gradient, at a falling temperature. Unlike a linear
   /// problem's answer, that keeps all of a tie, so later steps can tell its members apart.
-  /// With `flatten`, all but the last gradient come from the flattened costs.
-  void soften(int steps, bool flatten);
+  /// With `guide`, all but the last gradient come from those costs.
+  void soften(int steps, const std::optional<matching_costs>& guide);
   /// Takes up to this many steps, until one moves a row by less than `tolerance` on average.
   /// Returns their number. `best` holds a permutation after each, in case the work is stopped.
   int descend(int steps, double tolerance);

@@ -30,6 +30,13 @@ graph_matcher::graph_matcher(const executor& on, const qap_storage& problem,
       costs_(problem, options.sense),
       random_(seed) {
   if (costs_.n > 1) descent_.emplace(on, costs_, random_.any());
+  const bool has_hubs = costs_.n > 1 && costs_.has_hubs();
+  if (options_.start_matrix.size() > 0) first_starts_.push_back(start::given);
+  if (has_hubs)
+    first_starts_.insert(first_starts_.end(), {start::scaled_by_degrees, start::barycentre});
+  first_starts_.push_back(start::softened);
+  essential_runs_ = std::ssize(first_starts_);
+  if (!has_hubs) first_starts_.push_back(start::barycentre);
 }
 
 /// Two arrays for the steps, and a product for dense matrices. Their terms and a linear one may
@@ -64,18 +71,25 @@ void graph_matcher::keep(std::vector<i32> permutation) {
 
 void graph_matcher::start_run() {
   const i64 run = runs++;
-  if (run == 0 && options_.start_matrix.size() > 0)
-    return descent_->start_at(costs_.part(options_.start_matrix));
+  const bool is_first = run < std::ssize(first_starts_);
+  const start kind =
+      is_first ? first_starts_[run] : (run % 2 == 0 ? start::softened : start::barycentre);
+  if (kind == start::given) return descent_->start_at(costs_.part(options_.start_matrix));
   descent_->start_at_barycentre();
-  if (run > 1 || options_.random_start) {
+  if (!is_first || options_.random_start) {
     std::vector<i32> towards = first_numbers(costs_.n);
     random_.shuffle(towards);
-    descent_->move_towards(towards, run % 2 == 0 ? 0.02 : 0.5);
-    if (run % 4 == 3 && !best_.empty()) descent_->move_towards(best_, 0.3);
+    descent_->move_towards(towards, kind == start::barycentre ? 0.5 : 0.02);
+    if (!is_first && run % 4 == 3 && !best_.empty()) descent_->move_towards(best_, 0.3);
   }
-  if (run % 2 == 0)
-    descent_->soften(run == 0 ? soft_steps : 3 * soft_steps,
-                     run % 4 == 0 && costs_.has_heavy_tails());
+  if (kind == start::barycentre) return;
+  std::optional<matching_costs> guide;
+  if (kind == start::scaled_by_degrees) {
+    guide = costs_.scaled_by_degrees();
+  } else if ((is_first || run % 4 == 0) && costs_.has_heavy_tails()) {
+    guide = costs_.flattened();
+  }
+  descent_->soften(is_first ? soft_steps : 3 * soft_steps, guide);
 }
 
 void graph_matcher::run_frank_wolfe() {

@@ -22,8 +22,8 @@ class graph_matcher {
 
   static memory_need memory(const executor& on, const qap_storage& problem);
 
-  /// The first run starts where the options say, the second at the barycentre, and the others at
-  /// random, or near the best so far.
+  /// The first runs take each of `first_starts`, and the others start at random, or near the best
+  /// so far.
   void run_frank_wolfe();
   /// One chain for each thread, from the best so far.
   void run_annealing(i64 moves, bool from_afar);
@@ -32,11 +32,16 @@ class graph_matcher {
   /// The flows that pricing a swap reads.
   [[nodiscard]] double degree() const;
 
+  /// The runs that even a quick search makes, since each start wins on some kind of graph.
+  [[nodiscard]] i64 essential_runs() const { return essential_runs_; }
+
   i64 runs = 0;
   i64 moves_made = 0;
   int first_steps = 0;  ///< Of the first run.
 
  private:
+  enum class start : std::uint8_t { given, softened, scaled_by_degrees, barycentre };
+
   void start_run();
   void keep(std::vector<i32> permutation);
 
@@ -46,6 +51,8 @@ class graph_matcher {
   matching_costs costs_;
   rng random_;
   std::optional<frank_wolfe> descent_;
+  std::vector<start> first_starts_;
+  i64 essential_runs_ = 1;
   std::vector<i32> best_;
   double best_value_ = infinity<double>;
 };

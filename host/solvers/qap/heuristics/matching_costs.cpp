@@ -79,6 +79,22 @@ matrix_facts facts_of(const qap_storage& problem, const qap_arrays<T>& arrays, b
 /// That of uniform entries is 1.8, and that of exponential ones 6.
 constexpr double heavy_kurtosis = 4;
 
+/// The mean square of the degrees over their squared mean. It is 1 in a regular graph, and below
+/// this in an Erdős-Rényi graph with a mean degree of 3 or more.
+constexpr double hub_ratio = 1.4;
+
+/// The sizes of the entries in each node's row and column, added up.
+std::vector<double> degrees_of(const float_matrix& matrix) {
+  std::vector<double> degrees(matrix.n);
+  for (i64 i = 0; i < matrix.n; ++i) {
+    matrix.for_each_in_row(i, [&](i64 k, float value) {
+      degrees[i] += std::abs(value) / 2;
+      degrees[k] += std::abs(value) / 2;
+    });
+  }
+  return degrees;
+}
+
 /// The number of entries that are not 0, and the sums of their squares and fourth powers.
 std::array<double, 3> moments_of(const float_matrix& matrix) {
   std::array<double, 3> sums{};
@@ -216,6 +232,37 @@ bool matching_costs::has_heavy_tails() const {
     return count * fourths > heavy_kurtosis * squares * squares;
   };
   return heavy(flows[0]) && heavy(distances[0]);
+}
+
+bool matching_costs::has_hubs() const {
+  const auto has = [&](const float_matrix& matrix) {
+    const std::vector<double> degrees = degrees_of(matrix);
+    const double sum = std::accumulate(degrees.begin(), degrees.end(), 0.0);
+    const double squares = std::inner_product(degrees.begin(), degrees.end(), degrees.begin(), 0.0);
+    return squares * static_cast<double>(n) > hub_ratio * sum * sum;
+  };
+  return has(flows[0]) && has(distances[0]);
+}
+
+matching_costs matching_costs::scaled_by_degrees() const {
+  matching_costs copy = *this;
+  const auto scale = [&](float_matrix& matrix) {
+    std::vector<double> factors = degrees_of(matrix);
+    const double mean =
+        std::accumulate(factors.begin(), factors.end(), 0.0) / static_cast<double>(n);
+    for (double& factor : factors) factor = std::sqrt(mean / std::max(factor, mean / 64));
+    for (i64 i = 0; i < n; ++i) {
+      for (i64 k = 0; !matrix.dense.empty() && k < n; ++k)
+        matrix.dense[i * n + k] *= static_cast<float>(factors[i] * factors[k]);
+      if (!matrix.sparse.exists()) continue;
+      for (i64 at = matrix.sparse.starts[i]; at < matrix.sparse.starts[i + 1]; ++at)
+        matrix.sparse.values[at] *=
+            static_cast<float>(factors[i] * factors[matrix.sparse.columns[at]]);
+    }
+  };
+  std::ranges::for_each(copy.flows, scale);
+  std::ranges::for_each(copy.distances, scale);
+  return copy;
 }
 
 matching_costs matching_costs::flattened() const {

@@ -56,8 +56,13 @@ class matching_costs {
   [[nodiscard]] bool prefers_rows() const;
   /// Whether a few large entries hold most of both matrices' norms.
   [[nodiscard]] bool has_heavy_tails() const;
+  /// Whether a few nodes of both graphs have far more edges than the others.
+  [[nodiscard]] bool has_hubs() const;
   /// With the cube root of each cost, so that the small ones count too.
   [[nodiscard]] matching_costs flattened() const;
+  /// With each matrix A scaled to D^-½ A D^-½ by its degrees D, so that hubs do not outweigh all
+  /// other nodes.
+  [[nodiscard]] matching_costs scaled_by_degrees() const;
   /// The best permutation for the gradient at the barycentre, apart from the linear term: the
   /// greatest sums of flows go with the least sums of distances.
   [[nodiscard]] std::vector<i32> matched_by_degrees() const;

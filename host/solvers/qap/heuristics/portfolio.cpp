@@ -76,8 +76,8 @@ void heuristic_portfolio::match() {
 }
 
 void heuristic_portfolio::match_quickly(const std::function<bool()>& suffices) {
-  const i64 runs =
-      std::min(static_cast<i64>(quick_runs / std::pow(problem_.n, 3)), most_quick_runs);
+  const i64 runs = std::clamp(static_cast<i64>(quick_runs / std::pow(problem_.n, 3)),
+                              matcher_->essential_runs(), most_quick_runs);
   while (matcher_->runs < runs && !suffices()) match();
   if (problem_.n > greatest_quickly_annealed_size || suffices()) return;
   matcher_->run_annealing(

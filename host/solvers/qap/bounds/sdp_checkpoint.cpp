@@ -1,9 +1,11 @@
-#include "solvers/search/sdp_checkpoint.hpp"
+#include "solvers/qap/bounds/sdp_checkpoint.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "io/files.hpp"
+#include <sstream>
+
+#include "admit/files.hpp"
 #include "solvers/search/checkpoint.hpp"
 
 namespace admit::detail {
@@ -23,6 +25,12 @@ sdp_progress sdp_checkpoint::read(i64 entries) const {
   word_parser in(file, name, record_kind::sdp_checkpoint);
   require_identity(in, {record_kind::qap, options_.sense, fingerprint_}, name);
   sdp_progress found{in.take<i64>(), in.take<double>(), in.take_packed<float>()};
+  if (!in.at_end()) {
+    const std::vector<i64> words = in.take_list<i64>();
+    std::istringstream file_inside(
+        std::string(reinterpret_cast<const char*>(words.data()), words.size() * sizeof(i64)));
+    found.best = read_qap_certificate(file_inside, name);
+  }
   in.finish();
   const auto is_moderate = [](double x) { return std::abs(x) < 0x1p30; };
   in.require(found.rounds >= 0 && is_moderate(static_cast<double>(found.rounds)) &&
@@ -36,6 +44,13 @@ void sdp_checkpoint::save(const sdp_progress& progress, double seconds) {
   word_writer all;
   all.put_all(record_kind::qap, fingerprint_, options_.sense, progress.rounds, progress.penalty);
   all.put_packed(progress.state);
+  if (progress.best) {
+    std::ostringstream file_inside;
+    write_certificate(file_inside, *progress.best);
+    std::vector<i64> words(file_inside.view().size() / sizeof(i64));
+    std::memcpy(words.data(), file_inside.view().data(), words.size() * sizeof(i64));
+    all.put(words);
+  }
   save_record(options_.checkpoint, record_kind::sdp_checkpoint, all, options_.on_save_failure);
 }
 

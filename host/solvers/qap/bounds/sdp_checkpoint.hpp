@@ -6,11 +6,12 @@
 
 namespace admit::detail {
 
-/// Any state gives a true bound, so a file can do no harm beyond wasting time.
 struct sdp_progress {
   i64 rounds = 0;
   double penalty = 0;
-  std::vector<float> state{};
+  std::vector<float> state{};  ///< Any state gives a true bound.
+  /// The best bound and assignment so far. The files of release 0.2 have none.
+  std::optional<qap_certificate> best{};
 };
 
 class sdp_checkpoint {
