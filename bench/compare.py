@@ -14,6 +14,7 @@ import picture
 import qap_bounds
 import qap_large
 import qap_search
+import qap_sweep
 
 JOBS = {
     **qap_bounds.JOBS,
@@ -23,6 +24,7 @@ JOBS = {
     **multi_index.JOBS,
     **algebraic.JOBS,
     **qap_search.JOBS,
+    **qap_sweep.JOBS,
     **matching.JOBS,
     **limits.JOBS,
     **picture.JOBS,

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
 INSTANCE = "nug30"
+matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "admit", "font.size": 9})
 
 
 def measured(job: str) -> Any:
@@ -45,14 +46,18 @@ def draw_bounds(axes: Axes) -> None:
     axes.set(xlabel="distance from the optimum, %", title=f"Certified bounds of the QAP {INSTANCE}")
 
 
+def save(figure: Figure, path: Path) -> None:
+    for axes in figure.axes:
+        axes.spines[["top", "right"]].set_visible(False)
+    figure.savefig(path, metadata={"Creator": None, "Date": None})
+    print(f"\nWrote {path.relative_to(ROOT)}.")
+
+
 def draw(_folder: Path) -> None:
-    matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "admit", "font.size": 9})
     figure = Figure(figsize=(8.4, 3), layout="constrained")
     for axes, fill in zip(figure.subplots(1, 2), (draw_linear, draw_bounds), strict=True):
-        axes.spines[["top", "right"]].set_visible(False)
         fill(axes)
-    figure.savefig(ROOT / "docs" / "benchmarks.svg", metadata={"Creator": None, "Date": None})
-    print("\nWrote docs/benchmarks.svg.")
+    save(figure, ROOT / "docs" / "benchmarks.svg")
 
 
 JOBS = {"picture": draw}

@@ -59,6 +59,14 @@ void check_cublas(cublasStatus_t outcome, const char* action) {
 
 }  // namespace
 
+bool has_cublas() {
+  try {
+    return cublas().create != nullptr;
+  } catch (const device_error&) {
+    return false;
+  }
+}
+
 cublas_handle::cublas_handle(const executor& on) : on_(on) {
   const device_scope scope(on);
   cublasHandle_t handle = nullptr;

@@ -21,6 +21,9 @@ class cublas_handle {
   void* handle_ = nullptr;
 };
 
+/// Tries to load the library.
+bool has_cublas();
+
 /// The executor keeps it from the first call on.
 const cublas_handle& cublas_of(const executor& on);
 

@@ -120,6 +120,8 @@ class cuda_executor final : public executor {
     }
   }
 
+  [[nodiscard]] bool can_multiply() const override { return has_cublas(); }
+
   /// A caller's allocator may hold much that the driver counts as used.
   [[nodiscard]] std::size_t available_memory() const override {
     const device_scope scope(device_);

@@ -66,6 +66,8 @@ class executor {
   virtual void deallocate(void* memory, std::size_t bytes) const noexcept;
   [[nodiscard]] virtual std::size_t available_memory() const;
 
+  /// False if a device's library for matrix products cannot be loaded. Asking may load it.
+  [[nodiscard]] virtual bool can_multiply() const { return true; }
   /// Sets local memory to zero bytes.
   virtual void clear(void* local, std::size_t bytes) const;
   /// The host's memory may be reused as soon as this returns.

@@ -11,6 +11,7 @@
 #include "model/conclusion.hpp"
 #include "model/fixed_point.hpp"
 #include "model/qap_storage.hpp"
+#include "model/sorted_leaders.hpp"
 #include "model/spectral_leaders.hpp"
 #include "runtime/run_clock.hpp"
 
@@ -150,9 +151,10 @@ bool squares_are_in_range(const qap_certificate& proof, i64 cells) {
   return true;
 }
 
-std::string spectral_fault(const qap_storage& problem, const qap_certificate& proof) {
-  const spectral_leaders leaders(problem, proof, 1);
-  if (!leaders.fault().empty()) return leaders.fault();
+/// For a proof that gives each leader a bound on its block.
+template <class Leaders>
+std::string leader_fault(const qap_storage& problem, const qap_certificate& proof,
+                         const Leaders& leaders) {
   std::vector<i128> row(problem.n);
   for (i64 i = 0; i < problem.n; ++i) {
     throw_if_stopped();
@@ -173,9 +175,12 @@ std::string mismatch(const qap_storage& problem, const qap_certificate& proof) {
                                    proof.scale_exponent, proof.sense);
   if (!fault.empty()) return fault;
   if (!squares_are_in_range(proof, n * n)) return "its squares have the wrong size or range";
-  if (proof.spectral && !(proof.squares.empty() && proof.pair_rows.empty()))
+  const bool has_blocks = !proof.spectral && !proof.sorted_rows;
+  if ((!has_blocks && !(proof.squares.empty() && proof.pair_rows.empty())) ||
+      (proof.spectral && proof.sorted_rows))
     return "it mixes two kinds of proof";
-  const i64 duals = proof.spectral ? 0 : n * n * n;
+  if (proof.sorted_rows && problem.form == qap_form::lawler) return "sorted rows need two matrices";
+  const i64 duals = has_blocks ? n * n * n : 0;
   if (std::ssize(proof.block_rows) != duals || std::ssize(proof.block_columns) != duals ||
       std::ssize(proof.leader_rows) != n || std::ssize(proof.leader_columns) != n ||
       proof.pair_rows.size() != proof.pair_columns.size() ||
@@ -193,7 +198,12 @@ verification verify(const qap_problem& problem, const qap_certificate& certifica
   const qap_storage& storage = access::storage_of(problem);
   std::string reason = mismatch(storage, certificate);
   if (reason.empty() && certificate.spectral) {
-    reason = spectral_fault(storage, certificate);
+    const spectral_leaders leaders(storage, certificate, 1);
+    reason =
+        leaders.fault().empty() ? leader_fault(storage, certificate, leaders) : leaders.fault();
+  } else if (reason.empty() && certificate.sorted_rows) {
+    reason = leader_fault(storage, certificate,
+                          sorted_leaders(storage, certificate.sense, certificate.scale_exponent));
   } else if (reason.empty()) {
     reason = std::visit([&](const auto& costs) { return inequalities(costs, certificate).fault(); },
                         access::storage_of(dense_form(problem)).arrays);

@@ -55,6 +55,9 @@ struct qap_certificate {
   int square_exponent = 0;
   /// From `spectral`, in place of all duals but α and β.
   std::optional<spectral_proof> spectral{};
+  /// Likewise, for the Gilmore-Lawler bound of two matrices: each block's optimum is the product
+  /// of two sorted rows, which needs no duals.
+  bool sorted_rows = false;
 };
 
 /// What a certificate proves. Only `reason` has a meaning unless it is valid.
@@ -66,8 +69,9 @@ struct verification {
   std::optional<number> objective{};  ///< Of the certificate's assignment.
 };
 
-/// Checks every inequality in exact integer arithmetic, with no code of the solvers. O(n⁴) time;
-/// O(n³) for a spectral proof, and O(n⁶) at level 2 or with squares.
+/// Checks every inequality in exact integer arithmetic. It shares with the solvers only the code
+/// that says what a spectral proof and sorted rows give each leader. O(n⁴) time; O(n³) for those
+/// two, and O(n⁶) at level 2 or with squares.
 ADMIT_API verification verify(const qap_problem& problem, const qap_certificate& certificate);
 /// The same within limits. A check that is stopped is not valid.
 ADMIT_API verification verify(const qap_problem& problem, const qap_certificate& certificate,

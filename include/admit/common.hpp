@@ -110,6 +110,7 @@ struct progress {
   std::int64_t rounds = 0;
   double seconds = 0;
   std::int64_t nodes = 0;
+  std::string_view stage{};  ///< Of a QAP's plan. The text lives as long as the program.
 };
 
 /// Limits and observers of a long call. Each of them ends it with its best certified result.

@@ -11,6 +11,7 @@
 #include "admit/certificate.hpp"
 #include "admit/common.hpp"
 #include "admit/context.hpp"
+#include "admit/plan.hpp"
 #include "admit/qap_problem.hpp"
 
 namespace admit {
@@ -24,7 +25,7 @@ enum class qap_method : std::uint8_t {
   spectral,
   /// The doubly nonnegative bound: by far the strongest, at O(n⁶) time a round and O(n⁴) memory.
   sdp,
-  automatic,  ///< The better of `spectral` and `smooth`, which runs only where it can win.
+  automatic,  ///< The best of `glb`, `spectral` and `smooth`, of which the plan chooses.
 };
 
 /// The name on the command line.
@@ -64,7 +65,8 @@ struct qap_bound_result {
   double seconds = 0;
   double exact_seconds = 0;  ///< The part of `seconds` spent in exact passes, certifying.
   qap_method method = qap_method::smooth;  ///< The one that found the bound; never `automatic`.
-  admit::backend backend = admit::backend::cpu;  ///< Where it ran.
+  admit::backend backend = admit::backend::cpu;  ///< A device, if any stage ran there.
+  std::vector<stage_report> plan{};
 };
 
 /// Without a time limit or an interrupt, the result is the same on every run and thread count.

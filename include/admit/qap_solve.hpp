@@ -7,10 +7,10 @@
 namespace admit {
 
 /// For the Frank-Wolfe runs over doubly stochastic matrices, which serve a problem with two
-/// matrices past n = 22.
+/// matrices whose tree is not small.
 struct matching_options {
-  /// Past n = 30, make only a few runs, or past n = 100 one, with the bound that is cheap beside
-  /// them.
+  /// Give each stage only milliseconds of work, apart from the first runs. Past n = 30 there is
+  /// then no tree.
   bool quick = false;
   int steps = 30;           ///< The most in a run.
   double tolerance = 0.03;  ///< A run ends at a step whose Frobenius norm over √n is below this.
@@ -62,7 +62,8 @@ struct qap_solve_result {
   std::int64_t level_2_nodes = 0;
   std::int64_t sdp_nodes = 0;                    ///< Those that tried the doubly nonnegative bound.
   int matching_steps = 0;                        ///< Of the first Frank-Wolfe run.
-  admit::backend backend = admit::backend::cpu;  ///< Where it ran.
+  admit::backend backend = admit::backend::cpu;  ///< A device, if any stage ran there.
+  std::vector<stage_report> plan{};
 };
 
 /// Heuristics, a bound at the root, and then branch and bound. Without a time limit the first two

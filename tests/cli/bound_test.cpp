@@ -81,7 +81,7 @@ TEST_F(bound_command, refusals_are_one_line_with_the_contracts_status) {
   expect_refused("admit bound a.dat --certificate a.dat", 2, "overwrite the instance");
   expect_refused("admit bound a.dat --certificate no/folder", 2, "no/folder");
   expect_refused("admit", 2, "give a command");
-  expect_refused("admit bound a.dat --memory-limit 10kB", 3, "the limit is 10 kB");
+  expect_refused("admit bound a.dat --memory-limit 1kB", 3, "the limit is 1 kB");
   expect_refused("admit bound a.dat --device cuda:99", 3, "no CUDA device");
 }
 

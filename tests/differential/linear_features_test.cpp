@@ -148,7 +148,8 @@ TEST(exact_linear_features, the_k_best) {
         1e-6 * std::abs(found.back().objective))
       return;
     found.erase(found.begin());
-    EXPECT_FALSE(verify_ranking(on, problem.matrix(), found, problem.rules).valid);
+    // Where large costs cancel, the list may be neither refuted nor proved.
+    EXPECT_NE(verify_ranking(on, problem.matrix(), found, problem.rules).status, status::optimal);
   });
 }
 

@@ -114,8 +114,9 @@ TEST_P(qap_bounds, a_job_that_cannot_fit_is_refused) {
               fails_with<memory_error>("the limit is 1 MB"));
   options.method = qap_method::automatic;
   EXPECT_EQ(lower_bound(on(), grid(40), options).method, qap_method::spectral);
+  options.control.memory_limit = 1000;
   EXPECT_THAT([&] { lower_bound(on(), grid(100), options); },
-              fails_with<memory_error>("the limit is 1 MB"));
+              fails_with<memory_error>("the limit is 1 kB"));
 }
 
 using qap_backends = qap_bounds;

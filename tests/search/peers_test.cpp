@@ -5,8 +5,10 @@
 #include <sstream>
 
 #include "io/records/record.hpp"
+#include "solvers/search/checkpoint.hpp"
 #include "support/backends.hpp"
 #include "support/files.hpp"
+#include "support/qaps.hpp"
 
 namespace admit::test {
 namespace {
@@ -101,6 +103,44 @@ TEST(peers, a_search_goes_on_from_its_checkpoint_with_any_number) {
   EXPECT_EQ(last.objective, solve(context::cpu(), problem).objective);
 }
 
+/// So few rounds and no heuristic leave the work to the tree. It is stopped after each few nodes,
+/// and resumed on one rank or two.
+TEST(peers, the_semidefinite_tree_agrees_with_brute_force) {
+  i64 sdp_nodes = 0;
+  int resumed = 0;
+  for (u64 seed = 0; seed < 40; ++seed) {
+    SCOPED_TRACE(seed);
+    const scratch_folder folder;
+    const small_qap given = seed % 2 == 0 ? random_qap(7, seed) : symmetric_qap(2, 4, seed);
+    qap_solve_result last{.status = status::unknown};
+    for (int runs = 0; last.status != status::optimal && last.status != status::infeasible;
+         ++runs) {
+      const auto work = [&](search_peers* peer) {
+        const auto briefly = [&](const progress& now) {
+          return runs > 2 || now.nodes <= last.nodes;
+        };
+        return solve(context::cpu(1), given.problem,
+                     {.sense = given.sense,
+                      .method = qap_method::sdp,
+                      .rounds = 2,
+                      .iterations = 0,
+                      .control = {.on_progress = briefly},
+                      .search = {.checkpoint = folder.path("a"), .peers = peer}});
+      };
+      ASSERT_LT(runs, 4);
+      last = on_ranks(1 + static_cast<int>(seed / 2 + runs) % 2, work)[0];
+      sdp_nodes += last.sdp_nodes;
+      resumed += runs > 0 ? 1 : 0;
+    }
+    const std::optional<long double> optimum = given.optimum();
+    ASSERT_EQ(last.status, optimum ? status::optimal : status::infeasible);
+    if (!optimum) continue;
+    EXPECT_LE(std::abs(*given.value(last.assignment) - *optimum), 1e-9 * std::abs(*optimum));
+  }
+  EXPECT_GT(sdp_nodes, 20);
+  EXPECT_GT(resumed, 0);
+}
+
 TEST(peers, must_hold_the_same_instance) {
   const auto work = [](search_peers* peer) {
     return solve(context::cpu(1), generate_qap(qap_family::uniform, 6, peer->rank()),
@@ -123,6 +163,20 @@ TEST(peers, refine_their_scale_together) {
       return found;
     };
     on_ranks(3, work);
+  }
+}
+
+/// A saved node stands for the assignments without its forbidden cells, and for no others.
+TEST(open_node, keeps_its_forbidden_cells_in_a_checkpoint) {
+  const detail::search_state saved{.open = {{5, {0, 12}, {7, 4'000'000'000}}, {6, {3}}}};
+  detail::word_writer out;
+  saved.put(out);
+  const std::string name = "a";
+  detail::word_parser in(out.words, name);
+  const detail::search_state read = detail::search_state::take(in);
+  for (int at = 0; at < 2; ++at) {
+    EXPECT_EQ(read.open.at(at).fixed, saved.open[at].fixed);
+    EXPECT_EQ(read.open.at(at).forbidden, saved.open[at].forbidden);
   }
 }
 

@@ -1,6 +1,8 @@
 #include "support/qaps.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace admit::test {
 namespace {
@@ -91,6 +93,34 @@ std::optional<long double> small_qap::optimum() const {
       best = found;
   });
   return best;
+}
+
+small_qap symmetric_qap(int rows, int columns, std::uint64_t seed) {
+  rng random(seed);
+  const int n = rows * columns;
+  const sense goal = random.chance(0.5) ? sense::minimize : sense::maximize;
+  const std::vector<std::int64_t> drawn = random.values<std::int64_t>(std::int64_t{n} * n, 0, 9);
+  std::vector<std::int64_t> a;
+  std::vector<std::int64_t> b;
+  for (int at = 0; at < n * n; ++at) {
+    const auto [p, q] = std::div(at, n);
+    a.push_back(p == q ? 0 : drawn[std::max(p, 1) * n + std::max(q, 1)]);  // 0 and 1 are twins.
+    b.push_back(std::abs(p / columns - q / columns) + std::abs(p % columns - q % columns));
+  }
+  // The last facility may be kept out of the grid's two top corners.
+  std::vector<std::pair<int, int>> forbidden;
+  if (random.chance(0.5)) forbidden = {{n - 1, 0}, {n - 1, columns - 1}};
+  std::vector<long double> d;
+  for (int block = 0; block < n * n; ++block) {
+    const bool is_forbidden = std::ranges::count(forbidden, std::pair(block / n, block % n)) > 0;
+    for (int entry = 0; entry < n * n; ++entry)
+      d.push_back(is_forbidden ? infinity<long double>
+                               : a[block / n * n + entry / n] * b[block % n * n + entry % n]);
+  }
+  return {qap_problem::koopmans_beckmann(host_view(std::as_const(a).data(), n, n),
+                                         host_view(std::as_const(b).data(), n, n))
+              .restricted({}, forbidden),
+          goal, d};
 }
 
 small_qap random_qap(int n, std::uint64_t seed) {

@@ -24,4 +24,9 @@ struct small_qap {
 /// symmetry, and whether there are diagonals, a linear term or forbidden entries.
 small_qap random_qap(int n, std::uint64_t seed);
 
+/// Flows with twins on the distances of a grid, so both sides have symmetries. The seed also picks
+/// the sense, and whether there are forbidden cells, which are chosen so that some symmetry is
+/// left.
+small_qap symmetric_qap(int rows, int columns, std::uint64_t seed);
+
 }  // namespace admit::test

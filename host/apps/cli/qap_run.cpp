@@ -7,6 +7,23 @@ namespace {
 /// Past this size, the matrices of `sdp` outgrow a large machine.
 constexpr int greatest_sdp_hint = 256;
 
+json describe_plan(const std::vector<stage_report>& stages) {
+  json plan = json::array();
+  for (const stage_report& stage : stages) {
+    json entry{{"stage", stage.name}, {"ran", stage.ran}};
+    if (stage.ran)
+      entry.update({{"device", to_string(stage.backend)},
+                    {"seconds", rounded_seconds(stage.seconds)},
+                    {"bound", to_json(stage.bound)},
+                    {"objective", to_json(stage.objective)},
+                    {"bound_gain", to_json(stage.bound_gain)},
+                    {"objective_gain", to_json(stage.objective_gain)}});
+    if (!stage.reason.empty()) entry["reason"] = stage.reason;
+    plan.push_back(std::move(entry));
+  }
+  return plan;
+}
+
 answer find_bound(const context& on, const qap_problem& problem, const arguments& given) {
   const qap_bound_options options{given.method,
                                   given.engine,
@@ -24,6 +41,7 @@ answer find_bound(const context& on, const qap_problem& problem, const arguments
   describe_run(given, *result, report);
   report["exact_seconds"] = rounded_seconds(result->exact_seconds);
   report["method"] = to_string(result->method);
+  if (given.json) report["plan"] = describe_plan(result->plan);
   if (given.method == qap_method::automatic && !given.json && result->status == status::feasible &&
       problem.size() <= greatest_sdp_hint)
     report["stronger"] = "--method sdp usually gives a much stronger bound, in more time";
@@ -56,6 +74,7 @@ answer find_solution(const context& on, const qap_problem& problem, const argume
   describe_root(to_json(result->root_bound), report);
   report["iterations"] = result->iterations;
   describe_run(given, *result, report);
+  if (given.json) report["plan"] = describe_plan(result->plan);
   const auto write_solution = [result](const std::string& path) {
     if (!result->objective)
       return print_message(path + ": not written, since there is no assignment");

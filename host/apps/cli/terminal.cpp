@@ -54,7 +54,8 @@ void terminal_session::show(const progress& reached) {
   if (reached.seconds < shown_at_ + seconds_between_lines) return;
   shown_at_ = reached.seconds;
   std::ostringstream line;
-  line << clear_line << (reached.nodes > 0 ? "node " : "round ")
+  line << clear_line << reached.stage << (reached.stage.empty() ? "" : ": ")
+       << (reached.nodes > 0 ? "node " : "round ")
        << (reached.nodes > 0 ? reached.nodes : reached.rounds) << "  bound "
        << reached.bound.to_string();
   if (reached.objective) line << "  best " << reached.objective->to_string();

@@ -28,6 +28,15 @@ search_options search_of(const nb::dict& given) {
           get<double>(given, "checkpoint_interval"), warn};
 }
 
+nb::list stages_of(const std::vector<stage_report>& plan) {
+  nb::list stages;
+  for (const stage_report& stage : plan)
+    stages.append(nb::make_tuple(stage.name, stage.ran, stage.reason, to_string(stage.backend),
+                                 stage.seconds, to_python(stage.bound), to_python(stage.objective),
+                                 to_python(stage.bound_gain), to_python(stage.objective_gain)));
+  return stages;
+}
+
 /// Runs `work(options)`. Ctrl-C lets it end in order, so that it saves its checkpoint.
 template <class Options, class Work>
 auto run_search(Options options, const nb::dict& given, Work work) {
@@ -49,6 +58,7 @@ auto run_search(Options options, const nb::dict& given, Work work) {
   if constexpr (requires { result.iterations; }) out["iterations"] = result.iterations;
   if constexpr (requires { result.method; }) out["method"] = to_string(result.method);
   if constexpr (requires { result.matching_steps; }) out["matching_steps"] = result.matching_steps;
+  if constexpr (requires { result.plan; }) out["plan"] = stages_of(result.plan);
   out["certificate"] = std::move(result.certificate);
   return out;
 }

@@ -14,7 +14,7 @@ using namespace detail;
 namespace {
 
 /// The first word of the array that follows the duals of level 1, in a file that has just one more.
-enum class extension : std::uint8_t { squares, spectral };
+enum class extension : std::uint8_t { squares, spectral, sorted_rows };
 
 std::vector<i64> extension_of(const qap_certificate& certificate) {
   word_writer out;
@@ -26,6 +26,8 @@ std::vector<i64> extension_of(const qap_certificate& certificate) {
                   factor->duals);
       out.put_packed(factor->eigenvectors);
     }
+  } else if (certificate.sorted_rows) {
+    out.put(extension::sorted_rows);
   } else if (!certificate.squares.empty()) {
     out.put_all(extension::squares, certificate.square_exponent);
     out.put_packed(certificate.squares);
@@ -34,7 +36,10 @@ std::vector<i64> extension_of(const qap_certificate& certificate) {
 }
 
 void take_extension(word_parser in, qap_certificate& certificate) {
-  if (in.take_choice(extension::spectral) == extension::squares) {
+  const extension kind = in.take_choice(extension::sorted_rows);
+  if (kind == extension::sorted_rows) {
+    certificate.sorted_rows = true;
+  } else if (kind == extension::squares) {
     certificate.square_exponent = in.take<int>();
     certificate.squares = in.take_packed<i32>();
   } else {

@@ -227,7 +227,7 @@ std::vector<lap_result<wide_t<T>>> solve_batch(const context& on,
   for (const view<const T, 2>& matrix : matrices) {
     const job_size if_all_alike = job_size::linear_batch(
         {std::ssize(matrices), matrix.extents[0], matrix.extents[1]}, matrix.space, options.engine);
-    job = {job.kernel_seconds + if_all_alike.kernel_seconds / static_cast<double>(matrices.size()),
+    job = {job.kernel_work + if_all_alike.kernel_work / static_cast<double>(matrices.size()),
            job.on_device || if_all_alike.on_device};
   }
   const executor& where = executor_for(on, job);

@@ -17,6 +17,64 @@ namespace {
 constexpr double target_growth = 6;
 
 template <int Parts>
+class cell_worker final : public search_worker {
+ public:
+  using node = cell_subproblem<Parts>;
+
+  cell_worker(multi_index_run& run, const partitions& layout, const node& root)
+      : run_(run), layout_(layout), root_(root), tools_(run.costs.on.host(), layout) {}
+
+  void evaluate(std::span<const open_node> nodes, search_watch& watch,
+                std::span<node_outcome> outcomes) override {
+    target_ = watch.cutoff();
+    if (!enter(nodes[0])) return;
+    const node& found = current_.costs;
+    const bool is_open = tools_.tighten(current_.costs, target_);
+    outcomes[0] = {is_open ? node_status::open : node_status::pruned, found.bound, {}, &current_};
+    if (!is_open || std::ssize(found.chosen) < layout_.chosen) return;
+    run_.offer(found.chosen);
+    outcomes[0].status = node_status::solved;
+  }
+
+  void branch(const open_node& from, node_outcome& /*outcome*/, search_watch& /*watch*/,
+              std::vector<open_node>& children) override {
+    const node& found = current_.costs;
+    const auto kept = std::make_shared<const state>(current_);
+    for (const u32 at : tools_.branches(found, target_)) {
+      children.push_back(
+          {std::max(from.bound, found.bound + found.cells[at].cost), from.fixed, {}, kept});
+      children.back().fixed.push_back(found.cells[at].cell);
+    }
+  }
+
+ private:
+  struct state final : node_evidence, warm_start {
+    node costs;
+  };
+
+  /// A node that was saved or sent is rebuilt from the root.
+  bool enter(const open_node& next) {
+    node& costs = current_.costs;
+    if (next.parent)
+      return tools_.choose(static_cast<const state&>(*next.parent).costs, next.fixed.back(),
+                           target_, costs);
+    costs = root_;
+    const auto holds = [&](u32 cell) {
+      return std::ranges::count(costs.chosen, cell) > 0 ||
+             tools_.choose(node(costs), cell, target_, costs);
+    };
+    return costs.bound <= target_ && std::ranges::all_of(next.fixed, holds);
+  }
+
+  multi_index_run& run_;
+  const partitions& layout_;
+  const node& root_;
+  propagator<Parts> tools_;
+  state current_;
+  i64 target_ = 0;
+};
+
+template <int Parts>
 class rising_search final : public search_job {
  public:
   rising_search(multi_index_run& run, ruin_and_recreate& heuristic)
@@ -103,39 +161,8 @@ class rising_search final : public search_job {
     return true;
   }
 
-  search_worker make_worker() override {
-    return [this, tools = propagator<Parts>(run_.costs.on.host(), layout_), current = node()](
-               std::span<const open_node> nodes, search_watch& watch,
-               std::vector<open_node>& children) mutable -> i64 {
-      const i64 target = watch.cutoff();
-      if (!enter(nodes[0], target, tools, current)) return 0;
-      if (tools.tighten(current, target)) branch(nodes[0], target, tools, current, children);
-      return 1;
-    };
-  }
-
-  /// A node that was saved or sent is rebuilt from the root.
-  bool enter(const open_node& next, i64 target, propagator<Parts>& tools, node& current) const {
-    if (next.parent)
-      return tools.choose(*static_cast<const node*>(next.parent.get()), next.fixed.back(), target,
-                          current);
-    current = root_;
-    const auto holds = [&](u32 cell) {
-      return std::ranges::count(current.chosen, cell) > 0 ||
-             tools.choose(node(current), cell, target, current);
-    };
-    return current.bound <= target && std::ranges::all_of(next.fixed, holds);
-  }
-
-  void branch(const open_node& from, i64 target, propagator<Parts>& tools, const node& current,
-              std::vector<open_node>& children) {
-    if (std::ssize(current.chosen) == layout_.chosen) return run_.offer(current.chosen);
-    const auto kept = std::make_shared<const node>(current);
-    for (const u32 at : tools.branches(current, target)) {
-      children.push_back(
-          {std::max(from.bound, current.bound + current.cells[at].cost), from.fixed, kept});
-      children.back().fixed.push_back(current.cells[at].cell);
-    }
+  std::unique_ptr<search_worker> make_worker() override {
+    return std::make_unique<cell_worker<Parts>>(run_, layout_, root_);
   }
 
   multi_index_run& run_;

@@ -3,18 +3,32 @@
 #include "io/files.hpp"
 #include "model/fixed_point.hpp"
 
+#include <utility>
+
 namespace admit::detail {
 
 void search_state::put(word_writer& out) const {
   out.put_all(proved, target, nodes, best, open.size());
-  for (const open_node& node : open) out.put_all(node.bound, node.fixed);
+  for (const open_node& node : open) {
+    // A forbidden cell follows the fixed ones as its complement, which is negative.
+    std::vector<i64> cells(node.fixed.begin(), node.fixed.end());
+    for (const u32 cell : node.forbidden) cells.push_back(~i64{cell});
+    out.put_all(node.bound, cells);
+  }
 }
 
 search_state search_state::take(word_parser& in) {
   search_state state{in.take<i64>(), in.take<i64>(), in.take<i64>(), in.take_list<i32>()};
   in.require(state.nodes >= 0 && state.nodes < infinity<i64> / 2);
   state.open.resize(in.take_length());
-  for (open_node& node : state.open) node = {in.take<i64>(), in.take_list<u32>()};
+  for (open_node& node : state.open) {
+    node.bound = in.take<i64>();
+    for (const i64 word : in.take_list<i64>()) {
+      const i64 cell = word < 0 ? ~word : word;
+      in.require(std::in_range<u32>(cell));
+      (word < 0 ? node.forbidden : node.fixed).push_back(static_cast<u32>(cell));
+    }
+  }
   return state;
 }
 

@@ -115,7 +115,9 @@ open_nodes::summary open_nodes::summarize() const {
 
 std::vector<open_node> open_nodes::snapshot() const {
   std::vector<open_node> all;
-  for_each([&](const open_node& node, bool /*waits*/) { all.push_back({node.bound, node.fixed}); });
+  for_each([&](const open_node& node, bool /*waits*/) {
+    all.push_back({node.bound, node.fixed, node.forbidden});
+  });
   return all;
 }
 

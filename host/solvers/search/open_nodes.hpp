@@ -12,19 +12,26 @@
 
 namespace admit::detail {
 
-/// All assignments that hold the `fixed` cells. That alone is saved or sent.
+/// What a worker keeps of a node for its children to start from.
+struct warm_start {
+  virtual ~warm_start() = default;
+};
+
+/// All assignments that hold the `fixed` cells and none of the `forbidden` ones. The two lists and
+/// the bound are all that is saved or sent.
 struct open_node {
-  i64 bound = 0;  ///< In fixed point.
-  std::vector<u32> fixed{};
-  std::shared_ptr<const void> parent{};  ///< Where to start from, if the node was made here.
-  bool large =
-      false;  ///< Its subtree may take long, so the global bound decides when its turn comes.
+  i64 bound = 0;             ///< In fixed point.
+  std::vector<u32> fixed{};  ///< The path from the root, which identifies the node.
+  std::vector<u32> forbidden{};
+  std::shared_ptr<const warm_start> parent{};  ///< Null unless the node was made in this process.
+  /// Its subtree may take long, so the global bound decides when its turn comes.
+  bool large = false;
 };
 
 /// Each thread has a slot, and goes depth first. An idle one takes another slot's oldest node, the
-/// largest subtree. Large nodes wait in a common
-/// heap instead, from which a thread without work takes the least bound first. A node stays listed
-/// while it is worked on, so every moment can be saved.
+/// largest subtree. Large nodes wait in a common heap instead, from which a thread without work
+/// takes the least bound first. A node stays listed while it is worked on, so every moment can be
+/// saved.
 class open_nodes {
  public:
   explicit open_nodes(int slots) : slots_(slots) {}

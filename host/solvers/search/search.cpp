@@ -17,6 +17,25 @@ constexpr double seconds_between_rounds = 0.004;
 /// A smaller tree does not repay threads: on busy cores, waiting for one to end takes a time slice.
 constexpr double seconds_alone = 0.01;
 
+/// One thread's worker, and the lists that it fills.
+struct tree_thread {
+  /// Returns the number of nodes that were bounded.
+  i64 expand(std::span<const open_node> nodes, search_watch& watch) {
+    outcomes.assign(nodes.size(), {});
+    worker->evaluate(nodes, watch, outcomes);
+    for (std::size_t at = nodes.size(); at-- > 0;) {
+      if (outcomes[at].status == node_status::open)
+        worker->branch(nodes[at], outcomes[at], watch, children);
+    }
+    worker->synchronize();
+    return std::ranges::count_if(outcomes, &node_outcome::evidence);
+  }
+
+  std::unique_ptr<search_worker> worker;
+  std::vector<node_outcome> outcomes{};
+  std::vector<open_node> children{};
+};
+
 class searcher {
  public:
   searcher(search_job& job, incumbent& best, const search_plan& plan, checkpoint& file,
@@ -35,11 +54,11 @@ class searcher {
 
   stop_reason run() {
     watch observer(*this, true);
-    search_worker worker = job_.make_worker();
-    std::vector<open_node> children;
+    tree_thread own;
     for (resume(); !halted_; poll()) {
       if (pass_over_) begin_pass();
-      if (!halted_) idle_ = !work(0, worker, observer, children, 100us);
+      if (!halted_ && !own.worker) own.worker = job_.make_worker();
+      if (!halted_) idle_ = !work(0, own, observer, 100us);
     }
     for (std::future<void>& helper : helpers_) helper.get();
     saving_ = true;
@@ -83,18 +102,17 @@ class searcher {
   }
 
   /// Returns whether there was anything to do. Nodes that are dropped stay listed.
-  bool work(int slot, const search_worker& worker, watch& observer,
-            std::vector<open_node>& children, std::chrono::microseconds patience) {
+  bool work(int slot, tree_thread& own, watch& observer, std::chrono::microseconds patience) {
     const std::span<const open_node> nodes = open_.take(slot, plan_.batch, patience);
     if (nodes.empty()) return false;
     if (slot == 0) idle_ = false;
     const bool done = attempt([&] {
       return observer.cutoff() < proved_ ||
              run_until_stopped(
-                 clock_, stop_when::asked, [&] { nodes_ += worker(nodes, observer, children); });
+                 clock_, stop_when::asked, [&] { nodes_ += own.expand(nodes, observer); });
     });
-    if (done && !halted_) open_.replace(slot, children);
-    children.clear();
+    if (done && !halted_) open_.replace(slot, own.children);
+    own.children.clear();
     return done;
   }
 
@@ -113,19 +131,18 @@ class searcher {
       helpers_.reserve(plan_.threads);
       while (std::ssize(helpers_) + 1 < plan_.threads) {
         helpers_.push_back(std::async(std::launch::async, &searcher::help, this,
-                                      helpers_.size() + 1, job_.make_worker()));
+                                      helpers_.size() + 1, tree_thread{job_.make_worker()}));
       }
     } catch (const std::system_error&) {
       plan_.threads = static_cast<int>(helpers_.size()) + 1;
     }
   }
 
-  void help(int slot, const search_worker& worker) {
+  void help(int slot, tree_thread own) {
     watch observer(*this, false);
     try {
-      std::vector<open_node> children;
       while (!halted_ && local_stop_ == stop_reason::finished && !clock_.must_stop())
-        work(slot, worker, observer, children, 100ms);
+        work(slot, own, observer, 100ms);
     } catch (...) {
       halt();
       throw;

@@ -9,25 +9,9 @@
 #include "runtime/run_clock.hpp"
 #include "solvers/search/checkpoint.hpp"
 #include "solvers/search/incumbent.hpp"
+#include "solvers/search/search_worker.hpp"
 
 namespace admit::detail {
-
-/// What a worker needs to know of the search around it.
-class search_watch {
- public:
-  /// Only assignments that cost at most this are of interest. It never rises during a pass.
-  [[nodiscard]] virtual i64 cutoff() const = 0;
-  /// Long work asks this every few milliseconds, and may be dropped once it is true.
-  virtual bool must_stop() = 0;
-
- protected:
-  ~search_watch() = default;
-};
-
-/// One thread's part. It offers the assignments that it meets, and adds children that hold all
-/// others of interest, the most promising last. It returns the number of nodes that it bounded.
-using search_worker =
-    std::function<i64(std::span<const open_node>, search_watch&, std::vector<open_node>& children)>;
 
 /// Its members are called only on the caller's thread.
 class search_job {
@@ -37,9 +21,11 @@ class search_job {
 
   /// `nodes` were bounded in the last pass, if there was one.
   virtual i64 next_target(i64 /*proved*/, i64 /*nodes*/) { return greatest_total; }
-  /// Before each pass. Returns false if that would not fit in memory.
+  /// Before each pass. Returns false if there can be none, which ends the search with
+  /// `memory_limit`.
   virtual bool prepare(i64 target) = 0;
-  virtual search_worker make_worker() = 0;
+  /// Only after `prepare`.
+  virtual std::unique_ptr<search_worker> make_worker() = 0;
   /// The incumbent holds the present bound.
   virtual void report(i64 nodes) = 0;
 

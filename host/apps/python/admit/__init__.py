@@ -18,6 +18,7 @@ from ._results import Verification
 from ._scipy import QuadraticResult, linear_sum_assignment, quadratic_assignment
 from ._searches import (
     SearchResult,
+    Stage,
     bound_multi_index,
     bound_qap,
     solve_multi_index,
@@ -36,6 +37,7 @@ __all__ = [
     "LinearResult",
     "QuadraticResult",
     "SearchResult",
+    "Stage",
     "Verification",
     "bound_multi_index",
     "bound_qap",

@@ -29,6 +29,21 @@ _FORMS = ("axial", "planar")
 
 
 @dataclass(frozen=True)
+class Stage:
+    """One stage of a QAP's plan. The library may gain stages, so do not rely on their names."""
+
+    name: str
+    ran: bool
+    reason: str  # Why it was left out, shrunk or moved to the host, or "".
+    device: str
+    seconds: float
+    bound: Value  # The best values after it, and by how much it improved them.
+    objective: Value
+    bound_gain: Value
+    objective_gain: Value
+
+
+@dataclass(frozen=True)
 class SearchResult:
     """`bound` is certified. The certificate proves the objective and `root_bound`."""
 
@@ -47,6 +62,7 @@ class SearchResult:
     root_bound: Value = None
     method: str | None = None  # From `bound_qap`: the one that found the bound.
     matching_steps: int = 0  # From `solve_qap`: those of the first Frank-Wolfe run.
+    plan: tuple[Stage, ...] = field(default=(), repr=False)  # Of a QAP, in the order of the run.
 
     def write_certificate(self, path: Path) -> None:
         """`admit verify` checks the file."""
@@ -75,6 +91,7 @@ def _result(
         None if found["bound"] is None else value_of(kind, found.get("root_bound", found["bound"])),
         found.get("method"),
         found.get("matching_steps", 0),
+        tuple(Stage(*stage) for stage in found.get("plan", ())),
     )
 
 

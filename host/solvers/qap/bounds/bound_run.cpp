@@ -100,10 +100,6 @@ void bound_run::search_assignments() {
 
 const qap_storage& bound_run::storage() const { return access::storage_of(problem_); }
 
-bool bound_run::has_room(memory_need need) const {
-  return fits_in_memory(on, need, options.control.memory_limit);
-}
-
 void bound_run::offer(std::vector<i32> permutation) {
   improve(std::move(permutation), clock.elapsed());
 }

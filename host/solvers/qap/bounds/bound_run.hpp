@@ -6,11 +6,10 @@
 #include "admit/qap_bound.hpp"
 #include "runtime/memory.hpp"
 #include "solvers/qap/bounds/exact_pass.hpp"
+#include "solvers/qap/bounds/relaxed_solution.hpp"
 #include "solvers/search/incumbent.hpp"
 
 namespace admit::detail {
-
-struct sdp_point;
 
 class bound_run {
  public:
@@ -48,7 +47,6 @@ class bound_run {
   [[nodiscard]] i128 best_total() const { return best_total_; }
   /// The least total that would prove the best permutation optimal, or that there is none.
   [[nodiscard]] i64 proving_total() const { return incumbent_.cutoff() + 1; }
-  [[nodiscard]] bool has_room(memory_need need) const;
 
   /// Whether the status is `optimal` or `infeasible`.
   [[nodiscard]] bool settled() const;
@@ -68,9 +66,9 @@ class bound_run {
   const fixed_costs costs;
 
   i64 rounds = 0;
-  std::vector<i64> reduced_leaders;          ///< Those of the best RLT1 or SDP bound.
-  std::shared_ptr<const sdp_point> sdp_end;  ///< Where an SDP bound ended, if the tree wants that.
-  bool keeps_sdp_end = false;
+  std::vector<i64> reduced_leaders;                    ///< Those of the best RLT1 or SDP bound.
+  std::shared_ptr<const relaxed_solution> relaxation;  ///< Set only if `feeds_a_tree`.
+  bool feeds_a_tree = false;
 
  private:
   leader_optimum record(leader_optimum optimum, double start);

@@ -47,8 +47,14 @@ class gilmore_lawler : public qap_bound {
  public:
   explicit gilmore_lawler(const executor& on) : on_(on) {}
 
-  [[nodiscard]] memory_need memory(int n, bool dense) const override {
-    return bound_run::memory(on_, n, dense);
+  /// Two matrices are sorted, and other blocks solved. A step is a round of Hahn and Grant's.
+  [[nodiscard]] stage_cost cost(const qap_profile& problem) const override {
+    const double solves = 40 * problem.power(4);
+    return {.setup = problem.stores_all_pairs ? solves : 150 * problem.power(3),
+            .step = solves,
+            .speedup = static_cast<double>(on_.threads()),
+            .bytes = bound_run::memory(on_, problem.n, problem.stores_all_pairs),
+            .has_kernels = true};
   }
 
   stop_reason bound_root(bound_run& run) override { return run.ascend_from_gilmore_lawler({}); }

@@ -5,6 +5,7 @@
 
 #include "runtime/memory.hpp"
 #include "solvers/qap/bounds/bound_run.hpp"
+#include "solvers/qap/profile.hpp"
 #include "solvers/qap/subproblem.hpp"
 #include "solvers/search/search.hpp"
 
@@ -16,8 +17,8 @@ struct bounded_node : node_state {
   // For a bound that starts from the whole problem's costs.
   const fixed_costs* whole = nullptr;
   std::span<const u32> fixed{};
-  std::shared_ptr<const sdp_point>
-      relaxation{};                           ///< The parent's, if any, and then the node's own.
+  /// The parent's, if any, and then the node's own.
+  std::shared_ptr<const relaxed_solution> relaxation{};
   std::vector<std::vector<i32>> roundings{};  ///< Permutations of the whole problem to try.
 };
 
@@ -29,8 +30,8 @@ class qap_bound {
  public:
   virtual ~qap_bound() = default;
 
-  /// What `bound_root` needs. `dense` says whether all n⁴ costs are stored.
-  [[nodiscard]] virtual memory_need memory(int n, bool dense) const = 0;
+  /// Of `bound_root`. A step is a round.
+  [[nodiscard]] virtual stage_cost cost(const qap_profile& problem) const = 0;
   /// Why it does not apply to this problem, or "".
   [[nodiscard]] virtual std::string obstacle(const qap_storage& /*problem*/) const { return {}; }
   /// Whether it gains from a finer scale, on which the terms that are ruled out are cut off.
@@ -39,11 +40,11 @@ class qap_bound {
   virtual stop_reason bound_root(bound_run& run) = 0;
   /// Raises each node's `bound`. The nodes have one size, of at least 3, and lie in local memory. A
   /// bound that the tree branches on also sets their `proof` and `weights`.
-  virtual void bound_nodes(std::span<bounded_node> nodes, node_effort effort, search_watch& watch);
+  virtual void bound_nodes(std::span<bounded_node> /*nodes*/, node_effort /*effort*/,
+                           search_watch& /*watch*/) {
+    throw internal_error("this bound does not work at the nodes of a tree");
+  }
 };
-
-/// Throws `input_error` for a level that the method does not have.
-std::unique_ptr<qap_bound> make_qap_bound(const executor& on, qap_method method, int level = 1);
 
 std::unique_ptr<qap_bound> make_gilmore_lawler(const executor& on);
 std::unique_ptr<qap_bound> make_hahn_grant(const executor& on);
@@ -51,10 +52,8 @@ std::unique_ptr<qap_bound> make_rlt1(const executor& on);
 std::unique_ptr<qap_bound> make_rlt2(const executor& on);
 std::unique_ptr<qap_bound> make_spectral(const executor& on);
 std::unique_ptr<qap_bound> make_sdp(const executor& on);
-std::unique_ptr<qap_bound> make_automatic_bound(const executor& on);
 
-/// A rough estimate for a host, which only decides whether a run is worth starting.
-double sdp_round_seconds(const executor& on, int n, int symmetries = 0);
-double sdp_round_seconds(const executor& on, const qap_storage& problem);
+/// The number of commuting symmetries by which `sdp` would split its matrix.
+int splitting_symmetries(const qap_storage& problem);
 
 }  // namespace admit::detail

@@ -1,4 +1,4 @@
-/// The RLT1 bound (Adams and Johnson, 1994), or RLT1, by smoothed dual ascent. O(n⁴) time a
+/// The RLT1 bound (Adams and Johnson, 1994), or level 1, by smoothed dual ascent. O(n⁴) time a
 /// round, and O(n³) memory for the duals. Every shift of a block's row or column is admissible, so
 /// any duals that the floats propose become a bound after one exact pass.
 #include <utility>
@@ -40,8 +40,12 @@ class rlt1 final : public qap_bound {
  public:
   explicit rlt1(const executor& on) : on_(on), rounds_(on) {}
 
-  [[nodiscard]] memory_need memory(int n, bool dense) const override {
-    return bound_run::memory(on_, n, dense) + rlt1_rounds::memory(on_, n, dense);
+  [[nodiscard]] stage_cost cost(const qap_profile& problem) const override {
+    stage_cost own = make_gilmore_lawler(on_)->cost(problem);
+    own.step = problem.power(4);
+    own.setup += 16 * own.step;  // The exact passes.
+    own.bytes = own.bytes + rlt1_rounds::memory(on_, problem.n, problem.stores_all_pairs);
+    return own;
   }
 
   stop_reason bound_root(bound_run& run) override {

@@ -1,4 +1,4 @@
-/// The RLT2 bound (Adams, Guignard, Hahn and Hightower, 2007), or RLT2, by smoothed dual ascent
+/// The RLT2 bound (Adams, Guignard, Hahn and Hightower, 2007), or level 2, by smoothed dual ascent
 /// on what RLT1 leaves. O(n⁶) time a round, and O(n⁵) memory. A triple of assignments costs
 /// nothing, so the duals of its three pairs may add up to at most 0.
 #include <utility>
@@ -54,8 +54,11 @@ class rlt2 final : public qap_bound {
  public:
   explicit rlt2(const executor& on) : on_(on) {}
 
-  [[nodiscard]] memory_need memory(int n, bool dense) const override {
-    return make_rlt1(on_)->memory(n, dense) + rlt2_rounds::memory(on_, n);
+  [[nodiscard]] stage_cost cost(const qap_profile& problem) const override {
+    stage_cost own = make_rlt1(on_)->cost(problem);
+    own.step = problem.power(6) / 4;
+    own.bytes = own.bytes + rlt2_rounds::memory(on_, problem.n);
+    return own;
   }
 
   /// The rounds of RLT1 are too cheap to count.

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "model/fixed_point.hpp"
+#include "runtime/machine.hpp"
 #include "solvers/qap/bounds/qap_bound.hpp"
 #include "solvers/qap/bounds/sdp_checkpoint.hpp"
 #include "solvers/qap/bounds/sdp_splitting.hpp"
@@ -32,6 +33,7 @@ constexpr double exact_pass_gain = 0.2;
 constexpr i64 most_node_rounds = 400;
 
 face_symmetries symmetries_of(const qap_storage& problem) {
+  if (problem.is_sparse()) return {};
   const int most =
       static_cast<int>(std::bit_width<u32>(problem.n * problem.n / least_block_order / 2));
   face_symmetries found{symmetry(problem, false).involutions(most),
@@ -50,6 +52,20 @@ face_symmetries symmetries_of(const qap_storage& problem) {
   }
   return found;
 }
+
+struct sdp_solution final : relaxed_solution {
+  sdp_solution(sdp_point end, std::vector<i64> bounds) : point(std::move(end)) {
+    child_bounds = std::move(bounds);
+  }
+  [[nodiscard]] double share_of(i64 cell) const override {
+    const sdp_frame& frame = point.frame;
+    const auto [i, j] = std::div(cell, i64{frame.n});
+    return point.primal[frame.place(i, j, i, j)] / (frame.weight(i, j) * frame.weight(i, j));
+  }
+  [[nodiscard]] i64 bytes() const override { return 2 * sizeof(float) * point.state.size(); }
+
+  sdp_point point;
+};
 
 std::vector<i64> child_bounds_of(const partial_qap& qap, const leader_optimum& leaders) {
   std::vector<i64> bounds;
@@ -86,11 +102,9 @@ class sdp_root {
       certify();
       if (file_.is_wanted()) save();
     }
-    if (run_.keeps_sdp_end && !child_bounds_.empty()) {
-      sdp_point end = splitting_.point(true);
-      end.child_bounds = std::move(child_bounds_);
-      run_.sdp_end = std::make_shared<const sdp_point>(std::move(end));
-    }
+    if (run_.feeds_a_tree && !child_bounds_.empty())
+      run_.relaxation =
+          std::make_shared<sdp_solution>(splitting_.point(true), std::move(child_bounds_));
     return reason;
   }
 
@@ -165,8 +179,18 @@ class sdp final : public qap_bound {
  public:
   explicit sdp(const executor& on) : on_(on) {}
 
-  [[nodiscard]] memory_need memory(int n, bool dense) const override {
-    return bound_run::memory(on_, n, dense) + sdp_splitting::memory(on_, n);
+  /// A round is the eigensolver, and the changes of basis.
+  [[nodiscard]] stage_cost cost(const qap_profile& problem) const override {
+    const int n = problem.n;
+    const double round =
+        0.25 * std::pow(n - 1, 6) / std::pow(4, problem.symmetries) + 1.25 * problem.power(5);
+    return {.setup = rounds_per_certificate * round,
+            .step = round,
+            .speedup = std::sqrt(on_.threads()),
+            .bytes =
+                bound_run::memory(on_, n, problem.stores_all_pairs) + sdp_splitting::memory(on_, n),
+            .has_kernels = true,
+            .has_products = true};
   }
 
   /// The cheap bounds come first, so that a run that is stopped early has those.
@@ -185,7 +209,7 @@ class sdp final : public qap_bound {
       }
       if (const auto reason = run.must_stop(); reason && (saved.rounds == 0 || run.settled()))
         return *reason;
-      if (run.clock.remaining() < 2 * sdp_round_seconds(on_, run.storage()))
+      if (run.clock.control().time_limit && !has_time_for_two_rounds(run))
         return stop_reason::time_limit;
       return sdp_root(run, file, std::move(saved)).ascend(restored);
     });
@@ -197,12 +221,19 @@ class sdp final : public qap_bound {
   }
 
  private:
+  [[nodiscard]] bool has_time_for_two_rounds(const bound_run& run) const {
+    const stage_cost rounds =
+        cost({.n = run.costs.n(), .symmetries = splitting_symmetries(run.storage())});
+    return 2 * rounds.step < run.clock.remaining() * measured_host_rate() * rounds.speedup;
+  }
+
   /// It goes on for as long as that may still prune the node.
   void ascend(bounded_node& node, search_watch& watch) const {
     const partial_qap qap(*node.whole, node.fixed, watch.cutoff());
-    const std::shared_ptr<const sdp_point> parent = std::exchange(node.relaxation, {});
-    sdp_splitting splitting(on_, qap,
-                            parent ? parent->restricted(qap) : sdp_point{sdp_frame::of(qap)}, {});
+    const auto parent =
+        std::dynamic_pointer_cast<const sdp_solution>(std::exchange(node.relaxation, {}));
+    sdp_splitting splitting(
+        on_, qap, parent ? parent->point.restricted(qap) : sdp_point{sdp_frame::of(qap)}, {});
     const run_control unlimited;
     for (i64 done = 1; !watch.must_stop(); ++done) {
       if (!splitting.round()) continue;
@@ -216,9 +247,8 @@ class sdp final : public qap_bound {
       node.bound = std::max(node.bound, std::ranges::min(child_bounds));
       if (node.bound > watch.cutoff()) return;
       if (!gives_up) continue;
-      sdp_point end = splitting.point(true);
-      end.child_bounds = std::move(child_bounds);
-      node.relaxation = std::make_shared<const sdp_point>(std::move(end));
+      node.relaxation =
+          std::make_shared<sdp_solution>(splitting.point(true), std::move(child_bounds));
       node.roundings = std::move(proof->roundings);
       return;
     }
@@ -229,16 +259,9 @@ class sdp final : public qap_bound {
 
 }  // namespace
 
-double sdp_round_seconds(const executor& on, int n, int symmetries) {
-  // Measured on one AVX2 core: the eigensolver, and the changes of basis.
-  const double seconds =
-      1e-10 * std::pow(n - 1, 6) / std::pow(4, symmetries) + 5e-10 * std::pow(n, 5);
-  return seconds / std::sqrt(on.threads());
-}
-
-double sdp_round_seconds(const executor& on, const qap_storage& problem) {
+int splitting_symmetries(const qap_storage& problem) {
   const face_symmetries found = symmetries_of(problem);
-  return sdp_round_seconds(on, problem.n, static_cast<int>(found[0].size() + found[1].size()));
+  return static_cast<int>(found[0].size() + found[1].size());
 }
 
 std::unique_ptr<qap_bound> make_sdp(const executor& on) { return std::make_unique<sdp>(on); }

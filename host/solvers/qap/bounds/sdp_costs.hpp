@@ -86,18 +86,10 @@ struct sdp_point {
   /// The start for the node that fixes one more cell, which is the last of `child.fixed`.
   [[nodiscard]] sdp_point restricted(const partial_qap& child) const;
 
-  /// The cell's weight in the primal's soft assignment.
-  [[nodiscard]] double share_of(i64 cell) const {
-    const i64 i = cell / frame.n;
-    const i64 j = cell % frame.n;
-    return primal[frame.place(i, j, i, j)] / (frame.weight(i, j) * frame.weight(i, j));
-  }
-
   sdp_frame frame{};
   float penalty = 0;
   std::vector<float> state{};  ///< Empty at a cold start.
   std::vector<float> primal{};
-  std::vector<i64> child_bounds{};  ///< For each cell, in fixed point, once they are certified.
 };
 
 }  // namespace admit::detail

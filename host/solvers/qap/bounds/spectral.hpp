@@ -13,7 +13,4 @@ std::string spectral_obstacle(const qap_storage& problem);
 /// the Koopmans-Beckmann form with n ≥ 3, and a scale that holds all its terms.
 std::optional<certified_bound> find_spectral_bound(const bound_run& run, std::optional<i64> steps);
 
-/// The better of the spectral bound and level 1, within the run's limit on the rounds.
-stop_reason bound_automatically(bound_run& run);
-
 }  // namespace admit::detail

@@ -21,41 +21,19 @@ constexpr i64 steps_between_dual_steps = 5;
 constexpr int greatest_trial_size = 300;
 /// Certifying takes about this many times as long as the eigenvectors did.
 constexpr double certifying_ratio = 3;
-/// The linear engines take leaders down to this.
-constexpr i64 least_leader = -(i64{1} << 56);
-
-qap_certificate certificate_of(const spectral_job& job, spectral_proof proof) {
-  return {.size = job.problem.n,
-          .sense = job.goal,
-          .fingerprint = job.problem.fingerprint,
-          .scale_exponent = job.scale_exponent,
-          .spectral = std::move(proof)};
+qap_certificate certificate_of(const leader_job& job, spectral_proof proof) {
+  qap_certificate certificate = job.blank_certificate();
+  certificate.spectral = std::move(proof);
+  return certificate;
 }
 
-/// Calls `take(i, row)` with the leaders of each row. Returns false if the scale cannot hold one,
-/// or if the floats proposed a proof that fails the exact check. The caller has other bounds.
-template <class Take>
-bool for_each_leader_row(const spectral_job& job, const spectral_leaders& exact, Take take) {
-  if (!exact.fault().empty()) return false;
-  std::vector<i128> wide(job.problem.n);
-  std::vector<i64> row(wide.size());
-  const i64 most = job.forbidden();
-  for (i64 i = 0; i < job.problem.n; ++i) {
-    throw_if_stopped();
-    exact.row(i, wide);
-    if (std::ranges::min(wide) < least_leader) return false;
-    std::ranges::transform(wide, row.begin(), [&](i128 x) { return std::min<i128>(x, most); });
-    take(i, row);
-  }
-  return true;
-}
-
-/// It is empty if the scale cannot hold them.
-std::vector<i64> leader_matrix(const spectral_job& job, const spectral_leaders& exact) {
+/// It is empty if the scale cannot hold them, or if the floats proposed a proof that fails the
+/// exact check. The bound is then dropped, since the caller has others.
+std::vector<i64> leader_matrix(const leader_job& job, const spectral_leaders& exact) {
   std::vector<i64> all;
-  all.reserve(i64{job.problem.n} * job.problem.n);
-  const auto append = [&](i64, const auto& row) { all.insert(all.end(), row.begin(), row.end()); };
-  return for_each_leader_row(job, exact, append) ? std::move(all) : std::vector<i64>();
+  const auto append = [&](const auto& row) { all.insert(all.end(), row.begin(), row.end()); };
+  return exact.fault().empty() && for_each_leader_row(job, exact, append) ? std::move(all)
+                                                                          : std::vector<i64>();
 }
 
 /// With z = P X R', for the eigenvectors P and R and a doubly stochastic X, it minimises the convex
@@ -64,7 +42,7 @@ std::vector<i64> leader_matrix(const spectral_job& job, const spectral_leaders& 
 /// eigenvalues' assignment, and the steps also move those towards a higher bound.
 class convex_descent {
  public:
-  convex_descent(const spectral_job& job, diagonal_choice diagonal)
+  convex_descent(const leader_job& job, diagonal_choice diagonal)
       : job_(job),
         n_(job.problem.n),
         m_(n_ - 1),
@@ -229,7 +207,7 @@ class convex_descent {
     linear_value_ += length * rise;
   }
 
-  const spectral_job& job_;
+  const leader_job& job_;
   i64 n_;
   i64 m_;
   i64 forbidden_;
@@ -256,7 +234,7 @@ std::vector<diagonal_choice> diagonals_to_try(const qap_storage& problem) {
 }
 
 /// The floats' part.
-std::optional<spectral_proof> propose_spectral(const spectral_job& job, i64& steps,
+std::optional<spectral_proof> propose_spectral(const leader_job& job, i64& steps,
                                                const run_clock& clock) {
   std::unique_ptr<convex_descent> best;
   double reserve = 0;
@@ -275,39 +253,37 @@ std::optional<spectral_proof> propose_spectral(const spectral_job& job, i64& ste
 
 }  // namespace
 
-i64 spectral_job::forbidden() const {
-  return problem.has_forbidden() ? fixed_costs::limit_for(problem.n) : -least_leader;
+stage_cost norm_bound_cost(const executor& /*on*/, const qap_profile& problem) {
+  return {.setup = 75 * problem.power(2),
+          .bytes = {200.0 * problem.n + 32.0 * problem.n * problem.sparse_degree}};
 }
 
-std::optional<certified_bound> norm_bound(const spectral_job& job) {
+std::optional<certified_bound> norm_bound(const leader_job& job) {
   qap_certificate certificate = certificate_of(job, {centred_factor(job.problem, false, job.goal),
                                                      centred_factor(job.problem, true, job.goal)});
   std::vector<i64>& beta = certificate.leader_columns;
   beta.assign(job.problem.n, infinity<i64>);
-  const auto reduce = [&](i64, const std::vector<i64>& row) {
+  const auto reduce = [&](const std::vector<i64>& row) {
     const i64 alpha = certificate.leader_rows.emplace_back(std::ranges::min(row));
     for (std::size_t j = 0; j < row.size(); ++j) beta[j] = std::min(beta[j], row[j] - alpha);
   };
-  if (!for_each_leader_row(job, spectral_leaders(job.problem, certificate, 1), reduce))
-    return std::nullopt;
+  const spectral_leaders exact(job.problem, certificate, 1);
+  if (!exact.fault().empty() || !for_each_leader_row(job, exact, reduce)) return std::nullopt;
   return certified_bound{std::move(certificate), {}};
 }
 
-std::optional<certified_bound> spectral_bound(const spectral_job& job, std::optional<i64> steps,
+std::optional<certified_bound> spectral_bound(const leader_job& job, std::optional<i64> steps,
                                               const run_clock& clock) {
-  const int n = job.problem.n;
-  i64 taken = steps.value_or(
-      std::clamp(static_cast<i64>(step_budget / std::pow(n, 3)), fewest_steps, steps_per_row * n));
+  const double n = job.problem.n;
+  i64 taken = steps.value_or(std::clamp(static_cast<i64>(step_budget / std::pow(n, 3)),
+                                        fewest_steps, steps_per_row * job.problem.n));
   std::optional<spectral_proof> proof = propose_spectral(job, taken, clock);
   if (!proof) return std::nullopt;
   qap_certificate certificate = certificate_of(job, std::move(*proof));
-  std::vector<i64> leaders =
-      leader_matrix(job, spectral_leaders(job.problem, certificate, job.host.threads()));
-  if (leaders.empty()) return std::nullopt;
-  leader_optimum optimum = solve_leader_matrix(job.host, std::move(leaders), n, engine::automatic);
-  certificate.leader_rows = std::move(optimum.alpha);
-  certificate.leader_columns = std::move(optimum.beta);
-  return certified_bound{std::move(certificate), std::move(optimum.assignment), taken};
+  const spectral_leaders exact(job.problem, certificate, job.host.threads());
+  auto found = exact.fault().empty() ? solve_leaders(job, exact, certificate) : std::nullopt;
+  if (found) found->steps = taken;
+  return found;
 }
 
 }  // namespace admit::detail

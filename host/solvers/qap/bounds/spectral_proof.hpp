@@ -8,33 +8,19 @@
 #include "model/spectral_leaders.hpp"
 #include "runtime/executor.hpp"
 #include "runtime/run_clock.hpp"
+#include "solvers/qap/bounds/leader_bound.hpp"
 
 namespace admit::detail {
-
-struct spectral_job {
-  /// What a forbidden pair costs, in fixed point. No leader counts for more.
-  [[nodiscard]] i64 forbidden() const;
-
-  const executor& host;
-  const qap_storage& problem;
-  sense goal;
-  int scale_exponent;
-};
-
-struct certified_bound {
-  qap_certificate certificate;
-  std::vector<i32> assignment;  ///< One that the relaxation favours, or empty.
-  i64 steps = 0;
-};
 
 /// The Cauchy-Schwarz bound of the centred matrices, which needs no eigenvectors, no symmetry, and
 /// O(n²) time. It is weak, unless one matrix is a permuted copy of the other. There is none if the
 /// scale cannot hold it.
-std::optional<certified_bound> norm_bound(const spectral_job& job);
+std::optional<certified_bound> norm_bound(const leader_job& job);
+stage_cost norm_bound_cost(const executor& on, const qap_profile& problem);
 
 /// It takes at most `steps` Frank-Wolfe steps, and fewer if the clock leaves no time to certify
 /// more.
-std::optional<certified_bound> spectral_bound(const spectral_job& job, std::optional<i64> steps,
+std::optional<certified_bound> spectral_bound(const leader_job& job, std::optional<i64> steps,
                                               const run_clock& clock);
 
 }  // namespace admit::detail

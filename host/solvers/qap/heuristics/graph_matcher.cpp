@@ -41,15 +41,12 @@ graph_matcher::graph_matcher(const executor& on, const qap_storage& problem,
 
 /// Two arrays for the steps, and a product for dense matrices. Their terms and a linear one may
 /// have a flattened copy.
-memory_need graph_matcher::memory(const executor& on, const qap_storage& problem) {
-  const double array = std::pow(problem.n, 2) * sizeof(float);
-  const double terms = problem.symmetric[0] || problem.symmetric[1] ? 1 : 2;
-  const auto count = [&](const auto& arrays) {
-    const double dense = (arrays.a.empty() ? 0 : 1) + (arrays.b.empty() ? 0 : 1);
-    return memory_need{array * (2 + (arrays.linear.empty() ? 0 : 2) + dense * (2 * terms + 1)),
-                       on.traits().shares_host_memory || dense < 2 ? 0 : array * (4 * terms + 4)};
-  };
-  return std::visit(count, problem.arrays);
+memory_need graph_matcher::memory(const executor& on, const qap_profile& problem) {
+  const double array = problem.power(2) * sizeof(float);
+  const double terms = problem.has_symmetric_matrix ? 1 : 2;
+  const double dense = problem.dense_matrices;
+  return {array * (2 + (problem.has_linear_term ? 2 : 0) + dense * (2 * terms + 1)),
+          on.traits().shares_host_memory || dense < 2 ? 0 : array * (4 * terms + 4)};
 }
 
 double graph_matcher::degree() const {

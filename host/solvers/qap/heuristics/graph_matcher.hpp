@@ -8,6 +8,7 @@
 #include "admit/qap_solve.hpp"
 #include "runtime/memory.hpp"
 #include "solvers/qap/heuristics/frank_wolfe.hpp"
+#include "solvers/qap/profile.hpp"
 
 namespace admit::detail {
 
@@ -20,7 +21,7 @@ class graph_matcher {
   graph_matcher(const executor& on, const qap_storage& problem, const qap_solve_options& options,
                 u64 seed, receiver offer);
 
-  static memory_need memory(const executor& on, const qap_storage& problem);
+  static memory_need memory(const executor& on, const qap_profile& problem);
 
   /// The first runs take each of `first_starts`, and the others start at random, or near the best
   /// so far.

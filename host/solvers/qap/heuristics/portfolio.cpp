@@ -26,24 +26,39 @@ constexpr double entries_per_flow = 8;
 /// often.
 constexpr double first_annealing = 5;
 constexpr int annealing_doublings = 9;
-/// A quick search makes this many runs over n³, but at most that many. Then it anneals with this
-/// many entries' work, up to that size.
+/// A quick search makes this many runs over n³, but at most that many.
 constexpr double quick_runs = 2e6;
 constexpr i64 most_quick_runs = 10;
-constexpr double quick_annealing = 3e7;
-constexpr int greatest_quickly_annealed_size = 150;
 
 }  // namespace
 
-heuristic_portfolio::heuristic_portfolio(const executor& on, const qap_storage& problem,
-                                         const fixed_costs* costs, bool matches,
+stage_cost matching_cost(const executor& on, const qap_profile& problem) {
+  const bool is_dense = std::ranges::min(problem.degrees) > 0.1 * problem.n;
+  return {.step = (moves_per_run + moves_per_run_and_row * problem.n) * problem.power(2),
+          .bytes = graph_matcher::memory(on, problem),
+          .has_kernels = is_dense && problem.dense_matrices == 2,
+          .has_products = is_dense};
+}
+
+stage_cost local_search_cost(const executor& on, const qap_profile& problem) {
+  return {.step = std::max(problem.power(2), 1.0),
+          .speedup = static_cast<double>(on.threads()),
+          .has_kernels = true};
+}
+
+memory_need fixed_costs_bytes(const qap_profile& problem) {
+  return {160 * problem.power(2) + (problem.stores_all_pairs ? 24 * problem.power(4) : 0)};
+}
+
+heuristic_portfolio::heuristic_portfolio(const executor& for_tabu, const executor* for_matching,
+                                         const qap_storage& problem, const fixed_costs* costs,
                                          const qap_solve_options& options, incumbent& best)
-    : on_(on), problem_(problem), costs_(costs), options_(options), best_(best) {
+    : on_(for_tabu), problem_(problem), costs_(costs), options_(options), best_(best) {
   const search_peers* peers = options.search.peers;
   const u64 seed = options.seed + (peers != nullptr ? peers->rank() : 0);
-  if (costs != nullptr) tabu_.emplace(on, *costs, seed);
-  if (matches) {
-    matcher_.emplace(on, problem, options, seed, [this](std::vector<i32> found) {
+  if (costs != nullptr) tabu_.emplace(for_tabu, *costs, seed);
+  if (for_matching != nullptr) {
+    matcher_.emplace(*for_matching, problem, options, seed, [this](std::vector<i32> found) {
       offer(found);
       if (tabu_) tabu_->add(std::move(found));
     });
@@ -75,15 +90,18 @@ void heuristic_portfolio::match() {
   matcher_->run_frank_wolfe();
 }
 
-void heuristic_portfolio::match_quickly(const std::function<bool()>& suffices) {
-  const i64 runs = std::clamp(static_cast<i64>(quick_runs / std::pow(problem_.n, 3)),
-                              matcher_->essential_runs(), most_quick_runs);
-  while (matcher_->runs < runs && !suffices()) match();
-  if (problem_.n > greatest_quickly_annealed_size || suffices()) return;
-  matcher_->run_annealing(
-      static_cast<i64>(quick_annealing /
-                       (entries_per_swap + entries_per_flow * matcher_->degree())),
-      false);
+void heuristic_portfolio::search_quickly(double moves, const std::function<bool()>& suffices) {
+  const double squares = std::pow(problem_.n, 2);
+  const i64 runs = std::min(
+      {static_cast<i64>(quick_runs / squares / problem_.n), most_quick_runs, i64{problem_.n} / 3});
+  while (matcher_ && matcher_->runs < std::max(runs, matcher_->essential_runs()) && !suffices())
+    match();
+  while (tabu_ && tabu_moves() + 1 < moves && !suffices())
+    offer(tabu_->next_generation(static_cast<i64>(moves - tabu_moves())));
+  if (tabu_ || suffices()) return;
+  // Annealing gains nothing before it has tried each swap once.
+  const double swaps = moves * squares / (entries_per_swap + entries_per_flow * matcher_->degree());
+  if (swaps >= squares) matcher_->run_annealing(static_cast<i64>(swaps), false);
 }
 
 void heuristic_portfolio::anneal(double moves, double seconds) {

@@ -10,17 +10,19 @@ namespace admit::detail {
 /// Work is counted in moves of the tabu search, each of which reads about n² entries.
 class heuristic_portfolio {
  public:
-  /// Without `costs` there is no tabu search, and without `matches` no graph matching. The latter
-  /// needs the Koopmans-Beckmann form.
-  heuristic_portfolio(const executor& on, const qap_storage& problem, const fixed_costs* costs,
-                      bool matches, const qap_solve_options& options, incumbent& best);
+  /// Without `costs` there is no tabu search, and without `for_matching` no graph matching, which
+  /// needs two matrices.
+  heuristic_portfolio(const executor& for_tabu, const executor* for_matching,
+                      const qap_storage& problem, const fixed_costs* costs,
+                      const qap_solve_options& options, incumbent& best);
 
   /// One generation, run or annealing, of at most about this much work and time.
   void step(double moves, double seconds);
   /// One Frank-Wolfe run, if there is graph matching.
   void match();
-  /// The runs that `matching.quick` asks for. It ends early once `suffices`.
-  void match_quickly(const std::function<bool()>& suffices);
+  /// What `matching.quick` asks for: a few runs, and then `moves` of the tabu search, or annealing
+  /// of as much work. It ends early once `suffices`.
+  void search_quickly(double moves, const std::function<bool()>& suffices);
   /// Takes a permutation from elsewhere.
   void add(const std::vector<i32>& permutation);
   void guide(std::vector<i64> reduced_leaders);
@@ -49,5 +51,11 @@ class heuristic_portfolio {
   int annealings_ = 0;
   double seconds_per_swap_ = 0;
 };
+
+/// A step is a Frank-Wolfe run, and a move of the tabu search.
+stage_cost matching_cost(const executor& on, const qap_profile& problem);
+stage_cost local_search_cost(const executor& on, const qap_profile& problem);
+/// The matrices in dense form, in fixed point, and in the tabu search's tables.
+memory_need fixed_costs_bytes(const qap_profile& problem);
 
 }  // namespace admit::detail

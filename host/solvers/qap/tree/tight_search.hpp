@@ -7,6 +7,7 @@
 
 #include "admit/certificate.hpp"
 #include "solvers/qap/fixed_costs.hpp"
+#include "solvers/qap/profile.hpp"
 #include "solvers/search/incumbent.hpp"
 
 namespace admit::detail {
@@ -14,5 +15,10 @@ namespace admit::detail {
 /// The duals are feasible ones of level 1. `work` counts the entries that it may read.
 void search_at_bound(const fixed_costs& costs, const qap_storage& problem,
                      const qap_certificate& duals, double work, incumbent& best);
+
+/// The setup is the work that it is given.
+inline stage_cost tight_search_cost(const executor& /*on*/, const qap_profile& problem) {
+  return {.setup = 2 * problem.power(3), .bytes = {8 * problem.power(3)}};
+}
 
 }  // namespace admit::detail

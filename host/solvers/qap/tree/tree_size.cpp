@@ -9,11 +9,6 @@
 #include "solvers/qap/values.hpp"
 
 namespace admit::detail {
-namespace {
-
-constexpr double most_saved_bytes = 2e9;
-
-}  // namespace
 
 double likely_nodes(const fixed_costs& costs, const incumbent& best) {
   const int n = costs.n();
@@ -33,27 +28,16 @@ double likely_nodes(const fixed_costs& costs, const incumbent& best) {
 }
 
 /// Each thread holds a subproblem for each level of the tree, and a few more to work in.
-bool tree_fits(const executor& on, int n, int level, std::optional<std::size_t> limit) {
+stage_cost tree_cost(const executor& on, const qap_profile& problem) {
+  const int n = problem.n;
   const double one =
-      std::pow(n, 3) * static_cast<double>(round_up(n, subproblem::lanes)) * sizeof(i32);
-  const double each = one * (n / 4.0 + 6) * on.traits().batch_jobs;
-  const memory_need second = level == 2 ? rlt2_rounds::memory(on, n) : memory_need{};
-  return n <= greatest_tree_size &&
-         fits_in_memory(on,
-                        {(2 * one + second.host) * on.threads() + 32 * std::pow(n, 3),
-                         (second.local + each) * on.threads()},
-                        limit);
+      problem.power(3) * static_cast<double>(round_up(n, subproblem::lanes)) * sizeof(i32);
+  return {.step = node_work(n),
+          .speedup = static_cast<double>(on.threads()),
+          .bytes = {2 * one + 32 * problem.power(3), one * (n / 4.0 + 6) * on.traits().batch_jobs},
+          .has_kernels = true};
 }
 
-double room_for_relaxations(const executor& on, int n, std::optional<std::size_t> limit) {
-  const memory_need one = make_sdp(on)->memory(n, false);
-  const double threads = on.threads() + 1;
-  for (int halvings = 0; std::ldexp(most_saved_bytes, -halvings) > one.host / 4; ++halvings) {
-    const double saved = std::ldexp(most_saved_bytes, -halvings);
-    if (fits_in_memory(on, {one.host * threads + 2 * saved, one.local * threads}, limit))
-      return saved;
-  }
-  return 0;
-}
+memory_need level_2_node_bytes(const executor& on, int n) { return rlt2_rounds::memory(on, n); }
 
 }  // namespace admit::detail

@@ -2,19 +2,19 @@
 #pragma once
 
 #include "solvers/qap/fixed_costs.hpp"
+#include "solvers/qap/profile.hpp"
 #include "solvers/search/incumbent.hpp"
 
 namespace admit::detail {
 
-/// Past this size the step between values is not looked for, and no tree is searched.
-inline constexpr int greatest_tree_size = 64;
+/// The work of a node with RLT1, averaged over the tree of a problem of this size.
+inline double node_work(int n) { return 12 * std::pow(std::max(n, 1), 4); }
 
 /// Trees grow exponentially with n times the gap, measured by how far the best is below the mean.
 double likely_nodes(const fixed_costs& costs, const incumbent& best);
 
-bool tree_fits(const executor& on, int n, int level, std::optional<std::size_t> limit);
-
-/// The bytes for the relaxations that open nodes start from, after one for each thread to work in.
-double room_for_relaxations(const executor& on, int n, std::optional<std::size_t> limit);
+/// A step is a node, and the bytes are those of one thread.
+stage_cost tree_cost(const executor& on, const qap_profile& problem);
+memory_need level_2_node_bytes(const executor& on, int n);
 
 }  // namespace admit::detail

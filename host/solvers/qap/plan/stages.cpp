@@ -1,0 +1,286 @@
+/// The shares were fitted on QAPLIB. No rule names a size: each compares work with work.
+#include "solvers/qap/plan/stages.hpp"
+
+#include <algorithm>
+
+#include "solvers/qap/bounds/spectral_proof.hpp"
+#include "solvers/qap/heuristics/portfolio.hpp"
+#include "solvers/qap/qap_search.hpp"
+#include "solvers/qap/tree/tight_search.hpp"
+#include "solvers/qap/tree/tree_size.hpp"
+
+namespace admit::detail {
+namespace {
+
+stage_wish left_out(std::string objection) { return {std::move(objection)}; }
+
+bool is_named(const planning& now, qap_method method) { return now.request.method == method; }
+
+/// Why the caller's options or the form rule out a method for two matrices, or "".
+std::string objection_to_extra(const planning& now) {
+  if (!now.problem.has_matrices) return "it needs two matrices";
+  if (now.problem.n <= 2) return "the problem is trivial";
+  return now.is_small() && now.request.solves ? "the tree is small" : "";
+}
+
+/// The same for a bound that runs only if the choice is open.
+std::string objection_to_extra_bound(const planning& now) {
+  return now.is_automatic() ? objection_to_extra(now) : "another method was named";
+}
+
+double unless_quick(const planning& now, double work) {
+  return now.request.quick ? quick_work : work;
+}
+
+stage_wish first_matching(const planning& now, const stage_cost& /*cost*/) {
+  if (now.request.iterations == 0) return left_out("no iterations were asked for");
+  const bool is_needed = !now.plan.has_tabu_search || now.request.quick;
+  return {.objection = is_needed && now.problem.has_matrices ? "" : objection_to_extra(now),
+          .usual_steps = 1,
+          .is_required = true};
+}
+
+/// They cost so little that every large problem has them to fall back on.
+stage_wish norms(const planning& now, const stage_cost& /*cost*/) {
+  const bool is_fallback = now.request.solves && !now.has_tree;
+  return {.objection = is_fallback ? objection_to_extra(now) : objection_to_extra_bound(now),
+          .is_required = true};
+}
+
+/// Its duals serve the search at the bound.
+stage_wish gilmore_lawler_duals(const planning& now, const stage_cost& /*cost*/) {
+  if (is_named(now, qap_method::glb)) return {.is_required = true};
+  if (!now.request.solves) return left_out("a later stage gives its bound");
+  if (!now.plan.has_fixed_costs) return left_out("it would take too long");
+  return {objection_to_extra_bound(now), 0.15, unless_quick(now, 3e9)};
+}
+
+stage_wish sorted_rows(const planning& now, const stage_cost& /*cost*/) {
+  if (now.plan.find("glb") != nullptr) return left_out("glb gives the same bound");
+  if (!now.request.solves && now.is_small()) return left_out("a later stage gives its bound");
+  return {objection_to_extra_bound(now), 0.15, unless_quick(now, 3e10)};
+}
+
+stage_wish at_the_bound(const planning& now, const stage_cost& /*cost*/) {
+  const bool has_duals = now.plan.find("glb") != nullptr || now.plan.find("smooth") != nullptr;
+  if (!has_duals || !now.plan.has_fixed_costs) return left_out("it needs duals of level 1");
+  return {.objection = objection_to_extra_bound(now), .is_required = true};
+}
+
+/// A short search gives the bounds a gap to aim at.
+stage_wish first_tabu_search(const planning& now, const stage_cost& cost) {
+  if (now.request.iterations == 0) return left_out("no iterations were asked for");
+  if (!now.plan.has_tabu_search) return left_out("too few of its moves fit");
+  const double moves = std::min(40 * now.problem.power(2), unless_quick(now, 1e9) / cost.step / 2);
+  return {.share = 0.1, .steps = moves, .is_required = true};
+}
+
+stage_wish eigenvalues(const planning& now, const stage_cost& /*cost*/) {
+  const plan_request& asked = now.request;
+  if (is_named(now, qap_method::spectral))
+    return {.share = now.has_tree ? 0.1 : 0.4, .is_required = true};
+  const bool precedes_sdp = is_named(now, qap_method::sdp) && asked.solves;
+  std::string objection = precedes_sdp ? objection_to_extra(now) : objection_to_extra_bound(now);
+  if (objection.empty() && !now.problem.has_symmetric_matrix)
+    objection = "it needs a symmetric matrix";
+  // Its steps end by the clock, so the share bounds only the eigenvectors of a large problem.
+  return {.objection = objection,
+          .share = asked.solves ? 0.3 : 0.8,
+          .most_work = unless_quick(now, asked.solves ? 1.5e11 : 1.25e12) * (asked.quick ? 1.2 : 1),
+          .steps = asked.quick ? std::optional(0.0) : std::nullopt};
+}
+
+stage_wish level_1(const planning& now, const stage_cost& cost) {
+  const plan_request& asked = now.request;
+  const double n = now.problem.n;
+  if (is_named(now, qap_method::glb) || is_named(now, qap_method::hahn_grant))
+    return left_out("another method was named");
+  stage_wish wish{.share = asked.solves ? (now.has_tree ? 0.2 : 0.1) : 1,
+                  .most_work = unless_quick(now, asked.solves ? 3e10 : 1e11),
+                  .steps = asked.rounds,
+                  .usual_steps = 625,
+                  .fewest_steps = asked.quick ? n : 8};
+  if (!asked.rounds && (now.has_tree || (asked.solves && 12 * n * cost.step < wish.most_work)))
+    wish.steps = 12 * n;
+  const bool is_only_bound = std::ranges::none_of(now.plan.stages, [](const planned_stage& stage) {
+    return stage.runs && stage.type->is_bound();
+  });
+  wish.is_required =
+      now.has_tree || is_only_bound || is_named(now, qap_method::smooth) || asked.level;
+  // Fitted on QAPLIB: the most that it closes of the Gilmore-Lawler bound's gap.
+  const double reach = 0.15 + 9 / std::max(n, 1.0);
+  if (!wish.is_required && !now.is_small() && now.findings.closed_share.value_or(0) > reach)
+    return left_out("it cannot reach the bound so far");
+  return wish;
+}
+
+stage_wish level_2(const planning& now, const stage_cost& /*cost*/) {
+  if (now.request.level != 2) return left_out("it runs only by name");
+  return {.share = 0.2, .steps = now.request.rounds, .usual_steps = 200, .is_required = true};
+}
+
+stage_wish by_name_alone(const planning& /*now*/, const stage_cost& /*cost*/) {
+  return left_out("it runs only by name");
+}
+
+/// It runs where the tree would take longer than its usual rounds do. A small tree is faster
+/// without it, unless the time limit ends that tree.
+stage_wish semidefinite(const planning& now, const stage_cost& cost) {
+  constexpr double usual_rounds = 300;
+  const plan_request& asked = now.request;
+  const double affordable = asked.seconds * now.machine.host_rate;
+  stage_wish wish{
+      .share = 0.85, .steps = asked.rounds, .usual_steps = usual_rounds, .fewest_steps = 60};
+  // Where the root's children are within reach, they gain more than further rounds would.
+  const double unsplit_round = cost.step * std::pow(4, std::min(now.problem.symmetries, 2));
+  if (!asked.rounds && now.has_tree &&
+      affordable * cost.speedup > now.problem.n * usual_rounds * unsplit_round / 4)
+    wish.steps = usual_rounds;
+  wish.is_required = is_named(now, qap_method::sdp);
+  if (now.problem.n <= 2) return left_out("the problem is trivial");
+  if (wish.is_required) return wish;
+  if (!now.is_automatic() || !asked.solves || asked.quick) return left_out("it runs only by name");
+  if (!now.is_timed() && !now.has_tree) return left_out("it needs a time limit or a tree");
+  const double tree = now.tree_work() / now.machine.host->threads();
+  if (usual_rounds * cost.step / cost.speedup > tree || (now.is_small() && tree < affordable))
+    return left_out("the tree is faster without it");
+  return wish;
+}
+
+/// It gets about a twentieth of the work of a proof. If there will be none, it gets nearly all of
+/// a time limit, unless the semidefinite bound can use that. A saved search keeps only its tree.
+stage_wish local_search(const planning& now, const stage_cost& cost) {
+  const plan_request& asked = now.request;
+  if (asked.iterations == 0) return left_out("no iterations were asked for");
+  if (now.findings.resumes_a_tree) return left_out("the search resumes its tree");
+  const bool has_sdp = now.plan.find("sdp") != nullptr;
+  // The size of a tree is only a guess, so it must be far too large.
+  const bool tree_is_too_large =
+      !now.has_tree || now.tree_work() > 800 * asked.seconds * now.machine.host_rate;
+  const bool fills_time = now.is_timed() && !has_sdp && tree_is_too_large && !asked.quick &&
+                          !(asked.is_saved && now.has_tree);
+  const double nodes = now.tree_work() / node_work(now.problem.n);
+  stage_wish wish{.share = has_sdp ? 0.4 : (!now.has_tree ? 1 : (fills_time ? 0.9 : 0.5)),
+                  .usual_steps = heuristic_work / cost.step,
+                  .is_required = true};
+  if (!asked.iterations && !fills_time)
+    wish.steps = std::min(25 * nodes + 10 * now.problem.power(3),
+                          unless_quick(now, heuristic_work) / cost.step);
+  return wish;
+}
+
+/// The semidefinite bound's rounded solution has joined the population.
+stage_wish last_local_search(const planning& now, const stage_cost& cost) {
+  if (now.plan.find("sdp") == nullptr) return left_out("it follows sdp");
+  stage_wish wish = local_search(now, cost);
+  wish.share = now.has_tree ? 0.1 : 1;
+  if (wish.steps) *wish.steps += now.problem.power(3);
+  if (now.is_timed() && !now.has_tree) wish.steps.reset();
+  return wish;
+}
+
+stage_wish tree(const planning& now, const stage_cost& /*cost*/) {
+  return {.usual_steps = now.tree_work() / node_work(now.problem.n), .is_required = true};
+}
+
+constexpr std::array types{
+    stage_type{.name = "matching",
+               .rule = first_matching,
+               .cost = matching_cost,
+               .run = &qap_search::match},
+    stage_type{.name = "norms",
+               .rule = norms,
+               .cost = norm_bound_cost,
+               .bound_leaders = norm_bound,
+               .method = qap_method::spectral},
+    stage_type{.name = "glb",
+               .rule = gilmore_lawler_duals,
+               .make = make_gilmore_lawler,
+               .method = qap_method::glb},
+    stage_type{.name = "sorted rows",
+               .rule = sorted_rows,
+               .cost = sorted_rows_cost,
+               .bound_leaders = sorted_rows_bound,
+               .method = qap_method::glb},
+    stage_type{.name = "search at the bound",
+               .rule = at_the_bound,
+               .cost = tight_search_cost,
+               .run = &qap_search::search_at_bound},
+    stage_type{.name = "tabu search",
+               .rule = first_tabu_search,
+               .cost = local_search_cost,
+               .run = &qap_search::improve},
+    stage_type{.name = "spectral",
+               .rule = eigenvalues,
+               .make = make_spectral,
+               .method = qap_method::spectral},
+    stage_type{.name = "smooth", .rule = level_1, .make = make_rlt1, .method = qap_method::smooth},
+    stage_type{.name = "hahn-grant",
+               .rule = by_name_alone,
+               .make = make_hahn_grant,
+               .method = qap_method::hahn_grant},
+    stage_type{.name = "second search at the bound",
+               .rule = at_the_bound,
+               .cost = tight_search_cost,
+               .run = &qap_search::search_at_bound},
+    stage_type{.name = "level 2",
+               .rule = level_2,
+               .make = make_rlt2,
+               .method = qap_method::smooth,
+               .level = 2},
+    stage_type{.name = "local search",
+               .rule = local_search,
+               .cost = local_search_cost,
+               .run = &qap_search::improve},
+    stage_type{.name = "sdp", .rule = semidefinite, .make = make_sdp, .method = qap_method::sdp},
+    stage_type{.name = "last local search",
+               .rule = last_local_search,
+               .cost = local_search_cost,
+               .run = &qap_search::improve},
+    stage_type{.name = "tree", .rule = tree, .cost = tree_cost, .run = &qap_search::search_tree},
+};
+
+}  // namespace
+
+double planning::tree_work() const {
+  const double guess = std::exp(std::min(0.45 * problem.n, 100.0));
+  return findings.likely_nodes.value_or(guess) * node_work(problem.n);
+}
+
+bool planning::is_small() const {
+  constexpr double small_tree_work = 6e10;
+  return std::exp(std::min(0.45 * problem.n, 100.0)) * node_work(problem.n) < small_tree_work;
+}
+
+std::span<const stage_type> stage_types() { return types; }
+
+const stage_type& stage_of(qap_method method, int level) {
+  if (level != 1 &&
+      (level != 2 || (method != qap_method::smooth && method != qap_method::automatic)))
+    throw input_error("the level must be 1, or with the method smooth 2");
+  const qap_method own = method == qap_method::automatic ? qap_method::smooth : method;
+  const auto* found = std::ranges::find_if(types, [&](const stage_type& type) {
+    return type.make != nullptr && type.method == own && type.level == level;
+  });
+  if (found == types.end()) throw input_error("there is no such method");
+  return *found;
+}
+
+}  // namespace admit::detail
+
+namespace admit {
+
+std::string_view to_string(qap_method value) {
+  return value == qap_method::automatic ? "auto" : detail::stage_of(value, 1).name;
+}
+
+std::vector<qap_method> qap_methods() {
+  std::vector all{qap_method::automatic};
+  for (const detail::stage_type& type : detail::stage_types()) {
+    if (type.make != nullptr && type.level == 1) all.push_back(type.method);
+  }
+  std::ranges::sort(all);
+  return all;
+}
+
+}  // namespace admit
