@@ -50,7 +50,7 @@ struct multi_index_options {
 
 struct multi_index_result {
   /// For real costs `optimal` means that the bound is within 10⁻¹⁰ of the objective, relative to
-  /// the sum of the chosen costs' sizes.
+  /// the sum of the chosen costs' sizes, and within 10⁻⁹ relative to the objective itself.
   admit::status status = status::bounded;
   number bound{};
   std::optional<number> objective{};

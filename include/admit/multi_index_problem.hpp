@@ -65,7 +65,7 @@ class ADMIT_API multi_index_problem {
   /// The cost of each cell that it chooses, in order. Throws likewise.
   [[nodiscard]] std::vector<number> cell_costs(std::span<const std::int32_t> assignment) const;
   /// The greatest gap at which it counts as optimal: 0 for integer costs, else 10⁻¹⁰ of the sum of
-  /// its terms' sizes.
+  /// its terms' sizes, but at most 10⁻⁹ of its value's size.
   [[nodiscard]] double tolerance(std::span<const std::int32_t> assignment) const;
   [[nodiscard]] std::uint64_t fingerprint() const;
 

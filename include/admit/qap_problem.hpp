@@ -72,7 +72,7 @@ class ADMIT_API qap_problem {
   /// Empty if the permutation uses a forbidden entry.
   [[nodiscard]] std::vector<number> facility_costs(std::span<const std::int32_t> permutation) const;
   /// The greatest gap at which it counts as optimal: 0 for integer costs, else 10⁻¹⁰ of the sum of
-  /// its terms' sizes.
+  /// its terms' sizes, but at most 10⁻⁹ of its value's size.
   [[nodiscard]] double tolerance(std::span<const std::int32_t> permutation) const;
 
   /// A hash of the form and the costs, the same on every machine and for every file format.

@@ -44,7 +44,7 @@ struct qap_solve_options {
 
 struct qap_solve_result {
   /// For real costs `optimal` means that the bound is within 10⁻¹⁰ of the objective, relative to
-  /// the sum of the sizes of its terms.
+  /// the sum of the sizes of its terms, and within 10⁻⁹ relative to the objective itself.
   admit::status status = status::bounded;
   number bound{};
   std::optional<number> objective{};

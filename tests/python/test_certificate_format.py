@@ -79,6 +79,28 @@ def test_a_qap(tmp_path, level, sign):
     assert float(sign * (sum(alpha) + sum(beta)) / Fraction(2) ** s) == pytest.approx(result.bound)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("real", [False, True])
+def test_sorted_rows(tmp_path, sign, real):
+    n = 30
+    a, b, linear = random.integers(-3, 9, (3, n, n)) * (random.random((3, n, n)) if real else 1)
+    a[random.random((n, n)) < 0.5] = 0
+    result = admit.bound_qap(a, b, linear, maximize=sign < 0, memory_limit=200_000)
+    (_, _, _, s), alpha, beta, u, v, _, extension = arrays_of(result, tmp_path / "a", 1)
+    assert (extension, u, v) == ([2], [], [])
+    for i, j in np.ndindex(n, n):
+        flows, distances = sorted(sign * np.delete(a[i], i))[::-1], sorted(np.delete(b[j], j))
+        block = sum(
+            scaled(1, s, *pair)
+            for pair in zip(map(float, flows), map(float, distances), strict=True)
+        )
+        own = scaled(sign, s, float(a[i, i]), float(b[j, j])) + scaled(sign, s, float(linear[i, j]))
+        assert alpha[i] + beta[j] <= block + own
+    assert admit.verify(a, b, linear, result=result).valid
+    by_blocks = admit.bound_qap(a, b, linear, maximize=sign < 0, method="glb")
+    assert result.bound == pytest.approx(by_blocks.bound)
+
+
 def take_packed(words):
     count = words.pop(0)
     packed = np.array(words[: (count + 1) // 2], "<i8").view("<i4")[:count]

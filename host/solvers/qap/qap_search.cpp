@@ -113,7 +113,7 @@ bool qap_search::within_gap() const {
 
 double qap_search::run_stage(const planned_stage& stage, const executor& on) {
   steps_ = 0;
-  stage.type->is_bound() ? raise_root(stage, on) : (this->*stage.type->run)(stage);
+  stage.type->is_bound() ? raise_root(stage, on) : stage.type->run(*this, stage);
   report(nodes_);
   return steps_;
 }
@@ -128,6 +128,8 @@ std::optional<number> qap_search::bound() const {
 }
 
 void qap_search::add_findings(plan_findings& findings) const {
+  findings.has_searched_locally = has_searched_locally_;
+  findings.has_relaxation = findings.has_relaxation || root_relaxation_ != nullptr;
   if (!root_.best) return;
   findings.closed_share = closed_share(root_.gilmore_lawler, root_.best->bound, objective());
   if (costs_ && has_ascended_) findings.likely_nodes = likely_nodes(*costs_, best_);
@@ -169,6 +171,11 @@ void qap_search::improve(const planned_stage& stage) {
       report(nodes_);
     }
   });
+}
+
+void qap_search::search_locally(const planned_stage& stage) {
+  improve(stage);
+  has_searched_locally_ = true;
 }
 
 void qap_search::search_at_bound(const planned_stage& stage) {

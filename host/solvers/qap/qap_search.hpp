@@ -18,10 +18,15 @@ class qap_search final : public search_job, public planned_run {
   stop_reason run();
   qap_solve_result finish(stop_reason reason);
 
-  // The stages that are no bounds.
+  // All that a heuristic needs.
+  [[nodiscard]] const qap_storage& problem() const { return storage_; }
+  void adopt(std::span<const i32> assignment) override;
+
+  // The stages that share more of the search's state.
   void match(const planned_stage& stage);
   void search_at_bound(const planned_stage& stage);
   void improve(const planned_stage& stage);
+  void search_locally(const planned_stage& stage);
   void search_tree(const planned_stage& stage);
 
  private:
@@ -37,7 +42,6 @@ class qap_search final : public search_job, public planned_run {
   [[nodiscard]] std::optional<number> objective() const override { return best_.objective(); }
   void add_findings(plan_findings& findings) const override;
 
-  void adopt(std::span<const i32> assignment) override;
   void report(i64 nodes) override;
   bool prepare(i64 target) override;
   std::unique_ptr<search_worker> make_worker() override;
@@ -56,6 +60,7 @@ class qap_search final : public search_job, public planned_run {
   std::optional<i128> searched_total_;  ///< Of the duals of the last search at the bound.
   double steps_ = 0;                    ///< Of the present stage.
   bool has_ascended_ = false;           ///< The gap is then that of the tree's own bound.
+  bool has_searched_locally_ = false;
   i64 nodes_ = 0;
   stop_reason stopped_ = stop_reason::memory_limit;
   tree_counts counts_;

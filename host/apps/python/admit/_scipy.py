@@ -169,7 +169,7 @@ def quadratic_assignment(
 ) -> QuadraticResult:
     """Frank-Wolfe steps, swaps and a certified bound, whichever of SciPy's methods is named.
 
-    Up to n = 30 a tabu search follows. Besides SciPy's options it takes time_limit, gap,
+    Some milliseconds of local search follow. Besides SciPy's options it takes time_limit, gap,
     iterations, seed, level, device and threads. A time limit or iterations buy better answers, and
     with `branch` set it goes on to prove its answer best.
     """

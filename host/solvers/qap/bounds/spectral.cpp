@@ -19,7 +19,7 @@ class spectral final : public qap_bound {
   [[nodiscard]] stage_cost cost(const qap_profile& problem) const override {
     const double entries =
         spectral_arrays * problem.power(2) + (problem.stores_all_pairs ? problem.power(4) : 0);
-    return {.setup = 10 * problem.power(3),
+    return {.setup = 6 * problem.power(3),
             .step = 1.0,
             .bytes = {entries * sizeof(double)},
             .has_products = true};

@@ -14,6 +14,8 @@ namespace {
 constexpr double grace_work = 2e8;
 /// The tabu search needs about this many times n moves to beat annealing, which needs no table.
 constexpr double fewest_tabu_moves_per_row = 500;
+/// Annealing gains little in a quick search, so there a few moves from the best run are better.
+constexpr double fewest_quick_moves_per_row = 30;
 /// A device takes a stage from an automatic context only if each step has this much work.
 constexpr double least_device_product = 2e8;
 
@@ -127,14 +129,17 @@ class planner {
       return stage;
     }
     const bool by_clock = now_.is_timed() && !now_.request.quick;
-    const double budget = by_clock ? affordable(stage, wish.share) : wish.most_work;
     const double fewest = std::min(wish.fewest_steps, wish.steps.value_or(infinity<double>));
     const double least = cost.setup + fewest * cost.step;
+    stage.share = wish.share;
+    if (by_clock && least > affordable(stage, wish.share))
+      stage.share =
+          std::max(wish.share, std::min(wish.greatest_share, 1.01 * least / affordable(stage, 1)));
+    const double budget = by_clock ? affordable(stage, stage.share) : wish.most_work;
     stage.is_essential = type.is_bound() && !cost.has_products && least <= grace_work;
     if (!wish.is_required && least > budget && !(stage.is_essential && by_clock))
       leave_out(stage, by_clock ? "it would not end within its share of the time"
                                 : "it would take too long");
-    stage.share = wish.share;
     stage.steps = wish.steps;
     const double steps = std::max(std::floor((budget - cost.setup) / cost.step), fewest);
     const bool is_capped =
@@ -164,7 +169,9 @@ class planner {
     const bool needs_costs = now_.has_tree || !problem.has_matrices || problem.n <= 2;
     const bool fits = machine.holds(fixed_costs_bytes(problem), false);
     plan_.has_tabu_search = findings.has_tabu_search.value_or(
-        needs_costs || (fits && work >= fewest_tabu_moves_per_row * problem.power(3)));
+        needs_costs ||
+        (fits && work >= (asked.quick ? fewest_quick_moves_per_row : fewest_tabu_moves_per_row) *
+                             problem.power(3)));
     plan_.has_fixed_costs = true;  // The rule of the bound below reads it.
     plan_.has_fixed_costs = findings.has_fixed_costs.value_or(
         plan_.has_tabu_search || (fits && plan_stage(stage_of(qap_method::glb, 1)).runs));

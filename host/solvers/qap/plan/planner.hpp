@@ -37,6 +37,8 @@ struct plan_findings {
   std::optional<bool> has_tabu_search{};
   std::optional<bool> has_fixed_costs{};
   bool resumes_a_tree = false;
+  bool has_searched_locally = false;
+  bool has_relaxation = false;  ///< Of the root, for the tree to start from.
   std::optional<double> likely_nodes{};
   /// The share of the Gilmore-Lawler bound's gap that the best bound has closed.
   std::optional<double> closed_share{};

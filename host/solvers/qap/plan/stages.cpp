@@ -58,7 +58,10 @@ stage_wish gilmore_lawler_duals(const planning& now, const stage_cost& /*cost*/)
 stage_wish sorted_rows(const planning& now, const stage_cost& /*cost*/) {
   if (now.plan.find("glb") != nullptr) return left_out("glb gives the same bound");
   if (!now.request.solves && now.is_small()) return left_out("a later stage gives its bound");
-  return {objection_to_extra_bound(now), 0.15, unless_quick(now, 3e10)};
+  return {.objection = objection_to_extra_bound(now),
+          .share = 0.15,
+          .most_work = unless_quick(now, 3e10),
+          .greatest_share = now.request.solves ? 0.25 : 1};
 }
 
 stage_wish at_the_bound(const planning& now, const stage_cost& /*cost*/) {
@@ -87,7 +90,8 @@ stage_wish eigenvalues(const planning& now, const stage_cost& /*cost*/) {
   return {.objection = objection,
           .share = asked.solves ? 0.3 : 0.8,
           .most_work = unless_quick(now, asked.solves ? 1.5e11 : 1.25e12) * (asked.quick ? 1.2 : 1),
-          .steps = asked.quick ? std::optional(0.0) : std::nullopt};
+          .steps = asked.quick ? std::optional(0.0) : std::nullopt,
+          .greatest_share = asked.solves ? 0.85 : 1};
 }
 
 stage_wish level_1(const planning& now, const stage_cost& cost) {
@@ -129,20 +133,26 @@ stage_wish semidefinite(const planning& now, const stage_cost& cost) {
   constexpr double usual_rounds = 300;
   const plan_request& asked = now.request;
   const double affordable = asked.seconds * now.machine.host_rate;
-  stage_wish wish{
-      .share = 0.85, .steps = asked.rounds, .usual_steps = usual_rounds, .fewest_steps = 60};
+  // It passes level 1 after about 10 rounds. The local search before it takes two fifths of the
+  // time.
+  const bool is_next = now.findings.has_searched_locally || asked.iterations == 0;
+  stage_wish wish{.share = is_next ? 0.85 : 0.45,
+                  .steps = asked.rounds,
+                  .usual_steps = usual_rounds,
+                  .fewest_steps = 12};
   // Where the root's children are within reach, they gain more than further rounds would.
   const double unsplit_round = cost.step * std::pow(4, std::min(now.problem.symmetries, 2));
   if (!asked.rounds && now.has_tree &&
       affordable * cost.speedup > now.problem.n * usual_rounds * unsplit_round / 4)
     wish.steps = usual_rounds;
-  wish.is_required = is_named(now, qap_method::sdp);
+  wish.is_required = is_named(now, qap_method::sdp) || now.findings.has_relaxation;
   if (now.problem.n <= 2) return left_out("the problem is trivial");
   if (wish.is_required) return wish;
   if (!now.is_automatic() || !asked.solves || asked.quick) return left_out("it runs only by name");
   if (!now.is_timed() && !now.has_tree) return left_out("it needs a time limit or a tree");
   const double tree = now.tree_work() / now.machine.host->threads();
-  if (usual_rounds * cost.step / cost.speedup > tree || (now.is_small() && tree < affordable))
+  const bool is_slower = usual_rounds * cost.step / cost.speedup > tree;
+  if (now.is_small() ? is_slower || tree < 4 * affordable : is_slower && 3 * tree < affordable)
     return left_out("the tree is faster without it");
   return wish;
 }
@@ -160,12 +170,16 @@ stage_wish local_search(const planning& now, const stage_cost& cost) {
   const bool fills_time = now.is_timed() && !has_sdp && tree_is_too_large && !asked.quick &&
                           !(asked.is_saved && now.has_tree);
   const double nodes = now.tree_work() / node_work(now.problem.n);
-  stage_wish wish{.share = has_sdp ? 0.4 : (!now.has_tree ? 1 : (fills_time ? 0.9 : 0.5)),
+  // The tree would spend a shorter rest on setting up its root.
+  const bool takes_all =
+      !now.has_tree ||
+      (fills_time && 0.1 * asked.seconds * now.machine.host_rate < 5 * node_work(now.problem.n));
+  stage_wish wish{.share = has_sdp ? 0.4 : (takes_all ? 1 : (fills_time ? 0.9 : 0.5)),
                   .usual_steps = heuristic_work / cost.step,
                   .is_required = true};
   if (!asked.iterations && !fills_time)
     wish.steps = std::min(25 * nodes + 10 * now.problem.power(3),
-                          unless_quick(now, heuristic_work) / cost.step);
+                          (asked.quick ? 2 * quick_work : heuristic_work) / cost.step);
   return wish;
 }
 
@@ -183,11 +197,16 @@ stage_wish tree(const planning& now, const stage_cost& /*cost*/) {
   return {.usual_steps = now.tree_work() / node_work(now.problem.n), .is_required = true};
 }
 
+template <void (qap_search::*Stage)(const planned_stage&)>
+void call(qap_search& search, const planned_stage& stage) {
+  (search.*Stage)(stage);
+}
+
 constexpr std::array types{
     stage_type{.name = "matching",
                .rule = first_matching,
                .cost = matching_cost,
-               .run = &qap_search::match},
+               .run = call<&qap_search::match>},
     stage_type{.name = "norms",
                .rule = norms,
                .cost = norm_bound_cost,
@@ -205,11 +224,11 @@ constexpr std::array types{
     stage_type{.name = "search at the bound",
                .rule = at_the_bound,
                .cost = tight_search_cost,
-               .run = &qap_search::search_at_bound},
+               .run = call<&qap_search::search_at_bound>},
     stage_type{.name = "tabu search",
                .rule = first_tabu_search,
                .cost = local_search_cost,
-               .run = &qap_search::improve},
+               .run = call<&qap_search::improve>},
     stage_type{.name = "spectral",
                .rule = eigenvalues,
                .make = make_spectral,
@@ -222,7 +241,7 @@ constexpr std::array types{
     stage_type{.name = "second search at the bound",
                .rule = at_the_bound,
                .cost = tight_search_cost,
-               .run = &qap_search::search_at_bound},
+               .run = call<&qap_search::search_at_bound>},
     stage_type{.name = "level 2",
                .rule = level_2,
                .make = make_rlt2,
@@ -231,13 +250,14 @@ constexpr std::array types{
     stage_type{.name = "local search",
                .rule = local_search,
                .cost = local_search_cost,
-               .run = &qap_search::improve},
+               .run = call<&qap_search::search_locally>},
     stage_type{.name = "sdp", .rule = semidefinite, .make = make_sdp, .method = qap_method::sdp},
     stage_type{.name = "last local search",
                .rule = last_local_search,
                .cost = local_search_cost,
-               .run = &qap_search::improve},
-    stage_type{.name = "tree", .rule = tree, .cost = tree_cost, .run = &qap_search::search_tree},
+               .run = call<&qap_search::improve>},
+    stage_type{
+        .name = "tree", .rule = tree, .cost = tree_cost, .run = call<&qap_search::search_tree>},
 };
 
 }  // namespace

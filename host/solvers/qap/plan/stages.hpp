@@ -44,9 +44,10 @@ struct stage_wish {
   double share = 1;                     ///< Of the time left.
   double most_work = infinity<double>;  ///< Without a time limit.
   std::optional<double> steps{};
-  double usual_steps = 0;    ///< What it takes without a limit on the steps.
-  double fewest_steps = 0;   ///< It is of no use with less.
-  bool is_required = false;  ///< No estimate of its time leaves it out.
+  double usual_steps = 0;     ///< What it takes without a limit on the steps.
+  double fewest_steps = 0;    ///< It is of no use with less.
+  double greatest_share = 0;  ///< To which the share may grow, if the fewest steps need that.
+  bool is_required = false;   ///< No estimate of its time leaves it out.
 };
 
 struct stage_type {
@@ -58,7 +59,7 @@ struct stage_type {
   // A bound has one of these two, and a heuristic or a search has `run`.
   std::unique_ptr<qap_bound> (*make)(const executor&) = nullptr;
   std::optional<certified_bound> (*bound_leaders)(const leader_job&) = nullptr;
-  void (qap_search::*run)(const planned_stage&) = nullptr;
+  void (*run)(qap_search&, const planned_stage&) = nullptr;
 
   /// What a result calls the bound. With `make` and level 1, the stage's name is this method's.
   qap_method method = qap_method::automatic;
