@@ -29,6 +29,7 @@ ALLOWED = {
     "host/solvers/lap": KERNELS,
     "host/solvers/transform": KERNELS,
     "host/solvers/multi_index": SOLVERS,
+    "host/solvers/partition": SOLVERS,
     "host/solvers/algebraic": [*SOLVERS, "solvers/multi_index"],
     "host/solvers/qap": SOLVERS,
     "host/solvers/qap/heuristics": QAP,

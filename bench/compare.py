@@ -15,6 +15,7 @@ import qap_bounds
 import qap_large
 import qap_search
 import qap_sweep
+import tuples
 
 JOBS = {
     **qap_bounds.JOBS,
@@ -22,6 +23,7 @@ JOBS = {
     **linear.JOBS,
     **linear_features.JOBS,
     **multi_index.JOBS,
+    **tuples.JOBS,
     **algebraic.JOBS,
     **qap_search.JOBS,
     **qap_sweep.JOBS,

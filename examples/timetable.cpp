@@ -1,36 +1,48 @@
-/// A timetable as a planar problem: each class meets each teacher once, and in each period a class
-/// has one teacher and a teacher one class. The answer is a Latin square.
+/// A school's timetable as a planar problem with unequal sides. Each class has a number of lessons
+/// with each teacher, nobody is in two lessons at once, and teachers have days off.
 #include <admit/admit.hpp>
 #include <array>
 #include <iostream>
 #include <vector>
 
 int main() {
-  constexpr int n = 4;
-  constexpr std::array subjects{"Maths", "History", "Physics", "Sport"};
+  constexpr int classes = 4;
+  constexpr int days = 5;
+  constexpr int hours = 4;
+  constexpr std::array subjects{"Maths", "English", "Physics", "History", "Music", "Sport"};
+  constexpr std::array lessons{4, 4, 3, 3, 2, 2};  // For each class in a week.
+  constexpr std::array difficulty{5, 3, 4, 2, 1, 0};
+  constexpr std::array day_off{-1, -1, 4, 0, 2, 1};
 
-  // The cost of (class, period, subject). The younger a class, the more a late hard subject costs.
-  constexpr std::array difficulty{3, 1, 2, 0};
+  // A tuple is (class, period, teacher). The younger a class, the more a late hard subject costs.
+  admit::tuple_list tuples{{classes, std::int64_t{days} * hours, std::ssize(subjects)}};
   std::vector<std::int64_t> costs;
-  for (int group = 0; group < n; ++group) {
-    for (int period = 0; period < n; ++period) {
-      for (const int hard : difficulty) costs.push_back((n - group) * period * hard);
+  admit::pair_counts counts{{0, 2}};
+  for (int group = 0; group < classes; ++group) {
+    for (int teacher = 0; teacher < std::ssize(subjects); ++teacher) {
+      counts.counts.push_back({group, teacher, lessons.at(teacher)});
+      for (int period = 0; period < days * hours; ++period) {
+        if (period / hours == day_off.at(teacher)) continue;
+        tuples.indices.insert(tuples.indices.end(), {group, period, teacher});
+        costs.push_back(std::int64_t{classes - group} * (period % hours) * difficulty.at(teacher));
+      }
     }
   }
-
-  // Class 0 cannot have Maths first, and class 3 has the hall for Sport in the second period.
-  const auto problem =
-      admit::multi_index_problem(admit::index_form::planar, {costs.data(), {n, n, n}})
-          .restricted({{3, 1, 3}}, {{0, 0, 0}});
+  tuples.costs = costs;
+  const auto problem = admit::partition_problem::planar(tuples, counts);
   const auto result = admit::solve(admit::context::automatic(), problem);
 
-  for (int group = 0; group < n; ++group) {
-    std::cout << "class " << group << ':';
-    for (int period = 0; period < n; ++period)
-      std::cout << ' ' << subjects[result.assignment[group * n + period]];
+  std::vector week(classes, std::vector<const char*>(tuples.extents[1], "-"));
+  for (const std::int64_t row : result.chosen)
+    week[tuples.indices[3 * row]][tuples.indices[3 * row + 1]] =
+        subjects.at(tuples.indices[3 * row + 2]);
+  for (int group = 0; group < classes; ++group) {
+    std::cout << "class " << group;
+    for (int period = 0; period < days * hours; ++period)
+      std::cout << (period % hours == 0 ? " | " : " ") << week[group][period];
     std::cout << '\n';
   }
-  std::cout << admit::to_string(result.status) << ": " << result.objective->to_string() << '\n';
+  std::cout << admit::to_string(result.status) << ": " << result.bound.to_string() << '\n';
   return result.status == admit::status::optimal && admit::verify_result(problem, result).valid ? 0
                                                                                                 : 1;
 }

@@ -12,6 +12,7 @@
 #include "io/tables/qap_pair.hpp"
 #include "io/tables/read_table.hpp"
 #include "io/text/text.hpp"
+#include "model/multi_index_storage.hpp"
 
 namespace admit {
 
@@ -70,6 +71,27 @@ void require_single_costs(const request& wanted) {
                       ": the objective lex needs a .npy file whose last axis holds the components");
 }
 
+/// Only a list can be a planar problem with unequal sides, so where one may be taken, the array is
+/// read as an axial one first.
+template <class Read>
+any_instance array_or_tuples(problem_kind kind, const request& wanted, Read read) {
+  if (kind != problem_kind::planar || !wanted.options.take_tuples)
+    return std::vector{read(form_of(kind))};
+  const multi_index_problem axial = read(index_form::axial);
+  const std::vector<i64>& extents = axial.extents();
+  if (extents.size() == 3 && std::ranges::count(extents, extents[0]) < 3) {
+    tuple_list tuples = tuple_list::of(axial, wanted.options.sense);
+    if (std::vector<i64> rows; wanted.options.take_tuples(tuples, rows))
+      return std::vector<multi_index_problem>();
+  }
+  const auto as_planar = [&](const auto& costs) {
+    return multi_index_storage::make(index_form::planar, extents, costs);
+  };
+  return naming(wanted.name, [&] {
+    return std::vector{std::visit(as_planar, multi_index_storage::of(axial).costs)};
+  });
+}
+
 any_instance from_array(std::istream& in, const request& wanted) {
   const read_options& options = wanted.options;
   const bool vectors = wanted.objective == objective_kind::lexicographic;
@@ -78,9 +100,10 @@ any_instance from_array(std::istream& in, const request& wanted) {
   const problem_kind kind = wanted.kind ? *wanted.kind : kind_of(array, wanted.objective);
   require_supported(kind, wanted);
   if (kind == problem_kind::qap) return read_qap(array, options);
+  if (kind != problem_kind::lap && vectors) return read_components(array, form_of(kind), options);
   if (kind != problem_kind::lap)
-    return vectors ? read_components(array, form_of(kind), options)
-                   : std::vector{read_multi_index(array, form_of(kind), options)};
+    return array_or_tuples(kind, wanted,
+                           [&](index_form form) { return read_multi_index(array, form, options); });
   lap_file file = read_lap(array, options, vectors);
   if (vectors && !array.shape().empty()) file.components = array.shape().back();
   return file;
@@ -126,7 +149,9 @@ any_instance from_sized_text(const std::string& text, problem_kind kind, const r
   }
   try {
     if (kind == problem_kind::qap) return read_qaplib(text, name, options);
-    return std::vector{read_multi_index_text(text, name, form_of(kind), options)};
+    return array_or_tuples(kind, wanted, [&](index_form form) {
+      return read_multi_index_text(text, name, form, options);
+    });
   } catch (const input_error&) {
     const auto [rows, columns] = shape_as_table(text, wanted);
     if (!wanted.kind || rows == 0) throw;

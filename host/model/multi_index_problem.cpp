@@ -230,6 +230,19 @@ index_form multi_index_problem::form() const {
 }
 const std::vector<i64>& multi_index_problem::extents() const { return storage_->given_extents(); }
 bool multi_index_problem::is_integer() const { return storage_->is_integer(); }
+bool suits_a_list(std::span<const i64> extents, i64 allowed) {
+  const double cells = std::accumulate(extents.begin(), extents.end(), 1.0, std::multiplies());
+  return cells >= 20000 &&
+         (8.0 * allowed <= cells || std::ranges::max(extents) >= 4 * std::ranges::min(extents));
+}
+
+bool multi_index_problem::is_better_as_list() const {
+  const auto allowed = []<class T>(const std::vector<T>& costs) {
+    return std::ssize(costs) - std::ranges::count_if(costs, is_infinite<T>);
+  };
+  return suits_a_list(storage_->extents, std::visit(allowed, storage_->costs));
+}
+
 u64 multi_index_problem::fingerprint() const { return storage_->fingerprint; }
 
 double multi_index_problem::tolerance(std::span<const i32> assignment) const {

@@ -17,6 +17,7 @@
 #include "admit/monoid.hpp"
 #include "admit/monoid_solver.hpp"
 #include "admit/multi_index.hpp"
+#include "admit/partition.hpp"
 #include "admit/qap_bound.hpp"
 #include "admit/qap_problem.hpp"
 #include "admit/qap_solve.hpp"

@@ -4,6 +4,7 @@
 #include "admit/algebraic.hpp"
 #include "admit/lap_certificate.hpp"
 #include "admit/lap_io.hpp"
+#include "admit/partition.hpp"
 
 namespace admit {
 
@@ -28,6 +29,13 @@ enum class cell_numbers : std::uint8_t { automatic, indices, names };
 ADMIT_API std::vector<std::vector<std::int64_t>> read_cells(
     std::istream& file, const std::string& name, file_summary& read,
     cell_numbers numbers = cell_numbers::automatic);
+
+/// Whether the stream starts as a `partition_certificate`, which is no `any_certificate`. It must
+/// be able to seek, and is left at its start.
+ADMIT_API bool holds_partition_certificate(std::istream& in);
+/// Whether the file is a checkpoint of a `multi_index_problem`, which a list of the same cells
+/// cannot resume.
+ADMIT_API bool is_multi_index_checkpoint(const std::filesystem::path& path);
 
 using any_certificate = std::variant<qap_certificate, lap_certificate, multi_index_certificate,
                                      algebraic_certificate, algebraic_cube_certificate>;

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <iosfwd>
 #include <optional>
 #include <string>
@@ -46,6 +47,8 @@ struct file_summary {
   bool is_table = false;                   ///< The options for tables apply to its format.
 };
 
+struct tuple_list;
+
 struct read_options {
   /// If set, NaN, an empty cell or a table's mark such as `x` is read as the infinity that this
   /// sense avoids. Else it is an error.
@@ -63,6 +66,11 @@ struct read_options {
   admit::sense sense = admit::sense::minimize;
   file_summary* summary = nullptr;  ///< If set, the reader fills it in.
   edge_direction edges = edge_direction::automatic;
+  /// `read_instance` offers this the tuples of an axial or planar list in rising order, with the
+  /// row that each came from, before it spreads them over an array. It is also offered a planar
+  /// array with unequal sides. If it returns true it has taken them, and the instance that is
+  /// returned has no components.
+  std::function<bool(tuple_list&, std::vector<std::int64_t>& rows)> take_tuples{};
 };
 
 /// Reads QAPLIB text, two tables of which one stands above the other, .npy or .npz. They are told

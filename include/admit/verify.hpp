@@ -36,6 +36,8 @@ verdict verify_result(const Problem& problem, const Result& result, const Contro
   }
   if constexpr (requires { result.certificate.sums; }) {
     same = same && result.certificate.sums.assignment == result.assignment;
+  } else if constexpr (requires { result.chosen; }) {
+    same = same && result.certificate.chosen.value_or(decltype(result.chosen)()) == result.chosen;
   } else {
     same = same && result.certificate.assignment == result.assignment;
   }

@@ -8,6 +8,7 @@
 #include "solvers/search/checkpoint.hpp"
 #include "support/backends.hpp"
 #include "support/files.hpp"
+#include "support/lists.hpp"
 #include "support/qaps.hpp"
 
 namespace admit::test {
@@ -139,6 +140,28 @@ TEST(peers, the_semidefinite_tree_agrees_with_brute_force) {
   }
   EXPECT_GT(sdp_nodes, 20);
   EXPECT_GT(resumed, 0);
+}
+
+TEST(peers, a_lists_tree_is_shared_and_resumed) {
+  const scratch_folder folder;
+  const partition_problem problem = random_list({32, 32, 32}, 0.1, 1);
+  partition_result last;
+  int runs = 0;
+  for (; last.status != status::optimal; ++runs) {
+    const auto work = [&](search_peers* peer) {
+      const auto briefly = [&](const progress& now) {
+        return runs > 3 || now.nodes < last.nodes + 50;
+      };
+      return solve(context::cpu(1), problem,
+                   {.control = {.on_progress = briefly},
+                    .search = {.checkpoint = folder.path("a"), .peers = peer}});
+    };
+    const partition_result now = on_ranks(1 + runs % 2, work)[0];
+    EXPECT_GE(now.bound, last.bound);
+    last = now;
+  }
+  EXPECT_GT(runs, 1);
+  EXPECT_EQ(last.objective, solve(context::cpu(2), problem).objective);
 }
 
 TEST(peers, must_hold_the_same_instance) {

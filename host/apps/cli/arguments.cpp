@@ -170,6 +170,12 @@ void add_instance_options(CLI::App& app, arguments& out) {
       ->type_name("FILE");
   app.add_option("--forbidden", out.forbidden, "Likewise, those that must not be chosen")
       ->type_name("FILE");
+  app.add_option_function<std::string>(
+         "--dummy", [&out](const std::string& name) { out.dummy = name; },
+         "Axial: the index, or the name, that every axis may use any number of times")
+      ->type_name("INDEX");
+  app.add_option("--counts", out.counts, "Planar: how often each pair of two axes must be used")
+      ->type_name("FILE");
   add_cost(app, "--forbidden-cost", out.rules.forbidden_cost,
            "LAP: this cost and every worse one forbid their pair");
   add_cost(app, "--unmatched-cost", out.rules.unmatched_cost,
@@ -234,7 +240,7 @@ void add_search_options(CLI::App& app, arguments& out) {
   add_number(app, "--iterations", out.iterations, std::int64_t{0},
              "QAP: the moves of the tabu search; 0 switches it off");
   add_number(app, "--best", out.best, std::int64_t{1},
-             "LAP: list this many assignments, the best first");
+             "LAP, axial, planar: list this many assignments, the best first");
   app.add_flag("--no-branch", out.no_branch, "QAP: stop after the tabu search and the root bound");
   app.add_option("--start", out.start, "QAP: a known solution, as a .sln file")->type_name("FILE");
   app.add_option("--solution", out.solution, "QAP: write the answer there, as a .sln file")

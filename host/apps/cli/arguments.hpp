@@ -24,6 +24,11 @@ struct arguments {
   objective_kind objective = objective_kind::sum;
   std::string fixed;
   std::string forbidden;
+  std::optional<std::string> dummy;
+  std::string counts;
+  /// Whether an axial or planar problem is taken as a list, if an answer or a checkpoint settles
+  /// that.
+  std::optional<bool> as_list;
   cell_numbers cells_by = cell_numbers::automatic;
   edge_direction edges = edge_direction::automatic;
   bool nan_forbids = false;
@@ -67,7 +72,7 @@ struct arguments {
 
   /// Throws `input_error`, naming the option, if one was given that this kind of problem does not
   /// take. One that only states its default asks for nothing, and passes.
-  void refuse_unusable(problem_kind kind, bool is_table) const;
+  void refuse_unusable(problem_kind kind, bool is_table, bool is_list) const;
 };
 
 /// Returns nothing after printing the help or the version. Bad usage throws `input_error`.

@@ -91,6 +91,16 @@ choices choices_of(const multi_index_problem& problem, const one_result& result)
   return choices_of(cube_components{problem}, result);
 }
 
+choices choices_of(const listed_problem& list, const one_result& result) {
+  choices found;
+  for (listed_problem::tuple& indices : list.tuples_in(result.report["assignment"])) {
+    const std::optional<std::int64_t> cell = list.find(indices);
+    found.push_back({std::move(indices)});
+    if (cell) found.back().costs = {list.problem.cost(*cell)};
+  }
+  return found;
+}
+
 /// Without the facilities that only fill a QAP's spare locations.
 choices choices_in(const instance& problem, const file_summary& summary, const one_result& result) {
   if (result.report.value("assignment", json()).is_null()) return {};
@@ -121,6 +131,8 @@ std::string header_line(const file_summary& summary, const instance& problem, st
   std::vector<std::string> titles{"i", "j", "k", "l", "m"};
   if (summary.problem == problem_kind::lap) titles = {"row", "column"};
   if (summary.problem == problem_kind::qap) titles = {"facility", "location"};
+  if (axes > titles.size()) titles.clear();
+  while (titles.size() < axes) titles.push_back(message("index ", titles.size() + 1));
   std::string line;
   for (std::size_t axis = 0; axis < axes; ++axis)
     line += (summary.axis_titles.empty() ? titles.at(axis) : text_cell(summary.axis_titles[axis])) +
@@ -136,6 +148,9 @@ std::string header_line(const file_summary& summary, const instance& problem, st
 
 void add_named_assignment(const instance& problem, const file_summary& summary, json& report) {
   if (summary.names.empty()) return;
+  if (report.contains("results")) {
+    for (json& each : report["results"]) add_named_assignment(problem, summary, each);
+  }
   for (const choice& each : choices_in(problem, summary, {report, 0, sense::minimize})) {
     if (each.costs.empty()) continue;
     json names = json::array();

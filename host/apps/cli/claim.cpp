@@ -9,8 +9,8 @@ namespace {
 
 /// An answer's own rules. `given` stands where it says nothing.
 template <class Certificate>
-lap_rules rules_of(const Certificate& proof, const lap_rules& /*given*/) {
-  return {proof.sense};
+lap_rules rules_of(const Certificate& proof, const lap_rules& given) {
+  return {.sense = proof.sense, .unmatched_cost = given.unmatched_cost};
 }
 lap_rules rules_of(const lap_certificate& proof, const lap_rules& /*given*/) { return proof.rules; }
 lap_rules rules_of(const algebraic_certificate& proof, const lap_rules& /*given*/) {
@@ -19,7 +19,9 @@ lap_rules rules_of(const algebraic_certificate& proof, const lap_rules& /*given*
 lap_rules rules_of(const std::string& /*solution*/, const lap_rules& given) { return given; }
 lap_rules rules_of(const json& result, lap_rules given) {
   if (result.contains("sense"))
-    given = {result["sense"] == "maximize" ? sense::maximize : sense::minimize};
+    given = {.sense = result["sense"] == "maximize" ? sense::maximize : sense::minimize,
+             .unmatched_cost =
+                 result.value("problem", "") == "axial" ? given.unmatched_cost : std::nullopt};
   if (result.contains("unmatched_cost")) given.unmatched_cost = number_in(result, "unmatched_cost");
   if (result.contains("forbidden_cost")) given.forbidden_cost = number_in(result, "forbidden_cost");
   given.allow_partial = result.value("partial", given.allow_partial);
@@ -50,9 +52,12 @@ std::optional<problem_kind> kind_claimed(const algebraic_certificate& /*proof*/)
 std::optional<problem_kind> kind_claimed(const algebraic_cube_certificate& proof) {
   return kind_claimed(proof.sums);
 }
+std::optional<problem_kind> kind_claimed(const partition_certificate& /*proof*/) {
+  return std::nullopt;
+}
 std::optional<problem_kind> kind_claimed(const std::string& /*solution*/) { return std::nullopt; }
 std::optional<problem_kind> kind_claimed(const json& result) {
-  if (result.contains("results")) return problem_kind::lap;
+  if (result.contains("results") && !result.contains("problem")) return problem_kind::lap;
   if (result.contains("read") && result["read"].value("problem", "") == "qap")
     return problem_kind::qap;
   if (!result.contains("problem"))
@@ -68,6 +73,8 @@ objective_kind objective_claimed(const Content& content, objective_kind given) {
       if (content.value("objective_kind", "") == to_string(each)) return each;
     }
     return given;
+  } else if constexpr (requires { content.is_bottleneck; }) {
+    return content.is_bottleneck ? objective_kind::bottleneck : objective_kind::sum;
   } else if constexpr (requires { content.objective; }) {
     return content.objective;
   } else {
@@ -130,6 +137,7 @@ std::string inconsistency_of(const json& result) {
 }
 
 claim read_claim(std::istream& in, const std::string& name) {
+  if (holds_partition_certificate(in)) return {read_partition_certificate(in, name)};
   if (auto certificate = read_any_certificate(in, name))
     return std::visit([](auto& proof) { return claim{std::move(proof)}; }, *certificate);
   std::string text = read_text(in, name);
@@ -157,6 +165,15 @@ bool take_problem_of(const claim& found, arguments& given) {
   if (contradicts(stated, given.rules) ||
       (given.flags.contains("--objective") && objective != given.objective))
     return false;
+  if (const auto* result = std::get_if<json>(&found.content)) {
+    if (result->contains("dummy") && given.dummy && (*result)["dummy"] != *given.dummy)
+      return false;
+    if (result->contains("dummy")) given.dummy = result->value("dummy", "");
+    if (result->contains("rows") || (result->contains("results") && result->contains("problem")))
+      given.as_list = true;
+  } else {
+    given.as_list = std::holds_alternative<partition_certificate>(found.content);
+  }
   given.rules = stated;
   given.objective = objective;
   if (!given.problem)

@@ -5,6 +5,7 @@
 #include <variant>
 
 #include "apps/cli/arguments.hpp"
+#include "apps/cli/listed_problem.hpp"
 #include "apps/cli/report.hpp"
 
 namespace admit::cli {
@@ -15,8 +16,8 @@ struct algebraic_file {
   objective_kind objective;
 };
 using cube_components = std::vector<multi_index_problem>;
-using instance =
-    std::variant<qap_problem, lap_file, multi_index_problem, algebraic_file, cube_components>;
+using instance = std::variant<qap_problem, lap_file, multi_index_problem, algebraic_file,
+                              cube_components, listed_problem>;
 
 /// What messages call a file, which may be "-".
 std::string shown_name(const std::string& file);
@@ -63,6 +64,8 @@ answer find_answer(const context& on, const multi_index_problem& problem, const 
 answer find_answer(const context& on, const algebraic_file& problem, const arguments& given);
 answer find_answer(const context& on, const cube_components& parts, const arguments& given);
 
+answer find_answer(const context& on, const listed_problem& listed, const arguments& given);
+
 /// Adds the keys that say how a bound or a search went.
 template <class Result>
 void describe_run(const arguments& given, const Result& result, json& report) {
@@ -95,7 +98,7 @@ inline void describe_root(const json& root_bound, json& report) {
 /// What `verify` was given: a certificate, a JSON result, or the text of a solution file.
 struct claim {
   std::variant<qap_certificate, lap_certificate, multi_index_certificate, algebraic_certificate,
-               algebraic_cube_certificate, json, std::string>
+               algebraic_cube_certificate, partition_certificate, json, std::string>
       content;
 };
 
@@ -114,6 +117,7 @@ json check_claim(const multi_index_problem& problem, const claim& given_claim,
                  const arguments& given);
 json check_claim(const algebraic_file& problem, const claim& given_claim, const arguments& given);
 json check_claim(const cube_components& parts, const claim& given_claim, const arguments& given);
+json check_claim(const listed_problem& listed, const claim& given_claim, const arguments& given);
 exit_status run_solver(const arguments& given);
 exit_status run_verify(const arguments& given);
 exit_status check_devices(const arguments& given);

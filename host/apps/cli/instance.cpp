@@ -100,10 +100,43 @@ read_options reading_of(const arguments& given, file_summary& summary) {
 
 instance completed(any_instance read, const arguments& given, input_summary& summary) {
   const auto* linear = std::get_if<lap_file>(&read);
-  given.refuse_unusable(summary.problem, linear != nullptr ? linear->is_text : summary.is_table);
+  given.refuse_unusable(summary.problem, linear != nullptr ? linear->is_text : summary.is_table,
+                        false);
   const restrictions cells(given, summary);
   return std::visit([&](auto& problem) { return with_options(std::move(problem), given, cells); },
                     read);
+}
+
+/// Whether only a list can state the problem, or nothing if the options leave that to its shape.
+std::optional<bool> must_be_listed(const arguments& given) {
+  if (given.objective != objective_kind::sum && given.objective != objective_kind::bottleneck)
+    return false;
+  if (given.dummy || !given.counts.empty() || given.best) return true;
+  if (given.as_list) return given.as_list;
+  const bool needs_array =
+      given.engine != engine::automatic ||
+      (given.rounds && given.objective != objective_kind::sum) ||
+      (!given.search.checkpoint.empty() && is_multi_index_checkpoint(given.search.checkpoint));
+  return needs_array ? std::optional(false) : std::nullopt;
+}
+
+bool is_listed(const arguments& given, const tuple_list& tuples) {
+  const std::vector<std::int64_t>& extents = tuples.extents;
+  const std::int64_t axes = std::ssize(extents);
+  if (const std::optional<bool> must = must_be_listed(given)) return *must;
+  if (given.problem == problem_kind::planar && std::ranges::count(extents, extents[0]) < axes)
+    return true;
+  return axes > 5 || (axes > 2 && suits_a_list(extents, std::ssize(tuples.indices) / axes));
+}
+
+instance as_list(tuple_list tuples, std::vector<std::int64_t> rows, const arguments& given,
+                 input_summary& summary) {
+  summary.problem = given.problem.value_or(problem_kind::axial);
+  given.refuse_unusable(summary.problem, summary.is_table, true);
+  listed_problem list(std::move(tuples), std::move(rows), given, summary);
+  const restrictions cells(given, summary);
+  list.restrict_to(cells.fixed, cells.forbidden);
+  return list;
 }
 
 }  // namespace
@@ -125,10 +158,28 @@ instance read_instance(const arguments& given, input_summary& summary) {
   return read_instance(file, given, summary);
 }
 
-instance read_instance(std::istream& in, const arguments& given, input_summary& summary) {
-  return completed(admit::read_instance(in, shown_name(given.file), given.problem, given.objective,
-                                        reading_of(given, summary)),
-                   given, summary);
+instance read_instance(std::istream& in, const arguments& asked, input_summary& summary) {
+  arguments given = asked;
+  if (!given.problem && (given.dummy || !given.counts.empty()))
+    given.problem = given.dummy ? problem_kind::axial : problem_kind::planar;
+  std::optional<tuple_list> tuples;
+  std::vector<std::int64_t> rows;
+  read_options options = reading_of(given, summary);
+  options.take_tuples = [&](tuple_list& offered, std::vector<std::int64_t>& their_rows) {
+    if (is_listed(given, offered))
+      std::tie(tuples, rows) = std::pair(std::move(offered), std::move(their_rows));
+    return tuples.has_value();
+  };
+  any_instance read =
+      admit::read_instance(in, shown_name(given.file), given.problem, given.objective, options);
+  // The library takes other arrays as lists by itself.
+  if (const auto* parts = std::get_if<cube_components>(&read);
+      parts != nullptr && parts->size() == 1 &&
+      must_be_listed(given).value_or(given.rules.unmatched_cost &&
+                                     parts->front().is_better_as_list()))
+    tuples = tuple_list::of(parts->front(), given.rules.sense);
+  return tuples ? as_list(std::move(*tuples), std::move(rows), given, summary)
+                : completed(std::move(read), given, summary);
 }
 
 }  // namespace admit::cli

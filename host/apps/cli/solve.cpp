@@ -38,7 +38,7 @@ void require_output_paths(const arguments& given) {
   if (kind == ".xlsx" || kind == ".xls" || kind == ".ods" || kind == ".json" || kind == ".tsv")
     throw input_error(given.table + ": --output writes CSV, so give a name that ends in .csv");
   std::vector<std::filesystem::path> taken{given.file, given.distances, given.fixed,
-                                           given.forbidden};
+                                           given.forbidden, given.counts};
   for (const auto& [what, path] : {std::pair("certificate", given.certificate),
                                    {"solution", given.solution},
                                    {"output", given.table},

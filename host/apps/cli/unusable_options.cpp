@@ -3,7 +3,7 @@
 
 namespace admit::cli {
 
-void arguments::refuse_unusable(problem_kind kind, bool is_table) const {
+void arguments::refuse_unusable(problem_kind kind, bool is_table, bool is_list) const {
   const auto refuse = [&](std::initializer_list<const char*> unusable, const std::string& what) {
     for (const char* flag : unusable) {
       if (flags.contains(flag)) throw input_error(flag + (" does not apply to " + what));
@@ -18,11 +18,22 @@ void arguments::refuse_unusable(problem_kind kind, bool is_table) const {
   if (linear) refuse({"--rounds", "--fixed", "--forbidden"}, name);
   if (!linear) refuse({"--forbidden-cost", "--partial", "--trace"}, name);
   if (!linear || objective != objective_kind::sum)
-    refuse({"--capacities", "--minimums", "--unmatched-rows", "--unmatched-columns", "--best"},
+    refuse({"--capacities", "--minimums", "--unmatched-rows", "--unmatched-columns"},
            linear ? name + " with this objective" : name);
+  if (quadratic || objective != objective_kind::sum)
+    refuse({"--best"}, quadratic ? name : name + " with this objective");
+  if (kind != problem_kind::axial || !is_list)
+    refuse({"--dummy"}, kind == problem_kind::planar ? "a planar problem" : name);
+  if (kind != problem_kind::planar || !is_list)
+    refuse({"--counts"}, kind == problem_kind::axial ? "an axial problem" : name);
+  if (is_list && engine != engine::automatic) refuse({"--engine"}, "a list of tuples");
+  if (is_list && best)
+    refuse({"--certificate", "--checkpoint", "--gap", "--rounds", "--check"},
+           "the k best of a list");
   if (quadratic || kind == problem_kind::planar)
     refuse({"--unmatched-cost"}, quadratic ? name : "a planar problem");
-  if (!linear && rules.unmatched_cost) refuse({"--fixed"}, "a problem with --unmatched-cost");
+  if (!linear && !is_list && rules.unmatched_cost)
+    refuse({"--fixed"}, "a problem with --unmatched-cost");
   if (quadratic && command == command::solve && engine != engine::automatic)
     refuse({"--engine"}, "a QAP's search");
   if (edges != edge_direction::automatic && distances.empty())

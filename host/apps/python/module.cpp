@@ -25,4 +25,5 @@ NB_MODULE(_core, module) {  // NOLINT
   bind_linear(module);
   bind_small_calls(module);
   bind_searches(module);
+  bind_partitions(module);
 }

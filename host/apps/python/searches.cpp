@@ -1,67 +1,12 @@
 /// Quadratic, axial and planar problems.
 
-#include "apps/python/bindings.hpp"
+#include "apps/python/searches.hpp"
 
 namespace admit::python {
 namespace {
 
 using pairs = std::vector<std::pair<int, int>>;
 using cubes = std::vector<multi_index_problem>;
-
-template <class T>
-T get(const nb::dict& given, const char* key) {
-  return nb::cast<T>(given[key]);
-}
-
-sense sense_of(const nb::dict& given) {
-  return get<bool>(given, "maximize") ? sense::maximize : sense::minimize;
-}
-
-search_options search_of(const nb::dict& given) {
-  // A warning that is made an error cannot be raised here, and must not end the search.
-  const auto warn = [](const std::string& cause) {
-    const nb::gil_scoped_acquire held;
-    if (PyErr_WarnEx(PyExc_RuntimeWarning, cause.c_str(), 1) != 0) PyErr_WriteUnraisable(nullptr);
-  };
-  return {get<double>(given, "gap"),
-          get<std::optional<std::filesystem::path>>(given, "checkpoint").value_or(""),
-          get<double>(given, "checkpoint_interval"), warn};
-}
-
-nb::list stages_of(const std::vector<stage_report>& plan) {
-  nb::list stages;
-  for (const stage_report& stage : plan)
-    stages.append(nb::make_tuple(stage.name, stage.ran, stage.reason, to_string(stage.backend),
-                                 stage.seconds, to_python(stage.bound), to_python(stage.objective),
-                                 to_python(stage.bound_gain), to_python(stage.objective_gain)));
-  return stages;
-}
-
-/// Runs `work(options)`. Ctrl-C lets it end in order, so that it saves its checkpoint.
-template <class Options, class Work>
-auto run_search(Options options, const nb::dict& given, Work work) {
-  auto result = interruptibly(limits_of(given), [&](run_control control) {
-    options.control = std::move(control);
-    return work(options);
-  });
-  nb::dict out;
-  out["status"] = to_string(result.status);
-  out["bound"] = result.status == status::infeasible ? nb::none() : to_python(result.bound);
-  if constexpr (requires { result.root_bound; }) out["root_bound"] = to_python(result.root_bound);
-  out["objective"] = to_python(result.objective);
-  out["assignment"] = result.assignment;
-  out["stopped"] = to_string(result.stopped);
-  out["device"] = to_string(result.backend);
-  out["rounds"] = result.rounds;
-  out["seconds"] = result.seconds;
-  if constexpr (requires { result.nodes; }) out["nodes"] = result.nodes;
-  if constexpr (requires { result.iterations; }) out["iterations"] = result.iterations;
-  if constexpr (requires { result.method; }) out["method"] = to_string(result.method);
-  if constexpr (requires { result.matching_steps; }) out["matching_steps"] = result.matching_steps;
-  if constexpr (requires { result.plan; }) out["plan"] = stages_of(result.plan);
-  out["certificate"] = std::move(result.certificate);
-  return out;
-}
 
 /// A dense matrix is one array. A sparse one is its row starts, its columns and then its entries.
 qap_problem make_qap(const std::vector<std::vector<any_array>>& parts, const pairs& fixed,
@@ -149,26 +94,6 @@ nb::dict run_cube(const context& on, const cubes& parts, int kind, bool searches
   });
 }
 
-template <class Certificate, class Check>
-void bind_certificate(nb::module_& module, const char* name,
-                      Certificate (*read)(std::istream&, const std::string&), Check check) {
-  nb::class_<Certificate> type(module, name);
-  type.def("write", [](const Certificate& asked, const std::filesystem::path& path) {
-    write_certificate(path, asked);
-  });
-  type.def("verify", check);
-  type.def_prop_ro("assignment", [](const Certificate& asked) {
-    if constexpr (requires { asked.sums; }) {
-      return asked.sums.assignment;
-    } else {
-      return asked.assignment;
-    }
-  });
-  make_picklable(
-      type, [](std::ostream& out, const Certificate& asked) { write_certificate(out, asked); },
-      read);
-}
-
 }  // namespace
 
 void bind_searches(nb::module_& module) {
@@ -180,11 +105,7 @@ void bind_searches(nb::module_& module) {
   module.def("make_qap", make_qap);
   module.def("make_cube", make_cube);
   module.def("with_unmatched_cost", [](const multi_index_problem& problem, const nb::dict& given) {
-    const nb::handle cost = given["unmatched_cost"];
-    return problem.with_unmatched_cost(nb::isinstance<nb::int_>(cost)
-                                           ? number(nb::cast<std::int64_t>(cost))
-                                           : number(nb::cast<double>(cost)),
-                                       sense_of(given));
+    return problem.with_unmatched_cost(number_of(given["unmatched_cost"]).value(), sense_of(given));
   });
   module.def("run_qap", run_qap);
   module.def("run_cube", run_cube);

@@ -1,4 +1,5 @@
 /// Finds which kind of certificate a file holds.
+#include <fstream>
 #include <istream>
 
 #include "admit/instance_io.hpp"
@@ -8,11 +9,36 @@ namespace admit {
 
 using namespace detail;
 
-std::optional<any_certificate> read_any_certificate(std::istream& in, const std::string& name) {
+namespace {
+
+std::string first_bytes(std::istream& in) {
   std::string start(record_header_bytes, '\0');
   start.resize(in.read(start.data(), std::ssize(start)).gcount());
   in.clear();
   in.seekg(0);
+  return start;
+}
+
+}  // namespace
+
+bool holds_partition_certificate(std::istream& in) {
+  const std::string start = first_bytes(in);
+  return resembles_record(start) && kind_of_record(start) == record_kind::partition;
+}
+
+bool is_multi_index_checkpoint(const std::filesystem::path& path) {
+  std::ifstream in(path, std::ios::binary);
+  try {
+    const auto arrays = read_record(in, path.string(), record_kind::checkpoint);
+    return !arrays.empty() && !arrays[0].empty() &&
+           arrays[0][0] == static_cast<i64>(record_kind::multi_index);
+  } catch (const input_error&) {
+    return false;
+  }
+}
+
+std::optional<any_certificate> read_any_certificate(std::istream& in, const std::string& name) {
+  const std::string start = first_bytes(in);
   if (resembles_record(start)) {
     if (kind_of_record(start) == record_kind::lap) return read_lap_certificate(in, name);
     if (kind_of_record(start) == record_kind::multi_index)

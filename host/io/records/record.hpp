@@ -19,7 +19,8 @@ enum class record_kind : std::uint8_t {
   checkpoint = 4,
   algebraic = 5,
   algebraic_cube = 6,
-  sdp_checkpoint = 7
+  sdp_checkpoint = 7,
+  partition = 8
 };
 
 /// Whether these first bytes are a record's, though perhaps damaged.

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include <unordered_map>
+#include "admit/partition_problem.hpp"
 #include "io/files.hpp"
 #include "io/formats/lap_readers.hpp"
 #include "io/summary.hpp"
@@ -99,6 +100,20 @@ multi_index_problem cells_of(const table& source, const list_columns& list,
   });
 }
 
+bool were_taken(const read_options& options, const list_columns& list, const listed_costs& listed) {
+  if (!options.take_tuples) return false;
+  tuple_list tuples;
+  for (const index_column& axis : list.axes) tuples.extents.push_back(std::ssize(axis.names));
+  for (const i64 line : listed.lines) {
+    for (const index_column& axis : list.axes) tuples.indices.push_back(axis.indices[line]);
+  }
+  number_list values;
+  for (const number& cost : listed.costs) values.add(cost);
+  tuples.costs = std::move(values.values);
+  std::vector<i64> rows = listed.lines;
+  return options.take_tuples(tuples, rows);
+}
+
 /// What two spellings of one name share. It drops case, blanks and punctuation, and takes all
 /// accented Latin letters for the same, however they are encoded.
 std::string outline_of(std::string_view name) {
@@ -133,7 +148,8 @@ void note_likely_dummy(const list_columns& list, const read_options& options) {
   }
   add_note(options, excerpt(dummy),
            " is the most used index of every axis, and looks like a dummy; ",
-           "here it is used only once, like any other");
+           "here it is used only once, like any other, unless you give --dummy ",
+           dummy.size() < 20 ? dummy : "NAME");
 }
 
 void summarise(const table& source, const list_columns& list, const listed_costs& listed) {
@@ -174,15 +190,17 @@ std::optional<any_instance> read_list(const table& source, std::optional<problem
   const auto list = find_list(source, wants_cells);
   if (!list) return std::nullopt;
   const bool has_cells = list->axes.size() > 2;
-  if (kind && has_cells != wants_cells)
-    throw input_error(message(source.name(), ": it lists costs by ", list->axes.size(),
-                              " indices, which does not fit this kind of problem"));
-  if (std::ssize(list->axes) > max_axes)
-    throw input_error(message(source.name(), ": it lists costs by ", list->axes.size(),
-                              " indices, but at most ", max_axes, " are supported"));
+  const auto refuse = [&](const std::string& cause) {
+    throw input_error(
+        message(source.name(), ": it lists costs by ", list->axes.size(), " indices, ", cause));
+  };
+  if (kind && has_cells && !wants_cells) refuse("which does not fit this kind of problem");
   const listed_costs listed = costs_of(source, *list);
   summarise(source, *list, listed);
-  if (!has_cells) return pairs_of(*list, listed);
+  if (!has_cells && !wants_cells) return pairs_of(*list, listed);
+  if (were_taken(source.options(), *list, listed)) return std::vector<multi_index_problem>();
+  if (!has_cells) refuse("which does not fit this kind of problem");
+  if (std::ssize(list->axes) > max_axes) refuse(message("but an array has at most ", max_axes));
   return std::vector{
       cells_of(source, *list, listed,
                kind == problem_kind::planar ? index_form::planar : index_form::axial)};

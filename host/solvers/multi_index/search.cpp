@@ -9,12 +9,10 @@
 #include "base/smallest_values.hpp"
 #include "runtime/memory.hpp"
 #include "solvers/multi_index/subproblem.hpp"
+#include "solvers/search/rising_targets.hpp"
 
 namespace admit::detail {
 namespace {
-
-/// Targets aim at a tree that is this many times the last.
-constexpr double target_growth = 6;
 
 template <int Parts>
 class cell_worker final : public search_worker {
@@ -110,20 +108,7 @@ class rising_search final : public search_job {
 
   i64 next_target(i64 proved, i64 nodes) override {
     heuristic_.improve(nodes / 256);
-    const double growth = std::log(static_cast<double>(nodes + 8) /
-                                   static_cast<double>(std::exchange(last_nodes_, nodes) + 8));
-    const double rise =
-        last_start_
-            ? static_cast<double>(proved - *last_start_) *
-                      std::clamp(std::log(target_growth) / std::max(growth, 1e-3), 0.5, 1.5) +
-                  1
-            : first_rise();
-    last_start_ = proved;
-    // A last pass would have to be repeated nearly in full, so a target near the end goes all the
-    // way.
-    if (static_cast<double>(cutoff() - proved) < 1.5 * rise) return cutoff();
-    const i64 next = proved + std::max(static_cast<i64>(rise), step_);
-    return next - (next % step_ + step_) % step_;
+    return targets_.next(proved, nodes, cutoff(), step_, [&] { return first_rise(); });
   }
 
   [[nodiscard]] node root(i64 gap) const {
@@ -171,8 +156,7 @@ class rising_search final : public search_job {
   i64 step_;
   i64 base_;
   node root_;
-  std::optional<i64> last_start_;
-  i64 last_nodes_ = 0;
+  rising_targets targets_;
 };
 
 }  // namespace

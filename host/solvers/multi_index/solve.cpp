@@ -6,6 +6,7 @@
 #include "model/result_gate.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/placement.hpp"
+#include "solvers/multi_index/as_list.hpp"
 #include "solvers/multi_index/neighbourhoods.hpp"
 #include "solvers/multi_index/search.hpp"
 
@@ -60,6 +61,14 @@ stop_reason bound_and_search(multi_index_run& run, checkpoint& file, bool search
   return large ? search_large(run, heuristic, file) : search(run, heuristic, file, run.clock);
 }
 
+multi_index_result checked(const multi_index_storage& storage, multi_index_result result,
+                           sense goal, bool searches) {
+  std::vector<i64> chosen;
+  const bool assigned = result.objective && storage.find_cells(result.assignment, chosen).empty();
+  require_consistent(result, goal, assigned ? storage.value_of(chosen) : std::nullopt, searches);
+  return result;
+}
+
 }  // namespace
 
 multi_index_result detail::solve_multi_index(const context& on, const multi_index_problem& problem,
@@ -75,6 +84,9 @@ multi_index_result detail::solve_multi_index(const context& on, const multi_inde
     throw input_error(
         "a problem with an unmatched cost takes only the objective sum, in the sense that it was "
         "made for");
+  if (auto listed =
+          searches && filter == nullptr ? solve_as_list(on, problem, options) : std::nullopt)
+    return checked(storage, std::move(*listed), options.sense, searches);
   const auto cells = static_cast<double>(storage.layout.cells());
   const double floats = 4.0 * storage.layout.lines * pitch_of(storage.layout.length);
   require_memory(where, {where.traits().shares_host_memory ? 0 : 8 * cells, 8 * cells + floats},
@@ -92,12 +104,8 @@ multi_index_result detail::solve_multi_index(const context& on, const multi_inde
                  : clock.take_restart() && !clock.overdue())
       continue;
     multi_index_result result = ran_on(where, run.finish(reason));
-    if (filter != nullptr) return result;
-    std::vector<i64> chosen;
-    const bool assigned = result.objective && storage.find_cells(result.assignment, chosen).empty();
-    require_consistent(result, options.sense, assigned ? storage.value_of(chosen) : std::nullopt,
-                       searches);
-    return result;
+    return filter != nullptr ? result
+                             : checked(storage, std::move(result), options.sense, searches);
   }
 }
 

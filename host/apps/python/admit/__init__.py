@@ -26,6 +26,7 @@ from ._searches import (
     verify_multi_index,
     verify_qap,
 )
+from ._tuples import Ranking, solve_k_best_tuples, solve_tuples
 from ._verify import verify
 
 __version__: str = _core.version
@@ -36,6 +37,7 @@ __all__ = [
     "DeviceArray",
     "LinearResult",
     "QuadraticResult",
+    "Ranking",
     "SearchResult",
     "Stage",
     "Verification",
@@ -50,10 +52,12 @@ __all__ = [
     "solve_algebraic_batch",
     "solve_batch",
     "solve_k_best",
+    "solve_k_best_tuples",
     "solve_linear",
     "solve_multi_index",
     "solve_points",
     "solve_qap",
+    "solve_tuples",
     "verify",
     "verify_linear",
     "verify_multi_index",

@@ -69,7 +69,7 @@ class SearchResult:
         self._certificate.write(path)
 
 
-def _result(
+def search_result(
     place: Place, found: dict[str, Any], shape: tuple[int, ...], problem: dict[str, Any]
 ) -> SearchResult:
     kind = problem.get("objective", "sum")
@@ -95,7 +95,7 @@ def _result(
     )
 
 
-def _against_claims(result: SearchResult, found: Verification, chosen: list[int]) -> Verification:
+def against_claims(result: SearchResult, found: Verification, chosen: list[int]) -> Verification:
     """Compares a result with what its certificate proves, which has the assignment `chosen`."""
     if not found.valid:
         return found
@@ -187,7 +187,7 @@ def _run_qap(searches: bool, given: dict[str, Any]) -> SearchResult:
     }
     found = _core.run_qap(place.context, instance, searches, options)
     found["assignment"] = found["assignment"][:facilities]
-    return _result(place, found, (-1,), problem)
+    return search_result(place, found, (-1,), problem)
 
 
 def bound_qap(
@@ -256,7 +256,7 @@ def verify_qap(a: Any, b: Any = None, linear: Any = None, *, result: SearchResul
     """Checks the assignment's value and the root bound against the solver's arrays."""
     found = result._certificate.verify(_qap(Place(a), (a, b, linear), **result._problem))
     chosen = result._certificate.assignment[: _order(a)]
-    return _against_claims(result, verification("sum", found), chosen)
+    return against_claims(result, verification("sum", found), chosen)
 
 
 def _cube_costs(place: Place, costs: Any, problem: dict[str, Any]) -> Any:
@@ -297,7 +297,7 @@ def _run_cube(searches: bool, given: dict[str, Any]) -> SearchResult:
     kind = choice("objective", objective, OBJECTIVES)
     found = _core.run_cube(place.context, _cubes(costs, **problem), kind, searches, options)
     width = len(costs) if form == "planar" else costs.ndim - (2 if objective == "lex" else 1)
-    return _result(place, found, (len(costs), width), problem)
+    return search_result(place, found, (len(costs), width), problem)
 
 
 def bound_multi_index(
@@ -354,4 +354,4 @@ def verify_multi_index(costs: Any, *, result: SearchResult) -> Verification:
     costs = _cube_costs(Place(costs), costs, result._problem)
     cubes = _cubes(costs, **result._problem)
     found = verification(result._problem["objective"], result._certificate.verify(cubes))
-    return _against_claims(result, found, result._certificate.assignment)
+    return against_claims(result, found, result._certificate.assignment)

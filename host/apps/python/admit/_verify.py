@@ -5,6 +5,7 @@ from typing import Any
 from ._linear import AlgebraicResult, LinearResult, verify_k_best, verify_linear, verify_points
 from ._results import Verification, rejection
 from ._searches import SearchResult, verify_multi_index, verify_qap
+from ._tuples import verify_tuples
 
 
 Result = LinearResult | AlgebraicResult | SearchResult | list[LinearResult]
@@ -29,5 +30,7 @@ def _check(costs: tuple[Any, ...], result: Result) -> Verification:
     if not isinstance(result, SearchResult):
         (matrix,) = costs
         return verify_linear(matrix, result)
+    if "is_list" in result._problem:
+        return verify_tuples(*costs, result=result)
     check = verify_multi_index if "form" in result._problem else verify_qap
     return check(*costs, result=result)
