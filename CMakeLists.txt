@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(admit VERSION 0.2.0 LANGUAGES CXX
+project(admit VERSION 0.3.0 LANGUAGES CXX
         DESCRIPTION "Certified bounds for assignment problems by admissible transformations")
 
 set(ADMIT_CUDA AUTO CACHE STRING "Build the CUDA back end: ON, OFF, or AUTO if nvcc is found")

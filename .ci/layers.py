@@ -28,7 +28,7 @@ ALLOWED = {
     "host/solvers/search": [*KERNELS, "io"],
     "host/solvers/lap": KERNELS,
     "host/solvers/transform": KERNELS,
-    "host/solvers/multi_index": SOLVERS,
+    "host/solvers/multi_index": [*SOLVERS, "solvers/partition"],
     "host/solvers/partition": SOLVERS,
     "host/solvers/algebraic": [*SOLVERS, "solvers/multi_index"],
     "host/solvers/qap": SOLVERS,

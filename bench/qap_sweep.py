@@ -1,4 +1,4 @@
-"""How a QAP's results change with its size: with a fixed time limit, and through SciPy's interface."""
+"""How a QAP's results change with its size: with a time limit, and through SciPy's interface."""
 
 import itertools
 import math

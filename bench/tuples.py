@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import resource
 import statistics
 import time
 import warnings
@@ -20,7 +19,7 @@ from scipy.optimize import milp
 from scipy.sparse import csr_array
 from scipy.spatial import KDTree
 
-CAP = 10.0
+CAP = 5.0
 DETECTION = 0.9
 GATE = 3.5  # In standard deviations.
 # Sensors, targets, targets in a unit of area, and false alarms for each target.
@@ -63,7 +62,7 @@ class Listed:
 
 
 def scene(sensors: int, targets: int, density: float, clutter: float, seed: int) -> Listed:
-    """Reports have unit noise. A cost is a tuple's log-likelihood ratio against false alarms, in hundredths."""
+    """Reports have unit noise. A cost is 100 times a log-likelihood ratio against false alarms."""
     random, side = np.random.default_rng(seed), math.sqrt(targets / density)
     truth = side * random.random((targets, 2))
     tuples, sums, squares = np.zeros((1, 0), int), np.zeros((1, 2)), np.zeros(1)
@@ -95,8 +94,11 @@ def scene(sensors: int, targets: int, density: float, clutter: float, seed: int)
 
 
 def school(classes: int, periods: int, teachers: int, seed: int) -> Listed:
-    """The lessons come from a hidden timetable that fills 90% of the periods. Each class has a few teachers,
-    and a teacher is absent in a third of the periods in which that timetable has no lesson."""
+    """The lessons come from a hidden timetable that fills 90% of the periods.
+
+    Each class has a few teachers. A teacher is absent in a third of the periods in which that
+    timetable gives them no lesson.
+    """
     random = np.random.default_rng(seed)
     counts, busy = np.zeros((classes, teachers), int), np.zeros((periods, teachers), bool)
     liking = random.random((classes, teachers)) ** 3
@@ -163,6 +165,7 @@ def cp_sat(problem: Listed) -> float:
 
 
 def timed(call: Callable[[], Any]) -> tuple[Any, float]:
+    python_package()  # Its import is not timed.
     start = time.perf_counter()
     return call(), time.perf_counter() - start
 
@@ -201,31 +204,31 @@ def tracking(_folder: Path) -> None:
     print(f"\nGeometric mean of the ratios: {statistics.geometric_mean(every):.3g}")
 
 
+def megabytes(key: str) -> float:
+    return int(Path("/proc/self/status").read_text().split(key)[1].split()[0]) * 1024 / 1e6
+
+
 def solve_saved(path: Path) -> tuple[float, float]:
     """The seconds, and the megabytes by which the process grows."""
     solve, saved = python_package().solve_tuples, dict(np.load(path))
     Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
-    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    _, seconds = timed(
-        partial(solve, **saved, dummy=0, unmatched_cost=0, threads=1, time_limit=CAP)
-    )
-    return seconds, (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) * 1024 / 1e6
+    before = megabytes("VmRSS:")
+    call = partial(solve, **saved, dummy=0, unmatched_cost=0, threads=1)
+    seconds = min(timed(call)[1] for _ in range(2))
+    return seconds, megabytes("VmHWM:") - before
 
 
 def growth(folder: Path) -> None:
-    header("Sensors, density", "Targets", "Tuples", "Seconds", "MB")
-    for (sensors, density), targets in itertools.product(
-        ((3, 0.02), (3, 0.1), (4, 0.05)), (500, 5000, 50000)
+    header("Sensors, density", "Seed", "Targets", "Tuples", "Seconds", "MB")
+    kinds = ((3, 0.02), (3, 0.1), (4, 0.05))
+    for (sensors, density), seed, targets in itertools.product(
+        kinds, (1, 2, 3), (500, 5000, 50000)
     ):
-        problem = scene(sensors, targets, density, 0.1, 1)
+        problem = scene(sensors, targets, density, 0.1, seed)
         np.savez(folder / "scene.npz", tuples=problem.tuples, costs=problem.costs)
         with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
-            row(
-                f"{sensors}, {density}",
-                targets,
-                len(problem.costs),
-                *pool.submit(solve_saved, folder / "scene.npz").result(),
-            )
+            figures = pool.submit(solve_saved, folder / "scene.npz").result()
+        row(f"{sensors}, {density}", seed, targets, len(problem.costs), *figures)
 
 
 def timetables(_folder: Path) -> None:

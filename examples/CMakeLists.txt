@@ -2,7 +2,7 @@
 #   cmake -S . -B build -DCMAKE_PREFIX_PATH=PREFIX && cmake --build build
 cmake_minimum_required(VERSION 3.25)
 project(admit_examples LANGUAGES CXX)
-find_package(admit 0.2 REQUIRED)
+find_package(admit 0.3 REQUIRED)
 
 foreach(name tracking facility_layout timetable)
   add_executable(${name} ${name}.cpp)

@@ -1,4 +1,4 @@
-"""Four sensors see the same targets, miss some, and raise false alarms. Which reports belong together?"""
+"""Groups the reports of four sensors, which miss some targets and raise false alarms."""
 
 import admit
 import numpy as np

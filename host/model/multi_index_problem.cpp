@@ -100,6 +100,13 @@ template multi_index_problem multi_index_storage::make(index_form, std::vector<i
                                                        std::vector<double>,
                                                        const std::optional<unmatched_price>&);
 
+i64 multi_index_storage::allowed_cells() const {
+  const auto count = []<class T>(const std::vector<T>& all) {
+    return std::ssize(all) - std::ranges::count_if(all, is_infinite<T>);
+  };
+  return std::visit(count, costs);
+}
+
 std::string multi_index_storage::find_cells(std::span<const i32> assignment,
                                             std::vector<i64>& cells) const {
   const i64 width = layout.planar ? 1 : layout.parts - 1;
@@ -230,19 +237,8 @@ index_form multi_index_problem::form() const {
 }
 const std::vector<i64>& multi_index_problem::extents() const { return storage_->given_extents(); }
 bool multi_index_problem::is_integer() const { return storage_->is_integer(); }
-bool suits_a_list(std::span<const i64> extents, i64 allowed) {
-  const double cells = std::accumulate(extents.begin(), extents.end(), 1.0, std::multiplies());
-  return cells >= 20000 &&
-         (8.0 * allowed <= cells || std::ranges::max(extents) >= 4 * std::ranges::min(extents));
-}
 
-bool multi_index_problem::is_better_as_list() const {
-  const auto allowed = []<class T>(const std::vector<T>& costs) {
-    return std::ssize(costs) - std::ranges::count_if(costs, is_infinite<T>);
-  };
-  return suits_a_list(storage_->extents, std::visit(allowed, storage_->costs));
-}
-
+i64 multi_index_problem::allowed_cells() const { return storage_->allowed_cells(); }
 u64 multi_index_problem::fingerprint() const { return storage_->fingerprint; }
 
 double multi_index_problem::tolerance(std::span<const i32> assignment) const {

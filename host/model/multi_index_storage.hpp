@@ -29,6 +29,8 @@ struct multi_index_storage : cost_summary {
 
   [[nodiscard]] bool is_integer() const { return costs.index() == 0; }
 
+  [[nodiscard]] i64 allowed_cells() const;
+
   /// Why the list is no assignment, or "" after finding its cells.
   std::string find_cells(std::span<const i32> assignment, std::vector<i64>& cells) const;
   /// The same, but throws `input_error`.

@@ -67,7 +67,8 @@ void choose_type(partition_storage& out) {
   const auto is_whole = [](long double x) { return x == std::trunc(x); };
   const long double terms = out.terms + 1;
   const bool has_whole_prices = std::ranges::all_of(out.rules, [&](const class_rule& rule) {
-    return rule.least == rule.most || is_whole(widened(rule.price));
+    return rule.least == rule.most || rule.price.is_integer() ||
+           (is_whole(widened(rule.price)) && std::abs(widened(rule.price)) <= 0x1p55L / terms);
   });
   if (const auto* real = std::get_if<1>(&out.costs);
       real != nullptr && has_whole_prices && out.magnitude <= std::min(0x1p55L / terms, 0x1p53L) &&
@@ -81,8 +82,7 @@ void choose_type(partition_storage& out) {
     for (const i64 cost : *whole) {
       converted.push_back(static_cast<double>(cost) * (is_infinite(cost) ? infinity<double> : 1));
       if (!is_infinite(cost) && converted.back() != static_cast<long double>(cost))
-        throw input_error(
-            message("the cost ", cost, " would lose digits beside a fractional price"));
+        throw input_error(message("the cost ", cost, " would lose digits beside a real price"));
     }
     out.costs = std::move(converted);
   }

@@ -31,11 +31,6 @@ struct tensor_view {
   memory_space space = memory_space::host;
 };
 
-/// Whether an array with so many allowed cells is solved sooner as a `partition_problem`: if it is
-/// not small, and either at most an eighth are allowed, or one axis is at least four times as long
-/// as another.
-ADMIT_API bool suits_a_list(std::span<const std::int64_t> extents, std::int64_t allowed);
-
 /// An immutable instance. It copies its costs from host memory; copies of it share them.
 ///
 /// An axial problem may have unequal extents: it then takes as many cells as the shortest axis has
@@ -65,8 +60,7 @@ class ADMIT_API multi_index_problem {
   [[nodiscard]] index_form form() const;
   [[nodiscard]] const std::vector<std::int64_t>& extents() const;
   [[nodiscard]] bool is_integer() const;
-  /// By `suits_a_list`. `solve` then takes an axial problem as a list by itself.
-  [[nodiscard]] bool is_better_as_list() const;
+  [[nodiscard]] std::int64_t allowed_cells() const;
   /// Nothing if it uses a forbidden cell. Throws `input_error` if it is no assignment.
   [[nodiscard]] std::optional<number> objective(std::span<const std::int32_t> assignment) const;
   /// The cost of each cell that it chooses, in order. Throws likewise.

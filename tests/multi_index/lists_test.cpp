@@ -3,7 +3,6 @@
 #include <sstream>
 
 #include "support/backends.hpp"
-#include "support/files.hpp"
 #include "support/lists.hpp"
 
 namespace admit::test {
@@ -83,22 +82,31 @@ TEST(partition_certificates, survive_their_file_and_prove_no_more_when_altered) 
   EXPECT_FALSE(verify(random_list({12, 12, 12}, 0.3, 3), proof).valid);
 }
 
-TEST(sparse_arrays, give_the_dense_searchs_optimum_and_an_arrays_certificate) {
+TEST(sparse_arrays, are_solved_by_regions_with_an_arrays_certificate) {
   for (int seed = 0; seed < 6; ++seed) {
     rng random(seed);
-    const std::vector<i64> extents =
-        seed % 2 == 0 ? std::vector<i64>{28, 28, 28} : std::vector<i64>{60, 6, 60};
+    constexpr i64 n = 48;
+    const std::vector<i64> extents{n + seed % 2, n, n};
     const sense goal = seed % 3 == 0 ? sense::maximize : sense::minimize;
-    std::vector<i64> costs = random.values<i64>(extents[0] * extents[1] * extents[2], 0, 999);
-    for (i64& cost : costs) cost = random.chance(0.03) ? cost : sign_of(goal) * infinity<i64>;
+    std::vector<i64> costs = random.values<i64>(extents[0] * n * n, 0, 999);
+    for (i64 cell = 0; cell < std::ssize(costs); ++cell) {
+      if (cell / n / n / 4 != cell / n % n / 4 || cell / n / n / 4 != cell % n / 4)
+        costs[cell] = sign_of(goal) * infinity<i64>;
+    }
     const multi_index_problem problem(index_form::axial, {costs.data(), extents});
-    ASSERT_TRUE(problem.is_better_as_list());
     const multi_index_result found = solve(context::cpu(), problem, {.sense = goal});
-    const scratch_folder folder;
+    i64 best = 0;
+    for (i64 first = 0; first < n; first += 4) {  // The blocks on the diagonal are independent.
+      std::vector<i64> block(64);
+      for (i64 at = 0; at < 64; ++at)
+        block[at] = costs[((first + at / 16) * n + first + at / 4 % 4) * n + first + at % 4];
+      best +=
+          solve(context::cpu(1), multi_index_problem(index_form::axial, {block.data(), {4, 4, 4}}),
+                {.sense = goal})
+              .bound.as_integer();
+    }
     EXPECT_EQ(found.status, status::optimal);
-    EXPECT_EQ(found.objective, solve(context::cpu(), problem,
-                                     {.sense = goal, .search = {.checkpoint = folder.path("a")}})
-                                   .objective);
+    EXPECT_EQ(found.objective, number(best));
     EXPECT_TRUE(verify_result(problem, found).valid);
   }
 }

@@ -210,6 +210,24 @@ def test_a_cube(tmp_path, form, shape):
     assert float(bound_of_cube(words, costs)) == pytest.approx(result.bound)
 
 
+def test_a_list(tmp_path):
+    tuples = np.argwhere(random.random((6, 6, 6)) < 0.4)
+    costs = random.random(len(tuples))
+    result = admit.solve_tuples(tuples, costs, shape=(6, 6, 6), dummy=0, unmatched_cost=0.3)
+    (words,) = arrays_of(result, tmp_path / "a", 8)
+    _, _, own, s = (words.pop(0) for _ in range(4))
+    y = np.array(take_list(words), object).reshape(3, 6)
+    assert words[:3] == [0, 0, 1] and take_list(words[3:]) == result.assignment.tolist()
+    total = sum(min(dual, scaled(1, s, 0.3)) for dual in y[:, 1:].flat)
+    for row, cost in zip(tuples, costs, strict=True):
+        total += min(0, scaled(1, s, cost) - sum(y[axis, x] for axis, x in enumerate(row) if x))
+    assert float(total / Fraction(2) ** s) == pytest.approx(result.root_bound, rel=1e-14)
+    rules = np.tile([[0, 0, 0]] + [[0, 1, np.float64(0.3).view(int)]] * 5, (3, 1))
+    starts = np.r_[0, np.count_nonzero(tuples, axis=1).cumsum()].astype("<i4")
+    classes = (tuples + 6 * np.arange(3))[tuples > 0].astype("<i4")
+    assert own % 2**64 == fingerprint([len(costs), 18, 0], rules, starts, classes, costs)
+
+
 def test_a_lexicographic_cube(tmp_path):
     costs = random.integers(0, 9, (4, 4, 4, 2)) * [6, 1] - 3
     result = admit.bound_multi_index(costs, "axial", objective="lex")

@@ -122,11 +122,12 @@ def test_a_sparse_list_keeps_an_arrays_answers():
         as_text([["i", "j", "k", "cost"], *np.c_[tuples, random.integers(0, 10**6, len(tuples))]]),
         "a.csv",
     )
-    listed = answer("solve", path)
+    price = "--unmatched-cost=1000000"
+    listed = answer("solve", path, price)
     dense = answer(
-        "solve", path, "--engine=covering", "--certificate=a.cert", "--checkpoint=a.save"
+        "solve", path, price, "--engine=covering", "--certificate=a.cert", "--checkpoint=a.save"
     )
     assert "rows" in listed and "rows" not in dense and listed["assignment"] == dense["assignment"]
-    assert answer("verify", path, "a.cert")["objective"] == listed["objective"]
-    assert answer("verify", path, saved(json.dumps(dense), "a.json"))["valid"]
-    assert answer("solve", path, "--checkpoint=a.save")["objective"] == listed["objective"]
+    assert answer("verify", path, "a.cert", price)["objective"] == listed["objective"]
+    assert answer("verify", path, saved(json.dumps(dense), "a.json"), price)["valid"]
+    assert answer("solve", path, price, "--checkpoint=a.save")["objective"] == listed["objective"]

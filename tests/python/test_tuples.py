@@ -3,7 +3,9 @@
 import itertools
 import os
 import pickle
+import shutil
 from fractions import Fraction
+from pathlib import Path
 
 import admit
 import numpy as np
@@ -144,6 +146,17 @@ def test_larger_lists_against_highs():
         )
 
 
+def test_a_long_list_is_the_sum_of_its_parts():
+    random = np.random.default_rng(1)
+    block = np.argwhere(np.ones((5, 5, 5)))
+    costs = random.integers(0, 1000, (300, len(block)))
+    tuples = random.permutation(1500)[np.vstack([block + 5 * x for x in range(300)])]
+    found = admit.solve_tuples(tuples, costs.ravel())
+    parts = (admit.solve_multi_index(x.reshape(5, 5, 5), "axial").objective for x in costs)
+    assert (found.status, found.objective) == ("optimal", sum(parts))
+    assert admit.verify(tuples, costs.ravel(), result=found).bound > 0.9 * found.objective
+
+
 def test_each_form_of_input_gives_the_same():
     random = np.random.default_rng(1)
     cube = np.where(random.random((6, 7, 8)) < 0.4, random.integers(1, 50, (6, 7, 8)), np.inf)
@@ -194,3 +207,17 @@ def test_too_many_lessons_are_proved_infeasible():
 def test_bad_input_is_named(tuples, costs, given, cause):
     with pytest.raises(ValueError, match=cause):
         admit.solve_tuples(tuples, costs, **given)
+
+
+def test_stored_files_still_open(tmp_path):
+    samples = Path(__file__).parent.parent / "samples"
+    given = dict(np.load(samples / "school.npz"))
+    stored = pickle.loads((samples / "school.0.3.pickle").read_bytes())
+    assert admit.verify(given["tuples"], given["costs"], result=stored).valid
+    stored.write_certificate(tmp_path / "a")
+    assert (tmp_path / "a").read_bytes() == (samples / "school.0.3.cert").read_bytes()
+    checkpoint = shutil.copy(samples / "school.0.3.checkpoint", tmp_path)
+    resumed = admit.solve_tuples(
+        **given, form="planar", shape=(8, 20, 10), count_axes=(0, 2), checkpoint=checkpoint
+    )
+    assert (resumed.status, resumed.objective) == ("optimal", 3562)  # As HiGHS finds.

@@ -144,7 +144,7 @@ TEST(peers, the_semidefinite_tree_agrees_with_brute_force) {
 
 TEST(peers, a_lists_tree_is_shared_and_resumed) {
   const scratch_folder folder;
-  const partition_problem problem = random_list({32, 32, 32}, 0.1, 1);
+  const partition_problem problem = random_list({28, 28, 28}, 0.1, 1);
   partition_result last;
   int runs = 0;
   for (; last.status != status::optimal; ++runs) {

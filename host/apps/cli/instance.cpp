@@ -1,6 +1,7 @@
 /// Reads FILE, and applies the options that change the instance.
 #include <cmath>
 #include <iostream>
+#include <numeric>
 
 #include "apps/cli/commands.hpp"
 
@@ -120,13 +121,20 @@ std::optional<bool> must_be_listed(const arguments& given) {
   return needs_array ? std::optional(false) : std::nullopt;
 }
 
-bool is_listed(const arguments& given, const tuple_list& tuples) {
-  const std::vector<std::int64_t>& extents = tuples.extents;
-  const std::int64_t axes = std::ssize(extents);
+/// An array's own search is the faster while the array is of a moderate size, and need not be
+/// padded for an unmatched cost.
+bool is_listed(const arguments& given, const std::vector<std::int64_t>& extents,
+               std::int64_t allowed) {
   if (const std::optional<bool> must = must_be_listed(given)) return *must;
-  if (given.problem == problem_kind::planar && std::ranges::count(extents, extents[0]) < axes)
+  const auto [shortest, longest] = std::ranges::minmax(extents);
+  if (extents.size() < 3) return false;
+  if (extents.size() > 5 || (given.problem == problem_kind::planar && shortest < longest))
     return true;
-  return axes > 5 || (axes > 2 && suits_a_list(extents, std::ssize(tuples.indices) / axes));
+  const double cells = given.rules.unmatched_cost ? std::pow(longest, extents.size())
+                                                  : std::accumulate(extents.begin(), extents.end(),
+                                                                    1.0, std::multiplies());
+  return cells >= (given.rules.unmatched_cost ? 20000 : 1 << 24) &&
+         8 * static_cast<double>(allowed) <= cells;
 }
 
 instance as_list(tuple_list tuples, std::vector<std::int64_t> rows, const arguments& given,
@@ -166,17 +174,16 @@ instance read_instance(std::istream& in, const arguments& asked, input_summary& 
   std::vector<std::int64_t> rows;
   read_options options = reading_of(given, summary);
   options.take_tuples = [&](tuple_list& offered, std::vector<std::int64_t>& their_rows) {
-    if (is_listed(given, offered))
+    if (is_listed(given, offered.extents,
+                  std::ssize(offered.indices) / std::ssize(offered.extents)))
       std::tie(tuples, rows) = std::pair(std::move(offered), std::move(their_rows));
     return tuples.has_value();
   };
   any_instance read =
       admit::read_instance(in, shown_name(given.file), given.problem, given.objective, options);
-  // The library takes other arrays as lists by itself.
   if (const auto* parts = std::get_if<cube_components>(&read);
       parts != nullptr && parts->size() == 1 &&
-      must_be_listed(given).value_or(given.rules.unmatched_cost &&
-                                     parts->front().is_better_as_list()))
+      is_listed(given, parts->front().extents(), parts->front().allowed_cells()))
     tuples = tuple_list::of(parts->front(), given.rules.sense);
   return tuples ? as_list(std::move(*tuples), std::move(rows), given, summary)
                 : completed(std::move(read), given, summary);

@@ -8,6 +8,7 @@
 #include "model/fixed_point.hpp"
 #include "model/multi_index_storage.hpp"
 #include "runtime/run_clock.hpp"
+#include "solvers/partition/solve.hpp"
 
 namespace admit::detail {
 namespace {
@@ -43,19 +44,21 @@ std::optional<std::vector<i64>> feasible_duals(const partitions& layout, const t
 
 std::optional<multi_index_result> solve_as_list(const context& on,
                                                 const multi_index_problem& problem,
-                                                const multi_index_options& options) {
+                                                const multi_index_options& options,
+                                                const run_clock& clock) {
+  constexpr i64 cells_for_each_allowed = 32;
+  constexpr i64 fewest_cells = 20000;
   const multi_index_storage& storage = multi_index_storage::of(problem);
   if (storage.layout.planar || storage.unmatched || options.engine != engine::automatic ||
-      !options.search.checkpoint.empty() || options.control.memory_limit ||
-      !problem.is_better_as_list())
+      !options.search.checkpoint.empty() || options.search.peers != nullptr ||
+      options.control.memory_limit || storage.layout.cells() < fewest_cells ||
+      storage.allowed_cells() * cells_for_each_allowed > storage.layout.cells())
     return std::nullopt;
-  const run_clock clock(options.control);
   const tuple_list tuples = tuple_list::of(problem, options.sense);
-  const partition_problem listed = partition_problem::axial(tuples);
-  partition_options asked{options.sense, false,           options.rounds,
-                          options.seed,  options.control, options.search};
-  if (asked.control.time_limit) asked.control.time_limit = std::max(clock.remaining(), 0.0);
-  const partition_result found = solve(on, listed, asked);
+  const partition_result found = solve_by_regions_alone(
+      on, partition_problem::axial(tuples),
+      {.sense = options.sense, .rounds = options.rounds, .control = clock.phase(0.5)});
+  if (found.stopped != stop_reason::finished) return std::nullopt;
   auto duals = feasible_duals(storage.layout, tuples, found.certificate);
   if (!duals) return std::nullopt;
   std::vector<i64> cells;
@@ -78,7 +81,7 @@ std::optional<multi_index_result> solve_as_list(const context& on,
       proof.assignment,
       proof,
       root.bound,
-      concluded ? stop_reason::finished : found.stopped,
+      stop_reason::finished,
       found.rounds,
       found.nodes,
       clock.elapsed(),

@@ -84,15 +84,15 @@ multi_index_result detail::solve_multi_index(const context& on, const multi_inde
     throw input_error(
         "a problem with an unmatched cost takes only the objective sum, in the sense that it was "
         "made for");
+  run_clock clock(options.control);
   if (auto listed =
-          searches && filter == nullptr ? solve_as_list(on, problem, options) : std::nullopt)
+          searches && filter == nullptr ? solve_as_list(on, problem, options, clock) : std::nullopt)
     return checked(storage, std::move(*listed), options.sense, searches);
   const auto cells = static_cast<double>(storage.layout.cells());
   const double floats = 4.0 * storage.layout.lines * pitch_of(storage.layout.length);
   require_memory(where, {where.traits().shares_host_memory ? 0 : 8 * cells, 8 * cells + floats},
                  options.control.memory_limit, "a problem of shape " + tuple_text(storage.extents));
 
-  run_clock clock(options.control);
   const search_options none;
   checkpoint file(searches ? options.search : none,
                   {record_kind::multi_index, options.sense, problem.fingerprint()});

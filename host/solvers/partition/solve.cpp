@@ -1,5 +1,5 @@
 /// The public calls for partition problems, and the order of their steps.
-#include "admit/partition.hpp"
+#include "solvers/partition/solve.hpp"
 #include "base/message.hpp"
 #include "model/result_gate.hpp"
 #include "runtime/memory.hpp"
@@ -26,6 +26,8 @@ constexpr i64 first_failures = 20;
 constexpr double first_tree_time = 0.6;
 constexpr double repair_time = 0.9;
 
+enum class partition_effort : std::uint8_t { bound, regions, search };
+
 /// One run, on one scale. The incumbent holds a solution as the number of its cells and then those,
 /// since an empty list would mean that there is none.
 class partition_run final : public search_job, public solution_sink {
@@ -49,6 +51,12 @@ class partition_run final : public search_job, public solution_sink {
     if (!best_.objective() && !refute()) improve([](i64 /*failures*/) { return false; });
     return clock_.before_round(best_.settled(), rounds_, options_.rounds)
         .value_or(stop_reason::finished);
+  }
+
+  stop_reason try_regions() {
+    ascend(false);
+    search_regions();
+    return best_.settled() ? stop_reason::finished : stop_reason::round_limit;
   }
 
   stop_reason search(checkpoint& file) {
@@ -251,7 +259,8 @@ class partition_run final : public search_job, public solution_sink {
 };
 
 partition_result solve_partitions(const context& on, const partition_problem& problem,
-                                  const partition_options& options, bool searches) {
+                                  const partition_options& options, partition_effort effort) {
+  const bool searches = effort != partition_effort::bound;
   const partition_storage& storage = partition_storage::of(problem);
   if (options.rounds.value_or(0) < 0) throw input_error("the number of rounds must be 0 or more");
   storage.require_bounded(options.sense);
@@ -270,8 +279,10 @@ partition_result solve_partitions(const context& on, const partition_problem& pr
   incumbent best(storage, storage.is_integer(), options.sense, &clock);
   while (true) {
     partition_run run(where, problem, options, clock, best);
-    const stop_reason reason = searches ? run.search(file) : run.bound();
-    if (searches ? must_restart(reason, options.search, clock)
+    const bool has_tree = effort == partition_effort::search;
+    const stop_reason reason =
+        has_tree ? run.search(file) : (searches ? run.try_regions() : run.bound());
+    if (has_tree ? must_restart(reason, options.search, clock)
                  : clock.take_restart() && !clock.overdue())
       continue;
     partition_result result = ran_on(where, run.finish(reason, searches));
@@ -287,12 +298,17 @@ partition_result solve_partitions(const context& on, const partition_problem& pr
 
 partition_result lower_bound(const context& on, const partition_problem& problem,
                              const partition_options& options) {
-  return solve_partitions(on, problem, options, false);
+  return solve_partitions(on, problem, options, partition_effort::bound);
+}
+
+partition_result detail::solve_by_regions_alone(const context& on, const partition_problem& problem,
+                                                const partition_options& options) {
+  return solve_partitions(on, problem, options, partition_effort::regions);
 }
 
 partition_result solve(const context& on, const partition_problem& problem,
                        const partition_options& options) {
-  return solve_partitions(on, problem, options, true);
+  return solve_partitions(on, problem, options, partition_effort::search);
 }
 
 }  // namespace admit

@@ -18,7 +18,7 @@ _MORE_RULES = ("fixed", "forbidden", "maximize", "nan")
 
 @dataclass(frozen=True)
 class Ranking:
-    """The best solutions in order. If `stopped` is not "finished", it is right as far as it goes."""
+    """The best solutions in order. One that was stopped is right as far as it goes."""
 
     objectives: list[Number]
     rows: list[Any]  # For each solution, the rows of the list that it chooses.
@@ -144,9 +144,9 @@ def solve_tuples(
 ) -> SearchResult:
     """Takes a row of indices for each cost, or one sparse or dense array of any number of axes.
 
-    The result's `assignment` holds the chosen rows of the list, as `fixed` and `forbidden` do. The rows of a
-    sparse array are those of its `coords`, and those of a dense one its flat indices. `counts` is a matrix
-    over `count_axes`. Without `branch` it stops at the root's bound.
+    The result's `assignment` holds the chosen rows of the list, as `fixed` and `forbidden` do. The
+    rows of a sparse array are those of its `coords`, and those of a dense one its flat indices.
+    `counts` is a matrix over `count_axes`. Without `branch` it stops at the root's bound.
     """
     given = locals()
     rules, place = _rules(given), Place(np.empty(0), device, threads)

@@ -7,7 +7,6 @@ from ._results import Verification, rejection
 from ._searches import SearchResult, verify_multi_index, verify_qap
 from ._tuples import verify_tuples
 
-
 Result = LinearResult | AlgebraicResult | SearchResult | list[LinearResult]
 
 
