@@ -53,11 +53,11 @@ FAMILIES: dict[str, Callable[[np.random.Generator, int], Matrix]] = {
     ),
     "on a line": lambda roll, n: abs(roll.random((n, 1)) - roll.random(n)),
     "additive": lambda roll, n: roll.random((n, 1)) + roll.random(n),
-    "staircase": lambda roll, n: 1.0 * (lateness(roll, n) > 0),
+    "staircase": lambda roll, n: (lateness(roll, n) > 0).astype(np.float64),
     "weighted staircase": lambda roll, n: roll.random((n, 1)) * (lateness(roll, n) > 0),
     "tardiness": lambda roll, n: np.maximum(lateness(roll, n), 0),
     "weighted tardiness": lambda roll, n: roll.random((n, 1)) * np.maximum(lateness(roll, n), 0),
-    "time windows": lambda roll, n: 1.0 * (abs(lateness(roll, n)) > 0.05),
+    "time windows": lambda roll, n: (abs(lateness(roll, n)) > 0.05).astype(np.float64),
     "clipped differences": lambda roll, n: np.minimum(abs(lateness(roll, n)), 0.1),
     "weighted differences": lambda roll, n: roll.random((n, 1)) * abs(lateness(roll, n)),
     "clipped Euclidean": lambda roll, n: np.minimum(

@@ -102,12 +102,12 @@ def school(classes: int, periods: int, teachers: int, seed: int) -> Listed:
     random = np.random.default_rng(seed)
     counts, busy = np.zeros((classes, teachers), int), np.zeros((periods, teachers), bool)
     liking = random.random((classes, teachers)) ** 3
-    for period, group in itertools.product(range(periods), range(classes)):
+    for hour, pupils in itertools.product(range(periods), range(classes)):
         if random.random() < 0.9:
-            weights = liking[group] * ~busy[period]
-            teacher = random.choice(teachers, p=weights / weights.sum())
-            counts[group, teacher] += 1
-            busy[period, teacher] = True
+            weights = liking[pupils] * ~busy[hour]
+            chosen = random.choice(teachers, p=weights / weights.sum())
+            counts[pupils, chosen] += 1
+            busy[hour, chosen] = True
     present = busy | (random.random(busy.shape) > 1 / 3)
     tuples = np.argwhere((counts > 0)[:, None] & present)
     group, period, teacher = tuples.T

@@ -3,6 +3,7 @@
 
 #include <cuda_runtime.h>
 
+#include "admit/common.hpp"
 #include "kernels/kernel.hpp"
 #include "runtime.hpp"
 

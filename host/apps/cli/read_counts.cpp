@@ -111,12 +111,13 @@ pair_counts read_counts(const std::string& path, file_summary& summary) {
                     : "; list the counts under the titles of their two axes, which for an array "
                       "are among i, j and k"));
   for (const std::string& note : table.read.notes) {
-    if (note.find("forbidden") == std::string::npos)
+    if (note.find("the others are forbidden") == std::string::npos)
       summary.notes.push_back(message("in ", path, ", ", note));
   }
   summary.notes.push_back(message(path, " has ", readings[0].counts.size(),
                                   " counts above 0, for the axes ", readings[0].axes[0] + 1,
-                                  " and ", readings[0].axes[1] + 1));
+                                  " and ", readings[0].axes[1] + 1,
+                                  "; a pair that is absent, empty or marked has none"));
   return readings[0];
 }
 

@@ -138,7 +138,7 @@ class cell_list_reader {
   /// Words that name nothing could be a misspelt cell, so a title must look like one.
   [[nodiscard]] bool is_title(std::span<const cell_line> from) const {
     const std::vector<std::string>& words = from[0].fields;
-    if (words == read_.axis_titles) return true;
+    if (std::ranges::equal(words, read_.axis_titles, {}, lower_case, lower_case)) return true;
     const auto is_heading = [&](const std::string& word) {
       const std::string lowered = lower_case(word);
       return heading_of(word) != heading::other ||

@@ -15,7 +15,11 @@ std::optional<lap_file> read_ranked_choices(const table& source) {
   const cell_span top = source.row(0).first(source.filled(0));
   const i64 first = std::ranges::find_if(top, names_a_choice) - top.begin();
   const i64 last = std::ranges::find_if_not(top.subspan(first), names_a_choice) - top.begin();
-  if (first == 0 || first == last || !is_word(source.cell(1, first))) return std::nullopt;
+  // These two marks are likelier names here.
+  const auto is_letter = [](const std::string& cell) { return cell == "M" || cell == "X"; };
+  if (first == 0 || first == last ||
+      !(is_word(source.cell(1, first)) || is_letter(source.cell(1, first))))
+    return std::nullopt;
   if (last - first == 1) {
     if (source.cell(1, first).find_first_of(",;|/") == npos) return std::nullopt;
     source.fail(1, first,
@@ -28,7 +32,7 @@ std::optional<lap_file> read_ranked_choices(const table& source) {
   for (i64 i = 1; i < source.height(); ++i) {
     const cell_span cells = source.row(i);
     for (i64 j = first; j < std::min(last, std::ssize(cells)); ++j) {
-      if (cells[j].empty() || (is_mark(cells[j]) && cells[j] != "M" && cells[j] != "X")) continue;
+      if (cells[j].empty() || (is_mark(cells[j]) && !is_letter(cells[j]))) continue;
       const auto [place, is_new] = known.try_emplace(cells[j], known.size());
       if (is_new) choices.push_back(cells[j]);
       pairs.add(i - 1, place->second, j - first + 1);

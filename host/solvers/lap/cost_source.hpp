@@ -45,7 +45,8 @@ class cost_source {
 
   /// Counts work that ties can multiply, in bids of an auction.
   void spend(i64 bids) {
-    if ((budget -= bids) < 0) throw budget_spent();
+    budget -= bids;
+    if (budget < 0) throw budget_spent();
   }
 
   const executor& host;

@@ -26,7 +26,8 @@ std::optional<lap_solution<Wide>> solve_without_big_m(const lap_problem<Wide>& p
 template <class Wide>
 lap_solution<Wide> recover(lap_problem<Wide>& problem, lap_solution<Wide> found) {
   if (found.outcome == status::invalid) return solve_without_big_m(problem).value_or(found);
-  return problem.allow_partial ? assign_most(problem.source) : found;
+  if (problem.allow_partial) return assign_most(problem.source);
+  return found;
 }
 
 template <class Wide>

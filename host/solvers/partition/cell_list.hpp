@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "admit/common.hpp"
 #include "base/types.hpp"
 
 namespace admit::detail {

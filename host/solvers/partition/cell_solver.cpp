@@ -47,8 +47,9 @@ void cell_solver::ascend(cell_list& node, i128 cutoff) {
   double temperature =
       std::max(std::min(rewarming * node.temperature, gap_share * gap),
                cold_share * std::min(gap / node.classes(), 1000 * node.temperature));
-  for (int stage = 0; stage < most_stages && temperature >= 1; ++stage, temperature /= 2) {
+  for (int stage = 0; stage < most_stages && temperature >= 1; ++stage) {
     const double loss = ascent.soft_stage(node, temperature, node_sweeps);
+    temperature /= 2;
     bound = node.bound();
     if (bound > cutoff) return;
     if (stage > 0 && loss < hidden_share * static_cast<double>(cutoff - bound)) break;

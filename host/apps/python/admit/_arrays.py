@@ -42,14 +42,15 @@ def exactly(array: Array, dtype: npt.DTypeLike) -> Array:
 
 def _from_objects(values: object) -> Array:
     """NumPy would round a list's large integers to fit them beside its floats."""
-    if np.ma.is_masked(values):  # type: ignore[no-untyped-call]
+    if np.ma.is_masked(values):
         raise ValueError("a mask can forbid costs, but this array holds none; leave those rows out")
     array = np.asarray(values)
     if array.dtype.kind == "O" or (
         array.dtype.kind == "f" and isinstance(values, list | tuple) and (abs(array) >= 2**53).any()
     ):
         given = np.array(values, dtype=object)
-        given.flat = [None if type(x).__name__ == "NAType" else x for x in given.flat]  # pandas'.
+        # That is pandas' mark of a missing value.
+        given.flat[:] = [None if type(x).__name__ == "NAType" else x for x in given.flat]
         whole = all(isinstance(each, int) and abs(each) < 2**63 for each in given.flat)
         array = given.astype(np.int64 if whole else np.float64)
         if not np.all((array.astype(object) == given) | (array != array)):

@@ -19,7 +19,7 @@ def _index(entry: Any, labels: Sequence[Any]) -> int | None:
             return labels.index(entry)
         return int(entry) if entry.isdecimal() and entry not in labels else None
     number = entry.item() if hasattr(entry, "item") else entry
-    whole = isinstance(number, numbers.Real) and number % 1 == 0 and abs(number) < 2**31
+    whole = isinstance(number, numbers.Real) and number % 1 == 0 and abs(float(number)) < 2**31
     return int(float(number)) if whole else None
 
 

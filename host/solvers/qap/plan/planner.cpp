@@ -91,7 +91,7 @@ class planner {
       const bool lacks_library = stage.cost.has_products && !machine.device_has_blas;
       if (!lacks_library && fit(stage, cost_of(type, *machine.device), true, workers)) return stage;
       stage.reason = lacks_library ? "cuBLAS cannot be loaded" : "the device lacks the memory";
-      if (machine.device_is_required && !(lacks_library && !type.is_bound())) {
+      if (machine.device_is_required && (!lacks_library || type.is_bound())) {
         stage.lacks_memory = !lacks_library;
         return stage;
       }
