@@ -129,7 +129,7 @@ def test_the_starts_and_warnings_of_the_drop_in_are_scipys():
         return admit.quadratic_assignment(a, b, options=options).fun
 
     assert value(P0="barycenter") == value(P0=np.full((40, 40), 1 / 40))
-    assert len({value(P0="randomized") for _ in range(6)}) > 1
+    assert len({value(P0="randomized") for _ in range(20)}) > 1
     assert value(P0="randomized", rng=5) == value(P0="randomized", rng=5)
     with warnings.catch_warnings():
         warnings.simplefilter("error", scipy.optimize.OptimizeWarning)

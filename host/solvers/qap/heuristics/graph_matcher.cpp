@@ -69,8 +69,10 @@ void graph_matcher::keep(std::vector<i32> permutation) {
 void graph_matcher::start_run() {
   const i64 run = runs++;
   const bool is_first = run < std::ssize(first_starts_);
+  // Long softening forgets where it started, so random restarts would all end alike.
+  const bool softens = run % 2 == 0 && !options_.random_start;
   const start kind =
-      is_first ? first_starts_[run] : (run % 2 == 0 ? start::softened : start::barycentre);
+      is_first ? first_starts_[run] : (softens ? start::softened : start::barycentre);
   if (kind == start::given) return descent_->start_at(costs_.part(options_.start_matrix));
   descent_->start_at_barycentre();
   if (!is_first || options_.random_start) {
