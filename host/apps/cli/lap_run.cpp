@@ -58,6 +58,9 @@ class lap_job {
   json report() {
     const bool several = file_.is_batch || given_.best;
     json all = several ? json{{"results", json::array()}} : describe(0);
+    // An ordered object copies all its values whenever it grows.
+    constexpr std::size_t most_keys = 32;
+    if (several) all.get_ref<json::object_t&>().reserve(most_keys);
     const auto start = std::chrono::steady_clock::now();
     for (std::int64_t problem = 0; several && problem < std::ssize(results_); ++problem) {
       all["results"].push_back(describe(problem));
@@ -110,14 +113,14 @@ class lap_job {
   }
 
  private:
-  /// Printing takes about as long again as describing, and must end within the limit too. So the
-  /// k best may end after the `count` that are described.
+  /// Printing and freeing take about twice as long as describing, and must end within the limit
+  /// too. So the k best may end after the `count` that are described.
   void drop_what_is_late(std::int64_t count, std::chrono::duration<double> describing) {
     constexpr double grace = 0.7;
     const bool interrupted = results_.back().stopped == stop_reason::interrupted;
     const double left =
         interrupted ? 0 : given_.control.time_limit.value_or(infinity<double>) - seconds_;
-    if (count == std::ssize(results_) || 2.5 * describing.count() < std::max(left, 0.0) + grace)
+    if (count == std::ssize(results_) || 3 * describing.count() < std::max(left, 0.0) + grace)
       return;
     results_.resize(count);
     results_.back().stopped = interrupted ? stop_reason::interrupted : stop_reason::time_limit;
