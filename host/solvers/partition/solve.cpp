@@ -66,10 +66,10 @@ class partition_run final : public search_job, public solution_sink {
     if (!file.resumes_a_tree()) search_regions();
     if (is_open()) search_briefly();
     if (is_open()) ascend(true);
+    const bool is_alone = file.options.checkpoint.empty() && file.options.peers == nullptr;
     if (is_open() && !file.resumes_a_tree()) {
       // A search that is saved or shared is meant to finish, so its tree keeps most of the time.
-      const bool fills_time = options_.control.time_limit && file.options.checkpoint.empty() &&
-                              file.options.peers == nullptr;
+      const bool fills_time = options_.control.time_limit && is_alone;
       improve([&](i64 failures) { return failures < first_failures; });
       if (fills_time && is_open()) {
         const run_control first = clock_.phase(first_tree_time);
@@ -80,7 +80,6 @@ class partition_run final : public search_job, public solution_sink {
         });
       }
     }
-    const bool is_alone = file.options.checkpoint.empty() && file.options.peers == nullptr;
     return best_.settled() && is_alone ? stop_reason::finished : search_tree(file, clock_);
   }
 
@@ -152,12 +151,16 @@ class partition_run final : public search_job, public solution_sink {
     });
   }
 
+  /// The root after the choices that its limits force. Nothing if those contradict each other.
+  [[nodiscard]] std::optional<cell_list> propagated_root() const {
+    return root_.list.after(std::vector<cell_choice>(root_.list.cells()), false);
+  }
+
   void search_briefly() {
     cell_solver solver(host_, root_.step);
     solver.most_nodes = brief_nodes;
     attempt([&] {
-      std::optional<cell_list> list =
-          root_.list.after(std::vector<cell_choice>(root_.list.cells()), false);
+      std::optional<cell_list> list = propagated_root();
       const i128 limit = cutoff();
       std::optional<cell_solution> found =
           list ? solver.solve(std::move(*list), limit) : std::nullopt;
@@ -170,8 +173,7 @@ class partition_run final : public search_job, public solution_sink {
   template <class Continue>
   void improve(Continue goes_on) {
     attempt([&] {
-      std::optional<cell_list> list =
-          root_.list.after(std::vector<cell_choice>(root_.list.cells()), false);
+      std::optional<cell_list> list = propagated_root();
       if (!list) return;
       if (list->cells() == 0) offer({list->constant, list->taken});
       const i64 penalty =
@@ -218,10 +220,10 @@ class partition_run final : public search_job, public solution_sink {
 
   /// A low target leaves few live cells, and a pass that fails raises the bound.
   i64 next_target(i64 proved, i64 nodes) override {
-    const double first = best_.objective() ? static_cast<double>(cutoff() - proved) / 4
-                                           : static_cast<double>(root_.typical) / 4;
+    const i64 span =
+        best_.objective() ? std::min(best_.cutoff() - proved, root_.typical) : root_.typical;
     return targets_.next(proved, nodes, best_.cutoff(), root_.step,
-                         [&] { return std::min(first, static_cast<double>(root_.typical) / 4); });
+                         [&] { return static_cast<double>(span) / 4; });
   }
 
   /// Without a solution within the target, the tree's root is a class that no cell can fill.
