@@ -12,9 +12,6 @@ from ._forbidden import has_marks, is_sparse, with_infinities
 from ._results import Number, Verification, choice, verification
 from ._searches import Path, SearchResult, against_claims, search_result
 
-_RULES = ("form", "shape", "dummy", "unmatched_cost", "counts", "count_axes")
-_MORE_RULES = ("fixed", "forbidden", "maximize", "nan")
-
 
 @dataclass(frozen=True)
 class Ranking:
@@ -27,12 +24,12 @@ class Ranking:
 
 def _rules(given: dict[str, Any]) -> dict[str, Any]:
     """All that defines the problem but for its tuples, in a form that no caller can change."""
-    kept = {key: given.get(key) for key in _RULES + _MORE_RULES}
-    return {
-        key: None if x is None else fetched(x).tolist()
-        for key, x in kept.items()
-        if key not in ("form", "nan")
-    } | {"form": given["form"], "nan": given["nan"], "is_list": True}
+    if given["counts"] is None and tuple(given["count_axes"]) != (0, 1):
+        raise ValueError("count_axes does not apply without counts")
+    arrays = ("shape", "counts", "count_axes", "fixed", "forbidden")
+    numbers = ("dummy", "unmatched_cost", "maximize")
+    copies = {x: None if given[x] is None else fetched(given[x]).tolist() for x in arrays + numbers}
+    return copies | {"form": given["form"], "nan": given["nan"], "is_list": True}
 
 
 def _listed(tuples: Any, costs: Any) -> tuple[Any, Any, Any]:
@@ -149,6 +146,8 @@ def solve_tuples(
     `counts` is a matrix over `count_axes`. Without `branch` it stops at the root's bound.
     """
     given = locals()
+    if not branch and (gap != 0 or checkpoint is not None):
+        raise ValueError("gap and checkpoint do not apply without branch")
     rules, place = _rules(given), Place(np.empty(0), device, threads)
     bottleneck = bool(choice("objective", objective, ("sum", "bottleneck")))
     options = {**given, "maximize": bool(maximize), "bottleneck": bottleneck}
